@@ -1,0 +1,1 @@
+"""Enumeration of a spider's configurations, hops and symmetries, in NumPy arrays."""

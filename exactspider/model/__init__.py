@@ -1,0 +1,1 @@
+"""Frozen, validated values. Nothing here imports a heavy library at load time."""

@@ -1,0 +1,71 @@
+"""Proven enclosures."""
+
+from __future__ import annotations
+
+import decimal
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from exactspider.model.rational import Rational, decimal_text, round_significant
+
+if TYPE_CHECKING:
+    from flint import arb
+
+# Outward rounding to this many digits beyond those asked for widens an interval by under 1 %.
+_GUARD_DIGITS = 3
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """A proven enclosure: the true value lies in ``[lower, upper]``."""
+
+    lower: Rational
+    upper: Rational
+
+    @classmethod
+    def from_ball(cls, ball: arb) -> Bounds:
+        """Convert a finite FLINT ball exactly."""
+        middle, radius = (
+            Rational(int(mantissa)) * Fraction(2) ** int(exponent)
+            for mantissa, exponent in (ball.mid().man_exp(), ball.rad().man_exp())
+        )
+        return cls(Rational(middle - radius), Rational(middle + radius))
+
+    def __contains__(self, value: Fraction | float) -> bool:
+        return self.lower <= value <= self.upper
+
+    def __str__(self) -> str:
+        return "[{}, {}]".format(*self.decimals(self._agreeing_digits()))
+
+    @property
+    def midpoint(self) -> Rational:
+        """The middle of the interval."""
+        return Rational((self.lower + self.upper) / 2)
+
+    def has_digits(self, digits: int) -> bool:
+        """Tell whether the width is under 10^-`digits` of the value, with room for `rounded`."""
+        size = min(abs(self.lower), abs(self.upper))
+        return bool(2 * (self.upper - self.lower) * 10**digits <= size)
+
+    def rounded(self, digits: int) -> Bounds:
+        """Widen to short decimal fractions, a few digits past `digits`."""
+        digits += _GUARD_DIGITS
+        return Bounds(
+            Rational(round_significant(self.lower, digits, decimal.ROUND_FLOOR)),
+            Rational(round_significant(self.upper, digits, decimal.ROUND_CEILING)),
+        )
+
+    def decimals(self, digits: int) -> tuple[str, str]:
+        """Write both ends as decimals, rounded outward a few digits past `digits`."""
+        digits += _GUARD_DIGITS
+        return (
+            decimal_text(self.lower, digits, decimal.ROUND_FLOOR),
+            decimal_text(self.upper, digits, decimal.ROUND_CEILING),
+        )
+
+    def _agreeing_digits(self) -> int:
+        if self.lower == self.upper:
+            return 15
+        ratio = max(abs(self.lower), abs(self.upper)) / (self.upper - self.lower)
+        return max(1, round_significant(ratio, 1).adjusted() - 2)

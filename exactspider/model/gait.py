@@ -1,0 +1,63 @@
+"""Gaits: the hop vectors that a leg may try, each with its rate."""
+
+from collections.abc import Iterable, Mapping
+
+from exactspider.errors import InvalidValueError
+from exactspider.model.inputs import (
+    Vector,
+    components,
+    lattice_vector,
+    non_negative_number,
+    quoted,
+    words,
+)
+from exactspider.model.lattice import Lattice
+from exactspider.model.rational import Rational
+
+Gait = tuple[tuple[Vector, Rational], ...]
+
+
+def plain_gait(lattice: Lattice) -> Gait:
+    """Return the paper's gait: rate 1 to each neighbouring site."""
+    return tuple((vector, Rational(1)) for vector in lattice.neighbours)
+
+
+def read_gait(value: object, lattice: Lattice) -> Gait:
+    """Read ``{vector: rate}``, such pairs, or text like ``"1,0:2 -1,0:1/2"``.
+
+    The result is sorted and leaves out zero rates, so that equal gaits compare equal.
+    """
+    if value is None:
+        return plain_gait(lattice)
+    pairs: list[list[object]]
+    if isinstance(value, str):
+        pairs = [[*word.split(":")] if ":" in word else [word, 1] for word in words(value)]
+    elif isinstance(value, Iterable):
+        pairs = [*map(components, value.items() if isinstance(value, Mapping) else value)]
+    else:
+        pairs = []
+    if not pairs or any(len(pair) != 2 for pair in pairs):
+        raise InvalidValueError(
+            f"gait must map hop vectors to rates, as in '1,0:2 -1,0:1/2', not {quoted(value)}"
+        )
+    rates: dict[Vector, Rational] = {}
+    for hop, rate in pairs:
+        vector = lattice_vector(hop, lattice.dimension, "the gait's hop")
+        if not any(vector):
+            raise InvalidValueError("the gait's hops must not include the zero vector")
+        if vector in rates:
+            raise InvalidValueError(f"the gait lists the hop {quoted(hop)} twice")
+        rates[vector] = non_negative_number(rate, "the gait's rate")
+    if not any(rates.values()):
+        raise InvalidValueError("the gait needs at least one positive rate")
+    return tuple(sorted((vector, rate) for vector, rate in rates.items() if rate))
+
+
+def vector_text(vector: Iterable[object]) -> str:
+    """Write coordinates the way the command line reads them."""
+    return ",".join(map(str, vector))
+
+
+def gait_text(gait: Gait) -> str:
+    """Write a gait so that `read_gait` reads it back."""
+    return " ".join(f"{vector_text(vector)}:{rate}" for vector, rate in gait)

@@ -1,0 +1,206 @@
+"""The spider: legs, span, metric, lattice and gait, validated and in a standard form."""
+
+from dataclasses import dataclass
+from functools import reduce
+from itertools import combinations, pairwise
+from typing import Any
+
+from exactspider.errors import InvalidStartError, InvalidValueError
+from exactspider.model.gait import Gait, gait_text, plain_gait, read_gait, vector_text
+from exactspider.model.inputs import Vector, components, lattice_vector, quoted, whole_number, words
+from exactspider.model.lattice import (
+    EUCLIDEAN,
+    LATTICES,
+    MANHATTAN,
+    Lattice,
+    Matrix,
+    lattice_named,
+    metric_formula,
+    metric_named,
+    point_group,
+    transform,
+)
+from exactspider.model.span import Span, read_span
+
+Configuration = tuple[Vector, ...]
+
+MAX_LEGS = 100_000
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Spider:
+    """Legs on distinct lattice sites, any two at most `span` apart.
+
+    Spiders that obey the same rules compare equal: the span is lowered to the longest lattice
+    distance within it.
+
+    Parameters
+    ----------
+    legs
+        A positive whole number.
+    span
+        A number, or text such as ``"5/2"``, ``"sqrt(5)"``, ``"√5"`` or ``"2*sqrt(2)"``.
+    metric
+        ``"von-neumann"`` or ``"chebyshev"`` for max(|dx|, |dy|), ``"manhattan"`` or
+        ``"euclidean"``. The default is von Neumann, or Euclidean on the triangular lattice.
+    lattice
+        ``"square"``, ``"chain"``, ``"cubic"`` or ``"triangular"``.
+    gait
+        Hop vectors in lattice coordinates, mapped to their rates. The default is rate 1 to each
+        neighbouring site.
+    passing
+        Whether a leg on the chain may jump over another.
+    centipede
+        On the chain, limit only the distance between neighbouring legs.
+
+    Raises
+    ------
+    InvalidValueError
+        If an argument is malformed or out of range.
+
+    Examples
+    --------
+    >>> Spider(legs=3, span="2.3", metric="euclidean")
+    Spider(legs=3, span='sqrt(5)', metric='euclidean')
+    """
+
+    legs: int
+    span: Span
+    metric: str
+    lattice: str
+    gait: Gait
+    passing: bool
+    centipede: bool
+
+    def __init__(
+        self,
+        legs: object,
+        span: object,
+        metric: str | None = None,
+        lattice: str = "square",
+        *,
+        gait: object = None,
+        passing: bool = True,
+        centipede: bool = False,
+    ) -> None:
+        geometry = lattice_named(lattice)
+        metric = metric_named(metric, geometry)
+        hops = read_gait(gait, geometry)
+        for name, flag in (("passing", passing), ("centipede", centipede)):
+            if flag not in (True, False):
+                raise InvalidValueError(f"{name} must be True or False, not {quoted(flag)}")
+        if geometry.dimension != 1 and (centipede or not passing):
+            rule = "centipedes" if centipede else "legs that may not pass"
+            raise InvalidValueError(f"{rule} exist only on the chain")
+        vars(self).update(
+            legs=whole_number(legs, "legs", 1, MAX_LEGS),
+            span=read_span(span, metric, geometry),
+            metric=metric,
+            lattice=geometry.name,
+            gait=hops,
+            passing=bool(passing) or all(abs(vector[0]) == 1 for vector, _ in hops),
+            centipede=bool(centipede),
+        )
+
+    def __repr__(self) -> str:
+        span = self.span.floor if self.span.is_whole else str(self.span)
+        arguments: dict[str, object] = {"legs": self.legs, "span": span}
+        if self.metric != metric_named(None, self.geometry):
+            arguments["metric"] = self.metric
+        if self.lattice != "square":
+            arguments["lattice"] = self.lattice
+        if not self.has_plain_gait:
+            arguments["gait"] = gait_text(self.gait)
+        if not self.passing:
+            arguments["passing"] = False
+        if self.centipede:
+            arguments["centipede"] = True
+        return f"Spider({', '.join(f'{name}={value!r}' for name, value in arguments.items())})"
+
+    def __str__(self) -> str:
+        parts = [
+            f"{self.legs} leg{'s' * (self.legs != 1)}",
+            f"span {self.span}{' between neighbours' * self.centipede}",
+            f"{self.metric} metric {self.metric_formula}",
+            f"{self.lattice} lattice",
+        ]
+        if not self.has_plain_gait:
+            parts.append(f"gait {gait_text(self.gait)}")
+        if not self.passing:
+            parts.append("no passing")
+        return ", ".join(parts)
+
+    @property
+    def geometry(self) -> Lattice:
+        """The lattice as an object, with its `gram` matrix of basis dot products."""
+        return LATTICES[self.lattice]
+
+    @property
+    def dimension(self) -> int:
+        """The number of coordinates of a site."""
+        return self.geometry.dimension
+
+    @property
+    def metric_formula(self) -> str:
+        """The distance between two legs, written out."""
+        return metric_formula(self.metric, self.geometry)
+
+    @property
+    def has_plain_gait(self) -> bool:
+        """Whether each leg hops at rate 1 to each neighbouring site."""
+        return self.gait == plain_gait(self.geometry)
+
+    @property
+    def has_symmetric_gait(self) -> bool:
+        """Whether every hop has the same rate as its reverse."""
+        return set(self.gait) == {(tuple(-x for x in hop), rate) for hop, rate in self.gait}
+
+    def check_start(self, start: object) -> Configuration:
+        """Read leg coordinates (a sequence, or text like ``"0,0 1,0"``), keeping their order.
+
+        Raises
+        ------
+        InvalidStartError
+            If they are not a legal placement of this spider's legs.
+        """
+        items = words(start) if isinstance(start, str) else components(start)
+        try:
+            sites = tuple(lattice_vector(item, self.dimension, "the start's leg") for item in items)
+        except InvalidValueError as error:
+            raise InvalidStartError(str(error)) from None
+        if len(sites) != self.legs:
+            raise InvalidStartError(f"the start places {len(sites)} leg(s), not {self.legs}")
+        for one, other in pairwise(sorted(sites)) if self.centipede else combinations(sites, 2):
+            if one == other:
+                raise InvalidStartError(f"the start puts two legs on {vector_text(one)}")
+            if not within_span(self, [a - b for a, b in zip(one, other, strict=True)]):
+                raise InvalidStartError(
+                    f"the start's legs {vector_text(one)} and {vector_text(other)} are more than "
+                    f"the span {self.span} apart"
+                )
+        return sites
+
+
+def within_span(spider: Spider, offset: Any) -> Any:
+    """Tell whether two legs may stand `offset` apart; its coordinates may be integers or arrays."""
+    if spider.metric == EUCLIDEAN:
+        return spider.geometry.squared_length(offset) <= spider.span.squared
+    if spider.metric == MANHATTAN:
+        return sum(abs(x) for x in offset) <= spider.span.floor
+    return reduce(lambda a, b: a & b, (abs(x) <= spider.span.floor for x in offset))
+
+
+def symmetry_matrices(spider: Spider) -> tuple[Matrix, ...]:
+    """List the lattice symmetries that keep the gait, the identity among them."""
+    return tuple(
+        matrix
+        for matrix in point_group(spider.geometry)
+        if {(transform(matrix, hop), rate) for hop, rate in spider.gait} == set(spider.gait)
+    )
+
+
+def require_spider(value: object) -> Spider:
+    """Refuse anything that is not a `Spider`."""
+    if not isinstance(value, Spider):
+        raise InvalidValueError(f"expected a Spider, not {quoted(value)}")
+    return value

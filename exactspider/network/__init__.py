@@ -1,0 +1,1 @@
+"""States joined by hops with rates and shifts. Knows nothing of legs."""

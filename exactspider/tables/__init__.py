@@ -1,0 +1,1 @@
+"""Shipped tables, the user cache, sweeps and export."""

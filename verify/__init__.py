@@ -1,0 +1,1 @@
+"""Independent checks of spider simulators, and of exactspider itself."""

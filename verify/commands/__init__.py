@@ -1,0 +1,1 @@
+"""The exactspider-verify command."""
