@@ -1,0 +1,1 @@
+"""Judging other simulators' output against exact results."""
