@@ -1,0 +1,1 @@
+"""The paper of Antal and Krapivsky, reproduced as one report."""

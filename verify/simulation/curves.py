@@ -1,0 +1,41 @@
+"""Mean curves of a run, kept per group of whole walkers so that they can be resampled."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+GROUPS = 256
+_RESAMPLES = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """A quantity against time: `sums` (group by time) over groups of `sizes` walkers."""
+
+    times: Floats
+    sizes: NDArray[np.int64]
+    sums: Floats
+
+    @classmethod
+    def of(cls, times: Floats, samples: NDArray[np.float64 | np.int64]) -> "Curve":
+        """Group `samples` (walker by time)."""
+        groups = np.array_split(samples, min(GROUPS, len(samples)))
+        sums = np.array([group.sum(axis=0) for group in groups], dtype=float)
+        return cls(times, np.array([len(group) for group in groups]), sums)
+
+    def means(self) -> Floats:
+        """Return the mean at each time."""
+        return np.asarray(self.sums.sum(axis=0) / self.sizes.sum())
+
+    def resampled_means(self) -> Floats:
+        """Return bootstrap replicas of `means`. Whole walkers are drawn, as times are correlated."""
+        groups = len(self.sizes)
+        weights = np.random.default_rng(0).multinomial(groups, [1 / groups] * groups, _RESAMPLES)
+        return np.asarray(weights @ self.sums / (weights @ self.sizes)[:, None])
+
+    def errors(self) -> Floats:
+        """Return the standard error of each mean."""
+        return np.asarray(self.resampled_means().std(axis=0, ddof=1))

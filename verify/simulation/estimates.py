@@ -1,0 +1,176 @@
+"""Monte Carlo estimates of the diffusion coefficient and the mean unbinding time."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from exactspider import InvalidValueError, Spider, TooLargeError, UnsupportedError
+from verify.simulation import rules
+from verify.simulation.arguments import (
+    MIN_WALKERS,
+    check_attempts,
+    check_spider,
+    count_from,
+    positive_float,
+)
+from verify.simulation.curves import Floats
+from verify.simulation.results import Estimate as Estimate
+from verify.simulation.walkers import Walkers, attempt_rate, even_batches, seeded, widest_batch
+
+MAX_WALKERS = 10**7
+MAX_UNBINDING_EVENTS = 10**11
+
+_SETTLING_LAGS, _MEASURED_LAGS = 3, 32
+_LAG_TRIES = 4
+_SIGNIFICANT = 4
+
+
+@dataclass(frozen=True)
+class DiffusionEstimate(Estimate):
+    """D with its standard error, the `tensor` and `velocity` in lattice coordinates, and `lag`."""
+
+    tensor: tuple[tuple[Estimate, ...], ...]
+    velocity: tuple[Estimate, ...]
+    lag: float
+
+
+def estimate_diffusion(
+    spider: Spider,
+    *,
+    walkers: int = 16_384,
+    start: object = None,
+    lag: float | None = None,
+    seed: int = 0,
+) -> DiffusionEstimate:
+    """Estimate D, the tensor and the velocity of the class of configurations that `start` is in.
+
+    Each walker settles for 3 lags and then makes 32 displacements ξ of one lag each. The tensor is
+    [Cov(ξᵢ, ξᵢ) + Cov(ξᵢ, ξᵢ₊₁) + Cov(ξᵢ₊₁, ξᵢ)] / (2·lag), from which the constant term of <R²>
+    cancels. Errors come from the scatter between walkers.
+
+    The default `lag` is the time a free leg needs to cross the body. If displacements two lags
+    apart are measurably correlated, the run is repeated with a longer lag.
+
+    Raises
+    ------
+    UnsupportedError
+        If they stay correlated, as when walkers end in classes of different velocity.
+
+    Examples
+    --------
+    >>> estimate = estimate_diffusion(Spider(legs=2, span=1), walkers=2000)
+    >>> abs(estimate.deviation(1 / 4)) < 4
+    True
+    """
+    check_spider(spider)
+    sizes = even_batches(_read_walkers(walkers), widest_batch(spider))
+    sites, seed = rules.starting_sites(spider, start), count_from(seed, "seed", 0)
+    lag = _crossing_time(spider) if lag is None else positive_float(lag, "lag")
+    gram = np.array(spider.geometry.gram, dtype=float) / spider.dimension
+    for trial in range(_LAG_TRIES):
+        check_attempts(sum(sizes) * attempt_rate(spider) * lag * (_SETTLING_LAGS + _MEASURED_LAGS))
+        batches = (
+            _measure(Walkers(spider, sites, size, seeded(seed, trial, index)), lag)
+            for index, size in enumerate(sizes)
+        )
+        velocities, tensors, echoes = map(np.concatenate, zip(*batches, strict=True))
+        if abs(Estimate.mean_of(echoes).deviation(0)) < _SIGNIFICANT:
+            value = Estimate.mean_of((tensors * gram).sum(axis=(1, 2)))
+            tensor = tuple(tuple(map(Estimate.mean_of, row)) for row in tensors.transpose(1, 2, 0))
+            velocity = tuple(map(Estimate.mean_of, velocities.T))
+            return DiffusionEstimate(value.value, value.error, tensor, velocity, lag)
+        lag *= 3
+    raise UnsupportedError(
+        f"displacements are still correlated at a lag of {lag / 3:g}; give a longer lag, or a "
+        "start inside one closed class"
+    )
+
+
+def _crossing_time(spider: Spider) -> float:
+    """Return the time for a free leg to diffuse across the body along its slowest direction."""
+    hops = np.array([hop for hop, _ in spider.gait], dtype=float)
+    rates = np.array([float(rate) for _, rate in spider.gait])
+    spreading = np.linalg.svd(hops * np.sqrt(rates)[:, None], compute_uv=False) ** 2
+    slowest = spreading[np.linalg.matrix_rank(hops) - 1]
+    return float((rules.body_width(spider) + rules.longest_hop(spider)) ** 2 / max(slowest, 1e-200))
+
+
+def _measure(walkers: Walkers, lag: float) -> tuple[Floats, Floats, Floats]:
+    """Return per walker: the velocity, the tensor and the covariance two lags apart."""
+    walkers.advance(_SETTLING_LAGS * lag)
+    path = [walkers.displacements()]
+    for _ in range(_MEASURED_LAGS):
+        walkers.advance(lag)
+        path.append(walkers.displacements())
+    # Axes: coordinate, lag, walker.
+    steps = np.ascontiguousarray(np.diff(path, axis=0).transpose(2, 0, 1))
+    velocities = steps.mean(axis=1).T / lag
+    steps -= steps.mean(axis=(1, 2), keepdims=True)
+    same, following, next_but_one = (
+        np.einsum("isw,jsw->wij", steps[:, apart:], steps[:, : _MEASURED_LAGS - apart])
+        / (_MEASURED_LAGS - apart)
+        for apart in range(3)
+    )
+    tensors = (same + following + following.swapaxes(1, 2)) / (2 * lag)
+    return velocities, tensors, np.trace(next_but_one, axis1=1, axis2=2)
+
+
+def estimate_unbinding_time(
+    legs: int, rate: object, *, attached: int | None = None, walkers: int = 100_000, seed: int = 0
+) -> Estimate:
+    """Estimate the mean time until no leg is attached, from `attached` legs (default: all).
+
+    An attached leg detaches at rate 1, and a detached one attaches at `rate`.
+
+    Raises
+    ------
+    TooLargeError
+        If the run needs more than 10^11 events; a walker makes about 2·(1 + rate)^(legs − 1).
+
+    Examples
+    --------
+    >>> abs(estimate_unbinding_time(2, 10).deviation(13 / 2)) < 4
+    True
+    """
+    return Estimate.mean_of(
+        unbinding_times(legs, rate, attached=attached, walkers=walkers, seed=seed)
+    )
+
+
+def unbinding_times(
+    legs: int, rate: object, *, attached: int | None, walkers: int, seed: int
+) -> Floats:
+    """Draw the unbinding times of independent spiders."""
+    legs, walkers = count_from(legs, "legs", 1), _read_walkers(walkers)
+    attaching = positive_float(rate, "rate", or_zero=True)
+    attached = legs if attached is None else count_from(attached, "attached", 0)
+    if attached > legs:
+        raise InvalidValueError(f"attached must be at most the {legs} legs, not {attached}")
+    events = legs + 2 * math.exp(min(100, (legs - 1) * math.log1p(attaching)))
+    # The last few walkers take as long per event as ten thousand do.
+    if events * max(walkers, 10**4) > MAX_UNBINDING_EVENTS:
+        raise TooLargeError(
+            f"unbinding takes {events:.0e} events a walker or more, too many to simulate; use "
+            "fewer legs or walkers, a lower rate, or the exact unbinding_time"
+        )
+    generator = seeded(count_from(seed, "seed", 0))
+    times = np.zeros(walkers)
+    bound = np.arange(walkers if attached else 0)
+    holding, clocks = np.full(len(bound), float(attached)), np.zeros(len(bound))
+    while len(bound):
+        total = holding + attaching * (legs - holding)
+        clocks += generator.standard_exponential(len(bound)) / total
+        holding += 1 - 2.0 * (generator.random(len(bound)) * total < holding)
+        lost = holding == 0
+        if lost.any():
+            times[bound[lost]] = clocks[lost]
+            bound, holding, clocks = bound[~lost], holding[~lost], clocks[~lost]
+    return times
+
+
+def _read_walkers(walkers: object) -> int:
+    count = count_from(walkers, "walkers", MIN_WALKERS)
+    if count > MAX_WALKERS:
+        raise TooLargeError(f"an estimate takes at most {MAX_WALKERS:,} walkers")
+    return count

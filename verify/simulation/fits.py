@@ -1,0 +1,172 @@
+"""The paper's fits of <R²> and of the visited sites, each a straight line in suitable variables."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exactspider import InvalidValueError, Spider, UnsupportedError
+from verify.simulation.arguments import MIN_WALKERS
+from verify.simulation.curves import Curve, Floats
+from verify.simulation.results import Estimate
+
+# A window ends this many times later than it begins; the drift looks one decade back.
+WINDOW_RATIO = 10**1.5
+DRIFT_RATIO = 10
+# Keeps 1/ln t well away from its pole.
+EARLIEST_TIME = 2
+SHORTEST_RUN = 1000
+
+
+@dataclass(frozen=True)
+class Form:
+    """A law in which `ordinate` (of times and means) is linear in `abscissa` (of times).
+
+    `parameters` turns the line's intercept and slope into the two that `symbols` names.
+    """
+
+    equation: str
+    formula: str
+    quantity: Literal["msd", "visited"]
+    symbols: tuple[str, str]
+    abscissa: Callable[[Floats], Floats]
+    ordinate: Callable[[Floats, Floats], Floats]
+    parameters: Callable[[Floats, Floats], tuple[Floats, Floats]] = lambda at_zero, slope: (
+        at_zero,
+        -slope / at_zero,
+    )
+
+
+CHAIN_MSD = Form(
+    "wDmemcorr, R_memcorr",
+    "<R²> = 2Dt (1 − a/√t)",
+    "msd",
+    ("D", "a"),
+    lambda t: t**-0.5,
+    lambda t, msd: msd / (2 * t),
+)
+ONE_LEG_MSD = Form(
+    "wDmemcorr",
+    "<R²> = 4Dt (1 − a/ln t)",
+    "msd",
+    ("D", "a"),
+    lambda t: 1 / np.log(t),
+    lambda t, msd: msd / (4 * t),
+)
+SPIDER_MSD = Form(
+    "R_memcorr",
+    "<R²> = 4Dt (1 − a/ln² t)",
+    "msd",
+    ("D", "a"),
+    lambda t: np.log(t) ** -2,
+    ONE_LEG_MSD.ordinate,
+)
+CHAIN_VISITED = Form(
+    "wAmemcorr",
+    "<N> = A√t (1 − c/√t)",
+    "visited",
+    ("A", "c"),
+    CHAIN_MSD.abscissa,
+    lambda t, visited: visited / np.sqrt(t),
+)
+PLANE_VISITED = Form(
+    "wAmemcorr",
+    "<N> = (At/ln t) (1 − c/ln t)",
+    "visited",
+    ("A", "c"),
+    ONE_LEG_MSD.abscissa,
+    lambda t, visited: visited * np.log(t) / t,
+)
+SHIFTED_LOGARITHM = Form(
+    "different-spider",
+    "<N> = At/ln(Bt)",
+    "visited",
+    ("A", "ln B"),
+    np.log,
+    lambda t, visited: t / visited,
+    lambda at_zero, slope: (1 / slope, at_zero / slope),
+)
+
+
+@dataclass(frozen=True)
+class Parameter(Estimate):
+    """A fitted value with its statistical error; `drift` is its change from a decade earlier."""
+
+    drift: Estimate
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The leading `amplitude` and the `correction` of a `form`, over the times in `window`."""
+
+    form: Form
+    window: tuple[float, float]
+    amplitude: Parameter
+    correction: Parameter
+
+
+def forms_for(spider: Spider) -> tuple[Form, ...]:
+    """Return the laws that the paper fits for such a spider."""
+    if spider.dimension == 3 or not spider.has_symmetric_gait:
+        raise UnsupportedError(
+            "the paper's fits are for unbiased spiders on the chain or the plane"
+        )
+    if spider.dimension == 1:
+        return CHAIN_MSD, CHAIN_VISITED
+    return ONE_LEG_MSD if spider.legs == 1 else SPIDER_MSD, PLANE_VISITED, SHIFTED_LOGARITHM
+
+
+def fitting_times(end: float) -> Floats:
+    """Return times that cover the fitting window and the one before it, eight to a decade."""
+    return end * np.logspace(-2.5, 0, 21)
+
+
+def check_fittable(times: Floats, walkers: int) -> None:
+    """Refuse, before anything is simulated, a run that `fit` could not use."""
+    if walkers < MIN_WALKERS:
+        raise InvalidValueError(f"a fit needs at least {MIN_WALKERS} walkers")
+    if times[-1] < SHORTEST_RUN:
+        raise InvalidValueError(f"a fit needs a run up to time {SHORTEST_RUN} at least")
+    for end in (times[-1], times[-1] / DRIFT_RATIO):
+        _window(times, end)
+
+
+def fit(form: Form, curve: Curve) -> Fit:
+    """Fit `form` to the last 1.5 decades of `curve` by least squares.
+
+    Errors come from resampling whole walkers. They say nothing of whether the form has become
+    valid by those times; the drift does.
+    """
+    check_fittable(curve.times, int(curve.sizes.sum()))
+    end = float(curve.times[-1])
+    late, early = (fit_replicas(form, curve, until) for until in (end, end / DRIFT_RATIO))
+    amplitude, correction = (
+        Parameter(**vars(from_replicas(now)), drift=from_replicas(now - before))
+        for now, before in zip(late, early, strict=True)
+    )
+    return Fit(form, (float(curve.times[_window(curve.times, end)][0]), end), amplitude, correction)
+
+
+def fit_replicas(form: Form, curve: Curve, end: float) -> tuple[Floats, Floats]:
+    """Fit the window that ends at `end`: first to the data, then to each resampling of them."""
+    inside = _window(curve.times, end)
+    times, means = curve.times[inside], np.vstack([curve.means(), curve.resampled_means()])
+    slope, at_zero = np.polyfit(form.abscissa(times), form.ordinate(times, means[:, inside]).T, 1)
+    if not at_zero.any():
+        raise UnsupportedError("the spider does not move, so there is nothing to fit")
+    return form.parameters(at_zero, slope)
+
+
+def from_replicas(replicas: Floats) -> Estimate:
+    """Summarise a value followed by its resamplings."""
+    return Estimate(float(replicas[0]), float(replicas[1:].std(ddof=1)))
+
+
+def _window(times: Floats, end: float) -> NDArray[np.intp]:
+    first, slack = max(EARLIEST_TIME, end / WINDOW_RATIO), 1 + 1e-9
+    inside = np.flatnonzero((times * slack >= first) & (times <= end * slack))
+    if len(inside) < 3:
+        raise InvalidValueError(f"a fit needs at least 3 times between {first:.4g} and {end:.4g}")
+    return inside

@@ -1,0 +1,114 @@
+"""The sites that each walker of a batch has visited.
+
+Space is cut into tiles of one bit per site. Each walker has a map from tiles to pages of a shared
+pool, and a tile gets its page on the first visit. Maps and pool grow; nothing wraps round.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exactspider import TooLargeError
+from verify.simulation.rules import Flags, Integers
+
+# By dimension: a tile's side is 2 to this power.
+_SIDE_BITS = {1: 9, 2: 5, 3: 4}
+# Map entries and pool addresses are 32-bit.
+_MAX_INDEX = 2**31 - 1
+_GROWTH = 1.25
+
+
+def expected_bytes(spreads: list[float], drifts: list[float], body: float, legs: int) -> float:
+    """Overestimate the peak storage per walker of a batch.
+
+    Along each axis the walkers have standard deviation `spreads` and mean distance `drifts`, and
+    their legs stand up to `body` apart.
+    """
+    axes = len(spreads)
+    side = 2 ** _SIDE_BITS[axes]
+    widths = [10 * s + d + 2 * body for s, d in zip(spreads, drifts, strict=True)]
+    tiles = math.prod(_GROWTH * width / side + 4 for width in widths)
+    # A random walk crosses a tile in side² steps, and in space it seldom comes back.
+    wandered = max(1, axes - 1) * sum(spread**2 for spread in spreads) / side**2
+    path = 2**axes + wandered + 2 * (sum(spreads) + sum(drifts)) / side
+    pages = min(tiles, path * min(legs**2, (1 + body / side) ** axes))
+    maps, pool = 4 * tiles, _GROWTH * pages * side**axes / 8
+    # While a store grows, its old copy still exists.
+    return float(maps + pool + max(maps, pool))
+
+
+class Trail:
+    """Visited sites of `walkers` independent walkers, within `budget` bytes."""
+
+    def __init__(self, dimension: int, walkers: int, budget: float) -> None:
+        self.counts = np.zeros(walkers, dtype=np.int64)
+        self._budget = budget
+        self._side_bits = _SIDE_BITS[dimension]
+        self._page_bytes = 2 ** (self._side_bits * dimension - 3)
+        # Page 0 stays blank and stands for every tile without a page.
+        self._pool = np.zeros(self._page_bytes, dtype=np.uint8)
+        self._used = self._page_bytes
+        self._maps = np.zeros((walkers, *[1] * dimension), dtype=np.int32)
+        self._first_tile = np.zeros(dimension, dtype=np.int64)
+
+    def cover(self, origins: Integers, reach: int) -> None:
+        """Make room for, and measure later visits from, `origins` (coordinate by walker).
+
+        Until the next call, visits must lie within `reach` of them along every axis.
+        """
+        lowest = (origins.min(axis=1) - reach) >> self._side_bits
+        highest = (origins.max(axis=1) + reach) >> self._side_bits
+        shape = np.array(self._maps.shape[1:])
+        short = np.array([self._first_tile - lowest, highest - self._first_tile - shape + 1])
+        if short.max() > 0:
+            spare = (shape * (_GROWTH - 1) / 2).astype(np.int64)
+            before, after = np.where(short > 0, short + spare, 0).tolist()
+            tiles = (shape + before + after).tolist()
+            self._afford(4 * len(self._maps) * math.prod(tiles), max(tiles) << self._side_bits)
+            self._maps = np.pad(self._maps, [(0, 0), *zip(before, after, strict=True)])
+            self._first_tile -= before
+        self._origins = (origins - (self._first_tile[:, None] << self._side_bits)).astype(np.int32)
+        self._map_starts = np.arange(0, self._maps.size, self._maps[0].size, dtype=np.int32)
+
+    def visit(self, offsets: Integers) -> Flags:
+        """Mark one site per walker, given from its origin; tell which were new."""
+        sites = self._origins + offsets
+        tiles, inside = sites >> self._side_bits, sites & (2**self._side_bits - 1)
+        entries, bits = tiles[0], inside[0]
+        for axis in range(1, len(sites)):
+            entries = entries * self._maps.shape[axis + 1] + tiles[axis]
+            bits = bits << self._side_bits | inside[axis]
+        entries += self._map_starts
+        addresses = self._maps.take(entries) + (bits >> 3)
+        masks = np.uint8(1) << (bits.astype(np.uint8) & 7)
+        is_new: Flags = self._pool.take(addresses) & masks == 0
+
+        finders = is_new.nonzero()[0]
+        places = addresses.take(finders).astype(np.intp)
+        pageless = (places < self._page_bytes).nonzero()[0]
+        if len(pageless):
+            pages = self._new_pages(len(pageless))
+            self._maps.put(entries[finders[pageless]], pages)
+            places[pageless] += pages
+        self._pool[places] |= masks.take(finders)
+        self.counts[finders] += 1
+        return is_new
+
+    def _new_pages(self, count: int) -> NDArray[Any]:
+        first, self._used = self._used, self._used + count * self._page_bytes
+        if self._used > len(self._pool):
+            size = int(self._used * _GROWTH)
+            self._afford(size, size)
+            self._pool = np.pad(self._pool, (0, size - len(self._pool)))
+        return np.arange(first, self._used, self._page_bytes)
+
+    def _afford(self, more_bytes: int, largest_index: int) -> None:
+        if max(more_bytes // 4, largest_index) > _MAX_INDEX:
+            raise TooLargeError("the walkers spread too far to store their visited sites")
+        if self._maps.nbytes + self._pool.nbytes + more_bytes > self._budget:
+            raise TooLargeError(
+                f"the visited sites outgrew the {self._budget / 1e9:.3g} GB left of the memory "
+                "budget; raise the budget or shorten the run"
+            )

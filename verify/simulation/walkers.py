@@ -1,0 +1,193 @@
+"""A batch of independent spiders that move in step.
+
+Time is continuous, by uniformisation: each walker makes attempts at the times of a Poisson
+process of constant rate. An attempt picks a leg and a hop, and fails if the rules forbid the hop
+or, with memory, in proportion to how much slower that leg is than the fastest can be.
+"""
+
+import math
+from collections.abc import Iterator
+from itertools import accumulate, pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exactspider import Spider, TooLargeError
+from verify.simulation import rules
+from verify.simulation.rules import Flags, Integers, Sites
+from verify.simulation.trail import Trail
+
+# Coordinates are kept relative to an origin that moves this often, so they fit a narrow type.
+_RECENTRE_EVERY = 32
+_DRAWS_AT_ONCE = 2**17
+DRAW_BYTES = 80 * _DRAWS_AT_ONCE
+_MAX_WEIGHT = 2**52
+_MAX_HOP = 10**6
+
+
+def seeded(seed: int, *key: int) -> np.random.Generator:
+    """Return the stream of random numbers that `key` names among those of `seed`."""
+    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=key)))
+
+
+def attempt_rate(spider: Spider, r: float = 1.0) -> float:
+    """Return the attempts per walker and unit of time."""
+    return spider.legs * float(sum(rate for _, rate in spider.gait)) * max(1.0, r)
+
+
+def widest_batch(spider: Spider) -> int:
+    """Return how many walkers move together fastest: more would spill out of the cache."""
+    return max(64, min(2**14, 2**17 // spider.legs))
+
+
+def even_batches(walkers: int, widest: int) -> list[int]:
+    """Split `walkers` into the fewest batches of at most `widest`, the largest last."""
+    batches = -(-walkers // widest)
+    return [(walkers + index) // batches for index in range(batches)]
+
+
+def working_bytes(spider: Spider) -> int:
+    """Overestimate the bytes that moving one walker takes, apart from visited sites."""
+    return 256 + 8 * (spider.dimension + 1) * spider.legs * coordinate_type(spider).itemsize
+
+
+def coordinate_type(spider: Spider) -> np.dtype[Any]:
+    """Choose the narrowest integer type in which nothing overflows."""
+    reach = rules.body_width(spider) + _RECENTRE_EVERY * rules.longest_hop(spider)
+    largest = max(rules.largest_intermediate(spider), reach)
+    if largest >= 2**62 or rules.longest_hop(spider) > _MAX_HOP:
+        raise TooLargeError(
+            "the simulator takes hops of up to 10^6 sites and Euclidean spans of up to 10^9"
+        )
+    return np.min_scalar_type(-largest - 1)
+
+
+class Walkers:
+    """`count` spiders from one start. A `trail` counts visited sites, and memory needs one."""
+
+    def __init__(
+        self,
+        spider: Spider,
+        start: Sites,
+        count: int,
+        generator: np.random.Generator,
+        *,
+        trail: Trail | None = None,
+        r: float = 1.0,
+        on_substrates: bool = True,
+    ) -> None:
+        self.spider, self.count, self.trail = spider, count, trail
+        self.rate = attempt_rate(spider, r)
+        self._generator, self._r = generator, r
+        offsets = np.array([[x - axis[0] for x in axis] for axis in zip(*start, strict=True)])
+        self._start_sum = offsets.sum(axis=1, keepdims=True)
+        # With memory, one more row says which legs stand on substrates.
+        rows = spider.dimension + (r != 1)
+        self._state = np.full((rows, spider.legs, count), on_substrates, coordinate_type(spider))
+        self._legs = self._state[: spider.dimension]
+        self._legs[:] = offsets[:, :, None]
+        self._origins = np.zeros((spider.dimension, count), dtype=np.int64)
+        self._attempts = 0
+        self._stride = _RECENTRE_EVERY * rules.longest_hop(spider)
+        self._proposals = _proposals(spider, count, generator, r)
+        self._recentre()
+        if trail is not None:
+            for leg in range(spider.legs):
+                trail.visit(self._legs[:, leg])
+
+    def displacements(self) -> NDArray[np.float64]:
+        """Return how far each centre of mass has moved, in lattice coordinates, walker by axis."""
+        legs = self.spider.legs
+        shifts = self._origins + (self._legs.sum(axis=1, dtype=np.int64) - self._start_sum) / legs
+        return np.asarray(shifts.T)
+
+    def advance(self, duration: float) -> None:
+        """Let `duration` pass."""
+        for _ in self.advancing(duration):
+            pass
+
+    def advancing(self, duration: float) -> Iterator[float]:
+        """Let `duration` pass, yielding now and then how much of it has."""
+        due = self._generator.poisson(self.rate * duration, self.count)
+        fewest, most = int(due.min()), int(due.max())
+        for step in range(most):
+            if step % 1024 == 0:
+                yield duration * step / most
+            self.attempt(None if step < fewest else due > step)
+
+    def attempt(self, active: Flags | None = None) -> Flags:
+        """Let every walker, or the `active` ones, make one attempt; tell which of them hopped."""
+        chosen, hop, chance = next(self._proposals)
+        state, axes = self._state, self.spider.dimension
+        # Legs are alike, so the chosen one is swapped to the front: masks are faster than indices.
+        swap = (state[:, 1:] ^ state[:, :1]) * chosen
+        state[:, 1:] ^= swap
+        state[:, 0] ^= np.bitwise_xor.reduce(swap, axis=1)
+        leg = self._legs[:, 0]
+        hopped = rules.may_land(self.spider, self._legs[:, 1:], leg, leg + hop)
+        if active is not None:
+            hopped &= active
+        if chance is not None:
+            hopped &= chance | (state[axes, 0] == int(self._r > 1))
+        leg += hop * hopped.view(np.int8)
+        if self.trail is not None:
+            is_new = self.trail.visit(leg)
+            if chance is not None:
+                state[axes, 0] = (state[axes, 0] > hopped.view(np.int8)) | is_new
+        self._attempts += 1
+        if self._attempts % _RECENTRE_EVERY == 0:
+            self._recentre()
+        return hopped
+
+    def _recentre(self) -> None:
+        first = self._legs[:, 0].copy()
+        self._origins += first
+        self._legs -= first[:, None]
+        if self.trail is not None:
+            self.trail.cover(self._origins, int(np.abs(self._legs).max()) + self._stride)
+
+
+def _proposals(
+    spider: Spider, count: int, generator: np.random.Generator, r: float
+) -> Iterator[tuple[Integers, Integers, Flags | None]]:
+    """Yield, per attempt: masks of the chosen leg, its hop, and whether a slow leg would go."""
+    legs, kind = spider.legs, coordinate_type(spider)
+    *thresholds, total = accumulate(_weights(spider))
+    # NumPy draws 16-bit integers faster than 8-bit ones, which it must reject more often.
+    draw_type = np.min_scalar_type(max(legs * total, 2**8))
+    hops = np.array([hop for hop, _ in spider.gait], dtype=kind)
+    later_legs = np.arange(1, legs, dtype=draw_type)[:, None]
+    shape = (max(1, min(_RECENTRE_EVERY, _DRAWS_AT_ONCE // count)), count)
+    while True:
+        draws = generator.integers(legs * total, size=shape, dtype=draw_type)
+        leg = draws // total
+        draws -= leg * total
+        moves = np.empty((spider.dimension, *shape), dtype=kind)
+        moves[:] = hops[0, :, None, None]
+        for threshold, (earlier, later) in zip(thresholds, pairwise(hops), strict=True):
+            moves += (later - earlier)[:, None, None] * (draws >= threshold).view(np.int8)
+        chances = None if r == 1 else _coins(generator, min(r, 1 / r), shape)
+        for row in range(shape[0]):
+            chosen = (leg[row] == later_legs).view(np.int8)
+            yield chosen, moves[:, row], None if chances is None else chances[row]
+
+
+def _coins(generator: np.random.Generator, probability: float, shape: tuple[int, int]) -> Flags:
+    """Toss biased coins, a random byte each; the one in 256 that ties is settled by a float."""
+    size = math.prod(shape)
+    draws = generator.bit_generator.random_raw(size // 8 + 1).view(np.uint8)[:size]
+    whole, rest = divmod(256 * probability, 1)
+    heads = draws < int(whole)
+    ties = np.flatnonzero(draws == int(whole))
+    heads[ties] = generator.random(len(ties)) < rest
+    return np.reshape(heads, shape)
+
+
+def _weights(spider: Spider) -> list[int]:
+    """Scale the gait's rates to integers: exactly, or to 52 bits if they need more."""
+    rates = [rate for _, rate in spider.gait]
+    scale = math.lcm(*(rate.denominator for rate in rates))
+    weights = [int(rate * scale) for rate in rates]
+    unit = max(math.gcd(*weights), -(-sum(weights) // _MAX_WEIGHT))
+    return [weight // unit for weight in weights]
