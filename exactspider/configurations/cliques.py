@@ -1,0 +1,127 @@
+"""Searching for sets of mutually compatible sites, many partial sets at a time."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exactspider.configurations.sites import Integers, SiteCodes
+from exactspider.configurations.sizes import RAISE_THE_LIMIT
+from exactspider.errors import TooLargeError
+from exactspider.model.spider import within_span
+
+Bitsets = NDArray[np.uint64]
+Flags = NDArray[np.bool_]
+
+_BATCH_WORDS = 2**19
+# Site tests allowed before a search counts as hopeless: a base, and a share per configuration.
+_BASE_WORK = 100_000_000
+_WORK_PER_CONFIGURATION = 150
+
+
+def _pack(flags: Flags) -> Bitsets:
+    padded = np.pad(flags, ((0, 0), (0, -flags.shape[1] % 64)))
+    return np.packbits(padded, axis=1).view(np.uint64)
+
+
+def members(bitsets: Bitsets) -> Integers:
+    """Count the sites in each set."""
+    counts: Integers = np.bitwise_count(bitsets).sum(axis=1, dtype=np.int64)
+    return counts
+
+
+class CliqueSearch:
+    """Places legs in increasing order of site, the first at the origin.
+
+    A partial placement carries the set of sites still open to it, as a bitset of any length.
+    """
+
+    def __init__(self, codes: SiteCodes, limit: int) -> None:
+        self.codes = codes
+        self.limit = limit
+        self.work_left = _BASE_WORK + _WORK_PER_CONFIGURATION * limit
+        self._spend(20 * codes.count)
+        self.sites = codes.ahead
+
+    def last_steps(self, legs: int) -> Iterator[tuple[Integers, Bitsets]]:
+        """Yield batches of placements of all legs but one, with the sites open to the last."""
+        words = -(-len(self.sites) // 64)
+        batch = max(1, _BATCH_WORDS // max(1, len(self.sites) * words))
+        crowded = legs > 4 and 2 * legs > len(self._colour_starts)
+        everywhere = _pack(np.ones((1, len(self.sites)), dtype=bool))
+        stack: list[tuple[Integers, Bitsets]] = [(np.zeros((1, 1), self.codes.dtype), everywhere)]
+        while stack:
+            placed, open_sites = stack.pop()
+            missing = legs - placed.shape[1]
+            if missing == 1:
+                yield placed, open_sites
+                continue
+            flags = self._unpack(open_sites)
+            if crowded:
+                flags = self._without_dead_ends(flags, missing)
+            rows, sites = np.nonzero(flags)
+            self._spend(len(rows) * words)
+            open_sites = open_sites[rows] & self._later_compatible[sites]
+            viable = members(open_sites) >= missing - 1
+            placed = np.column_stack([placed[rows[viable]], self.sites[sites[viable]]])
+            open_sites = open_sites[viable]
+            for first in reversed(range(0, len(placed), batch)):
+                stack.append((placed[first : first + batch], open_sites[first : first + batch]))
+
+    def complete(self, placed: Integers, open_sites: Bitsets) -> Integers:
+        """Add the last leg in every possible way."""
+        rows, sites = np.nonzero(self._unpack(open_sites))
+        return np.column_stack([placed[rows], self.sites[sites]])
+
+    def _unpack(self, bitsets: Bitsets) -> Flags:
+        self._spend(len(bitsets) * len(self.sites))
+        return np.unpackbits(bitsets.view(np.uint8), axis=1, count=len(self.sites)).view(np.bool_)
+
+    def _spend(self, work: int) -> None:
+        self.work_left -= work
+        if self.work_left < 0:
+            raise TooLargeError(
+                "the search for this spider's configurations is larger than the limit of "
+                f"{self.limit:,} configurations allows; {RAISE_THE_LIMIT}"
+            )
+
+    def _without_dead_ends(self, flags: Flags, missing: int) -> Flags:
+        """Drop next sites after which fewer than `missing` colours, or sites, remain."""
+        by_colour = flags[:, self._colour_order]
+        colours = np.logical_or.reduceat(by_colour, self._colour_starts, axis=1).sum(axis=1)
+        remaining = np.cumsum(flags[:, ::-1], axis=1, dtype=np.int32)[:, ::-1]
+        viable: Flags = flags & (remaining >= missing) & (colours >= missing)[:, None]
+        return viable
+
+    def _compatible_rows(self) -> Iterator[Flags]:
+        """Yield, site by site, which later sites are within the span of it."""
+        self._spend(len(self.sites) ** 2)
+        offsets = self.codes.decode(self.sites).astype(np.int32)
+        for index in range(len(self.sites)):
+            row = np.zeros(len(self.sites), dtype=bool)
+            later = offsets[:, index + 1 :] - offsets[:, index, None]
+            row[index + 1 :] = within_span(self.codes.spider, later)
+            yield row
+
+    @cached_property
+    def _later_compatible(self) -> Bitsets:
+        rows = [_pack(row[None]) for row in self._compatible_rows()]
+        return np.concatenate(rows) if rows else np.zeros((0, 0), dtype=np.uint64)
+
+    @cached_property
+    def _colours(self) -> Integers:
+        """Colour the sites greedily so that no two of one colour can both hold a leg."""
+        colours = np.zeros(len(self.sites), dtype=np.int64)
+        for site in reversed(range(len(self.sites))):
+            taken = colours[self._unpack(self._later_compatible[site : site + 1])[0]]
+            colours[site] = np.argmin(np.bincount(taken, minlength=len(taken) + 1))
+        return colours
+
+    @cached_property
+    def _colour_order(self) -> Integers:
+        return np.argsort(self._colours, kind="stable")
+
+    @cached_property
+    def _colour_starts(self) -> Integers:
+        return np.unique(self._colours[self._colour_order], return_index=True)[1]

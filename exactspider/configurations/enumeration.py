@@ -1,0 +1,97 @@
+"""Listing and counting a spider's configurations, within a size limit."""
+
+from bisect import bisect_left
+from collections.abc import Iterator
+
+import numpy as np
+
+from exactspider.configurations.cliques import Bitsets, CliqueSearch, members
+from exactspider.configurations.sites import Integers, SiteCodes
+from exactspider.configurations.sizes import (
+    count_at_least,
+    has_count_formula,
+    inscribed_side,
+    limit_for,
+    reach,
+    too_many,
+)
+from exactspider.errors import ImpossibleSpiderError, TooLargeError
+from exactspider.model.spider import Spider
+
+
+def enumerate_configurations(codes: SiteCodes, limit: int) -> Integers:
+    """Return one row of increasing site codes per configuration, the first leg at the origin."""
+    spider = codes.spider
+    limit = limit_for(spider, limit)
+    _refuse_early(spider, limit)
+    if spider.legs == 1:
+        return np.zeros((1, 1), dtype=codes.dtype)
+    if _is_plainly_impossible(spider):
+        raise _impossible(spider)
+    if spider.centipede:
+        return _centipedes(codes)
+    search = CliqueSearch(codes, limit)
+    batches = [search.complete(*step) for step, _ in _counted_steps(search)]
+    if not any(map(len, batches)):
+        raise _impossible(spider)
+    return np.concatenate(batches)
+
+
+def count_by_search(spider: Spider, limit: int) -> int:
+    """Count the configurations of a spider with two legs or more, without storing them."""
+    _refuse_early(spider, limit)
+    if _is_plainly_impossible(spider):
+        return 0
+    return sum(count for _, count in _counted_steps(CliqueSearch(SiteCodes(spider), limit)))
+
+
+def _refuse_early(spider: Spider, limit: int) -> None:
+    if (count := count_at_least(spider)) > limit:
+        raise too_many(count, limit, exact=has_count_formula(spider))
+
+
+def _counted_steps(search: CliqueSearch) -> Iterator[tuple[tuple[Integers, Bitsets], int]]:
+    total = 0
+    for step in search.last_steps(search.codes.spider.legs):
+        count = int(members(step[1]).sum())
+        total += count
+        if total > search.limit:
+            raise too_many(total, search.limit, exact=False)
+        yield step, count
+
+
+def _centipedes(codes: SiteCodes) -> Integers:
+    legs, span = codes.spider.legs, codes.spider.span.floor
+    numbers = np.arange(span ** (legs - 1))
+    rows = np.zeros((len(numbers), legs), dtype=codes.dtype)
+    for leg in range(1, legs):
+        rows[:, leg] = rows[:, leg - 1] + 1 + numbers // span ** (legs - 1 - leg) % span
+    return rows
+
+
+def _bounding_box(spider: Spider) -> int:
+    return int((reach(spider) + 1) ** spider.dimension)
+
+
+def _is_plainly_impossible(spider: Spider) -> bool:
+    return spider.legs > _bounding_box(spider)
+
+
+def _impossible(spider: Spider) -> ImpossibleSpiderError:
+    fitting = (inscribed_side(spider) + 1) ** spider.dimension
+    doubtful = range(fitting + 1, min(spider.legs, _bounding_box(spider) + 1))
+    try:
+        if doubtful:
+            search = CliqueSearch(SiteCodes(spider), limit=0)
+            fitting += bisect_left(doubtful, True, key=lambda legs: not _fits(search, legs))
+        capacity = f"at most {fitting:,} fit"
+    except TooLargeError:
+        capacity = f"the most that fit is between {fitting:,} and {doubtful[-1]:,}"
+    return ImpossibleSpiderError(
+        f"{spider.legs:,} legs do not fit within span {spider.span} ({spider.metric} metric "
+        f"{spider.metric_formula}, {spider.lattice} lattice): {capacity}"
+    )
+
+
+def _fits(search: CliqueSearch, legs: int) -> bool:
+    return any(open_sites.any() for _, open_sites in search.last_steps(legs))

@@ -1,0 +1,65 @@
+"""Which states reach which: closed classes, reachable sets and cages."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from exactspider.network.graph import Network, degrees, exact_integers, hop_sources, hops_out_of
+from exactspider.network.states import Integers
+
+_BATCH_STATES = 2**13
+
+
+def _search(network: Network, start: int) -> Iterator[tuple[Integers, Integers, Integers]]:
+    """Yield each reachable state once, in batches: states, their hops, the hops to new states."""
+    seen = np.zeros(len(network), dtype=bool)
+    seen[start] = True
+    frontier: Integers = np.array([start])
+    while len(frontier):
+        found = []
+        for first in range(0, len(frontier), _BATCH_STATES):
+            states = frontier[first : first + _BATCH_STATES]
+            hops, _ = hops_out_of(network, states)
+            outward = hops[~seen.take(network.targets.take(hops))]
+            fresh, where = np.unique(network.targets.take(outward), return_index=True)
+            seen[fresh] = True
+            found.append(fresh)
+            yield states, hops, outward[where]
+        frontier = np.sort(np.concatenate(found))
+
+
+def reachable_from(network: Network, start: int) -> Integers:
+    """Return the sorted states that can be reached from `start`, itself included."""
+    return np.sort(np.concatenate([states for states, _, _ in _search(network, start)]))
+
+
+def closed_classes(network: Network) -> list[Integers]:
+    """Return the sorted states of each closed class, largest class first."""
+    if network.symmetric and len(reached := reachable_from(network, 0)) == len(network):
+        return [reached]
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import connected_components
+
+    sources = hop_sources(network)
+    # Building from pairs merges parallel hops, on which SciPy's search would not end.
+    links = csr_array(
+        (np.ones(len(sources), dtype=bool), (sources, network.targets)), shape=(len(network),) * 2
+    )
+    _, component = connected_components(links, connection="strong")
+    leaking = set(component[sources[component[sources] != component[network.targets]]].tolist())
+    grouped = np.split(np.argsort(component, kind="stable"), np.cumsum(np.bincount(component))[:-1])
+    closed: list[Integers] = [group for i, group in enumerate(grouped) if i not in leaking]
+    return sorted(closed, key=lambda states: (-len(states), states[0]))
+
+
+def is_caged(closed: Network) -> bool:
+    """Tell whether the state of a closed class fixes the position, so that no cycle moves it."""
+    shifts = exact_integers(closed.hop_kinds.shifts, len(closed) + 1).reshape(-1, closed.dimension)
+    positions = np.zeros((len(closed), closed.dimension), dtype=shifts.dtype)
+    for states, hops, discovering in _search(closed, 0):
+        arrivals = np.repeat(positions[states], degrees(closed)[states], axis=0)
+        arrivals += shifts[closed.kinds[hops]]
+        positions[closed.targets[discovering]] = arrivals[np.searchsorted(hops, discovering)]
+        if (positions[closed.targets[hops]] != arrivals).any():
+            return False
+    return True

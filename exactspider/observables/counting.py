@@ -1,0 +1,30 @@
+"""The number of configurations."""
+
+from exactspider.configurations.sizes import count_at_least, has_count_formula
+from exactspider.model.lattice import EUCLIDEAN
+from exactspider.model.spider import Spider, require_spider
+from exactspider.observables.closed_forms import euclidean_biped_configurations
+from exactspider.observables.limits import COUNTED_CONFIGURATIONS, chosen_limit
+
+
+def count_configurations(spider: Spider, *, max_configurations: int | None = None) -> int:
+    """Count the sets of leg sites up to translation; 0 if the legs do not fit.
+
+    Raises
+    ------
+    TooLargeError
+        If no formula applies and there are more than `max_configurations`.
+
+    Examples
+    --------
+    >>> count_configurations(Spider(legs=12, span=4))
+    4950180
+    """
+    limit = chosen_limit(max_configurations, COUNTED_CONFIGURATIONS)
+    if has_count_formula(require_spider(spider)):
+        return count_at_least(spider)
+    if (spider.legs, spider.metric, spider.lattice) == (2, EUCLIDEAN, "square"):
+        return euclidean_biped_configurations(spider.span)
+    from exactspider.configurations.enumeration import count_by_search
+
+    return count_by_search(spider, limit)

@@ -1,0 +1,151 @@
+"""One interface over the two exact solvers, choosing between them by size."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TypeVar
+
+from flint import fmpq, fmpz
+
+from exactspider.errors import SolverStalledError, TooLargeError, UnsupportedError
+from exactspider.model.progress import Progress, silent
+from exactspider.solvers.checkpoints import Checkpoints
+from exactspider.solvers.dense import Solution, solve_dense, system_entries
+from exactspider.solvers.dense_worker import Entry
+from exactspider.solvers.inner import InnerSolver, choose_inner_solver
+from exactspider.solvers.lifting import Lifting
+from exactspider.solvers.reconstruction import SPARE_BITS, fraction_within
+from exactspider.solvers.system import System
+from exactspider.solvers.vector import lift_vector
+
+Result = TypeVar("Result")
+
+# Where the two solvers take equally long; see docs/performance.md.
+LIFTING_FROM_UNKNOWNS = 300
+_TYPICAL_STEP_BITS = 44
+
+
+class ExactSolver:
+    """Solves integer systems exactly.
+
+    `choice` is "auto", "dense" or "lifting". A dense solve of more than `dense_limit` unknowns is
+    refused. `method` names the solver that did the work.
+    """
+
+    def __init__(
+        self,
+        choice: str = "auto",
+        dense_limit: int | None = None,
+        checkpoint_folder: Path | None = None,
+        progress: Progress = silent,
+        inner: Callable[[System, int], InnerSolver] = choose_inner_solver,
+    ) -> None:
+        self.choice, self.dense_limit, self.progress = choice, dense_limit, progress
+        self.checkpoints = Checkpoints(checkpoint_folder)
+        self.method = "lifting" if choice == "lifting" else "dense"
+        self._inner = inner
+
+    def quadratic_form(self, system: System) -> fmpq:
+        """Return bᵀA⁻¹b."""
+        if not system.vector.any():
+            return fmpq(0)
+        return self._either(system, self._lifted_form, self._dense_form)
+
+    def solution(self, system: System) -> Solution:
+        """Return A⁻¹b."""
+        if not system.vector.any():
+            return Solution([[fmpz(0)] * len(system)], fmpz(1))
+        return self._either(system, self._lifted_solution, self._dense_solution)
+
+    def enclosures(self, system: System, digits: int) -> Iterator[tuple[fmpq, fmpq]]:
+        """Yield bounds on bᵀA⁻¹b that narrow without end; about `digits` will be wanted."""
+        if system.vector.any() and self._prefers_lifting(system):
+            try:
+                steps = 1 + 2 * digits // _TYPICAL_STEP_BITS
+                lifting = self._lifting(system, steps)
+                while True:
+                    self.progress("Lifting", lifting.state.bits, 2 * digits + _TYPICAL_STEP_BITS)
+                    with _one_blas_thread():
+                        lifting.step()
+                    self.method = "lifting"
+                    yield lifting.enclosure()
+            except SolverStalledError:
+                if self.choice == "lifting":
+                    raise
+        exact = self._dense_form(system) if system.vector.any() else fmpq(0)
+        while True:
+            yield exact, exact
+
+    def solve_general(self, entries: list[Entry], right_sides: list[list[int]]) -> Solution:
+        """Solve a system that need not be symmetric."""
+        self.admit_general(len(right_sides[0]))
+        return solve_dense(entries, right_sides, self.progress)
+
+    def admit_general(self, unknowns: int) -> None:
+        """Refuse, before it is built, a system that `solve_general` would refuse."""
+        if self.choice == "lifting":
+            raise UnsupportedError("lifting needs symmetric rates; use the dense solver")
+        if self.dense_limit is not None and unknowns > self.dense_limit:
+            raise TooLargeError(
+                f"this needs a dense solve of {unknowns:,} unknowns, past the limit of "
+                f"{self.dense_limit:,}; setting --max-configurations (max_configurations= in "
+                "Python) lifts it"
+            )
+
+    def _prefers_lifting(self, system: System) -> bool:
+        return self.choice == "lifting" or (
+            self.choice == "auto" and len(system) >= LIFTING_FROM_UNKNOWNS
+        )
+
+    def _either(
+        self, system: System, lifted: Callable[[System], Result], dense: Callable[[System], Result]
+    ) -> Result:
+        if self._prefers_lifting(system):
+            try:
+                result = lifted(system)
+            except SolverStalledError:
+                if self.choice == "lifting":
+                    raise
+            else:
+                self.method = "lifting"
+                return result
+        return dense(system)
+
+    def _lifting(self, system: System, steps: int) -> Lifting:
+        if not system.fits_machine_words:
+            raise SolverStalledError("the rates are too far apart for lifting in 64-bit words")
+        return Lifting(system, self._inner(system, steps))
+
+    def _lifted_form(self, system: System) -> fmpq:
+        lifting = self._lifting(system, system.determinant_bits // _TYPICAL_STEP_BITS)
+        needed = 2 * system.determinant_bits + SPARE_BITS + lifting.largest_tail.bit_length()
+        with _one_blas_thread(), self.checkpoints.guarding(lifting) as after_step:
+            while 2 * lifting.state.bits < needed:
+                self.progress("Lifting", 2 * lifting.state.bits, needed)
+                lifting.step()
+                after_step()
+        _, bits, total = lifting.state
+        return fraction_within(total, lifting.tail(), 2 * bits, system.determinant_bits)
+
+    def _lifted_solution(self, system: System) -> Solution:
+        lifting = self._lifting(system, 2 * system.determinant_bits // _TYPICAL_STEP_BITS)
+        with _one_blas_thread():
+            return lift_vector(lifting, self.progress)
+
+    def _dense_solution(self, system: System) -> Solution:
+        self.admit_general(len(system))
+        return solve_dense(system_entries(system), [system.vector.tolist()], self.progress)
+
+    def _dense_form(self, system: System) -> fmpq:
+        solution = self._dense_solution(system)
+        terms = zip(system.weights.tolist(), system.vector.tolist(), *solution.columns, strict=True)
+        return fmpq(sum(w * v * x for w, v, x in terms), solution.denominator)
+
+
+@contextmanager
+def _one_blas_thread() -> Iterator[None]:
+    """Keep BLAS serial: its threads cost more than they save on vector products."""
+    from threadpoolctl import threadpool_limits
+
+    with threadpool_limits(limits=1, user_api="blas"):
+        yield

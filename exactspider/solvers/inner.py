@@ -1,0 +1,57 @@
+"""The floating-point solves inside the lifting. They affect its speed, never its result."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exactspider.solvers.system import System
+
+Floats = NDArray[np.float64]
+# Takes a right side and a relative tolerance; returns an approximate solution of M·x = right side.
+InnerSolver = Callable[[Floats, float], Floats]
+
+# Entries times steps at which the kernel repays loading Numba, and compiling it the first time.
+_KERNEL_LOAD_WORK = 8_000_000
+
+
+def iteration_limit(system: System) -> int:
+    """Return the number of iterations after which conjugate gradients give up."""
+    return 2 * len(system) + 100
+
+
+def choose_inner_solver(system: System, steps: int) -> InnerSolver:
+    """Pick the compiled kernel where Numba is installed and `steps` solves repay it."""
+    if len(system.entries) * steps >= _KERNEL_LOAD_WORK and steps >= 8:
+        try:
+            from exactspider.solvers.sweeps import SweepSolver
+        except ImportError:
+            pass
+        else:
+            return SweepSolver(system)
+    return JacobiSolver(system)
+
+
+class JacobiSolver:
+    """SciPy's conjugate gradients, on the system scaled to a symmetric one with unit diagonal."""
+
+    def __init__(self, system: System) -> None:
+        from scipy.sparse import eye_array
+
+        self._limit = iteration_limit(system)
+        self._row_scale = np.sqrt(system.weights / system.diagonal)
+        self._column_scale = self._row_scale / system.weights
+        scaled = system.off_diagonal.astype(np.float64)
+        scaled.data *= np.repeat(self._row_scale, np.diff(scaled.indptr))
+        scaled.data *= self._column_scale.take(scaled.indices)
+        self._matrix = scaled + eye_array(len(system), format="csr")
+
+    def __call__(self, right_side: Floats, tolerance: float) -> Floats:
+        from scipy.sparse.linalg import cg
+
+        with np.errstate(all="ignore"):
+            scaled, _ = cg(
+                self._matrix, right_side * self._row_scale, rtol=tolerance, maxiter=self._limit
+            )
+        solution: Floats = scaled * self._column_scale
+        return solution

@@ -1,0 +1,54 @@
+"""The whole solution vector by lifting, checked by exact substitution."""
+
+import numpy as np
+from flint import fmpz
+
+from exactspider.errors import SolverStalledError
+from exactspider.model.progress import Progress
+from exactspider.network.graph import ExactIntegers
+from exactspider.solvers.dense import Solution
+from exactspider.solvers.lifting import Lifting
+from exactspider.solvers.reconstruction import SPARE_BITS, fraction_within
+
+
+def lift_vector(lifting: Lifting, progress: Progress) -> Solution:
+    """Solve M·x = v exactly. Memory grows as the square of the number of unknowns."""
+    system = lifting.system
+    # Each entry of A⁻¹r is at most n²·|r|, which the bound on the tail exceeds.
+    error = lifting.largest_tail
+    needed = 2 * system.determinant_bits + SPARE_BITS + (2 * error).bit_length()
+    scaled, bits = _lifted_digits(lifting, needed, progress), lifting.state.bits
+
+    denominator = fmpz(1)
+    numerators: list[tuple[fmpz, fmpz]] = []
+    for index, approximation in enumerate(map(fmpz, scaled)):
+        product = approximation * denominator
+        nearest = (product + (fmpz(1) << (bits - 1))) >> bits
+        if abs(product - (nearest << bits)) > error * denominator:
+            entry = fraction_within(approximation - error, 2 * error, bits, system.determinant_bits)
+            denominator = denominator.lcm(entry.q)
+            nearest = (entry * denominator).p
+        numerators.append((nearest, denominator))
+        progress("Reconstructing", index, len(system))
+    solution = np.array([top * (denominator // bottom) for top, bottom in numerators], dtype=object)
+
+    for row, value in enumerate(system.vector.tolist()):
+        span = slice(system.offsets[row], system.offsets[row + 1])
+        terms = solution[system.columns[span]] * system.entries[span].astype(object)
+        if int(system.diagonal[row]) * solution[row] + terms.sum() != value * denominator:
+            raise SolverStalledError("the lifted vector does not solve the system")
+    return Solution([solution.tolist()], denominator)
+
+
+def _lifted_digits(lifting: Lifting, needed: int, progress: Progress) -> ExactIntegers:
+    """Join the digits of all steps, pieces of like length first, which avoids quadratic cost."""
+    pieces: list[tuple[ExactIntegers, int]] = []
+    while lifting.state.bits < needed:
+        digits, bits = lifting.step()
+        low: ExactIntegers = digits.astype(object)
+        while pieces and (pieces[-1][1] < 2 * bits or lifting.state.bits >= needed):
+            high, high_bits = pieces.pop()
+            low, bits = (high << bits) + low, bits + high_bits
+        pieces.append((low, bits))
+        progress("Lifting", lifting.state.bits, needed)
+    return pieces[0][0]

@@ -1,0 +1,238 @@
+"""The public way to D: shipped tables first, then the user's cache, then computing."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from exactspider.errors import InvalidValueError
+from exactspider.model.bounds import Bounds
+from exactspider.model.inputs import quoted, significant_digits
+from exactspider.model.progress import Progress, silent
+from exactspider.model.spider import Spider
+from exactspider.observables import limits
+from exactspider.observables.bipeds import biped_diffusion
+from exactspider.observables.results import Diffusion, Enclosure
+from exactspider.tables import cache as user_cache
+from exactspider.tables.shipped import find_shipped
+
+if TYPE_CHECKING:
+    from exactspider.network.graph import Network
+
+SOLVERS = ("auto", "dense", "lifting")
+
+
+@dataclass(frozen=True)
+class Options:
+    """How to get a result; see `diffusion`."""
+
+    cache: bool = True
+    solver: str = "auto"
+    symmetry: bool = True
+    max_configurations: int | None = None
+    checkpoint: bool = True
+    progress: Progress = silent
+
+    def __post_init__(self) -> None:
+        if self.solver not in SOLVERS:
+            raise InvalidValueError(
+                f"unknown solver {quoted(self.solver)}; choose {', '.join(SOLVERS)}"
+            )
+        limits.chosen_limit(self.max_configurations, 0)
+
+    @property
+    def forces_engine(self) -> bool:
+        """Whether the user asked for one way of computing, which no shortcut may replace."""
+        return self.solver != "auto" or not self.symmetry
+
+    @property
+    def uses_tables(self) -> bool:
+        """Whether stored results are read and written."""
+        return self.cache and not self.forces_engine
+
+
+def diffusion(
+    spider: Spider | Network,
+    *,
+    start: object = None,
+    cache: bool = True,
+    solver: str = "auto",
+    symmetry: bool = True,
+    max_configurations: int | None = None,
+    checkpoint: bool = True,
+    progress: Progress = silent,
+) -> Diffusion:
+    """Return the exact diffusion coefficient, tensor and velocity of a spider or network.
+
+    The centre's variance grows as 2·d·D·t in d dimensions.
+
+    Parameters
+    ----------
+    start
+        Leg coordinates, or a network's state. It matters only where closed classes differ.
+    cache
+        False skips the shipped tables and the user's cache.
+    solver, symmetry
+        "dense" or "lifting" forces that solver, and False solves without symmetry. Either one
+        runs the general engine, with no table or closed form.
+    max_configurations
+        Replaces the size limit.
+    checkpoint
+        Whether a long solve saves its state in the cache folder, to resume from it.
+    progress
+        Called with a stage's name, the work done and the total.
+
+    Raises
+    ------
+    ImpossibleSpiderError
+        If the legs do not fit within the span.
+    TooLargeError
+        Past the size limit.
+
+    Examples
+    --------
+    >>> print(diffusion(Spider(legs=3, span=2)).value)
+    639787661/3422292312
+    """
+    options = Options(cache, solver, symmetry, max_configurations, checkpoint, progress)
+    _check_start(spider, start)
+    result = stored_exact(spider, options)
+    if result is None:
+        result = computed_exact(spider, options)
+        remember(spider, result, options)
+    return _narrowed(result, spider, start)
+
+
+def diffusion_bounds(
+    spider: Spider | Network,
+    *,
+    digits: int = 30,
+    start: object = None,
+    cache: bool = True,
+    max_configurations: int | None = None,
+    progress: Progress = silent,
+) -> Bounds:
+    """Return proven bounds on D, at most 10^-`digits` of it apart.
+
+    This reaches far larger spiders than `diffusion`, whose other arguments and errors it shares.
+
+    Raises
+    ------
+    ClassesDifferError
+        If closed classes differ in D and no `start` picks one.
+
+    Examples
+    --------
+    >>> print(diffusion_bounds(Spider(legs=8, span=4), digits=10))
+    [0.05898884200..., 0.05898884200...]
+    """
+    options = Options(cache, max_configurations=max_configurations, progress=progress)
+    return enclosure(spider, digits, options, start).bounds
+
+
+def enclosure(
+    walker: Spider | Network, digits: object, options: Options, start: object = None
+) -> Enclosure:
+    """Look up or compute the enclosure of each class."""
+    wanted = significant_digits(digits)
+    _check_start(walker, start)
+    result = stored_enclosure(walker, wanted, options, start)
+    if result is None:
+        result = computed_enclosure(walker, wanted, options, start)
+        if start is None:
+            remember(walker, result, options)
+    return result
+
+
+def stored_exact(walker: Spider | Network, options: Options) -> Diffusion | None:
+    """Return the shipped or cached exact result, if there is one."""
+    if not isinstance(walker, Spider) or not options.uses_tables:
+        return None
+    result = find_shipped(walker)
+    if not isinstance(result, Diffusion):
+        result = user_cache.load(walker, exact=True)
+    return result if isinstance(result, Diffusion) else None
+
+
+def stored_enclosure(
+    walker: Spider | Network, digits: int, options: Options, start: object = None
+) -> Enclosure | None:
+    """Return an enclosure from a shipped or cached result with enough digits, if there is one."""
+    if not isinstance(walker, Spider) or not options.uses_tables:
+        return None
+    for exact in (None, True, False):
+        result = find_shipped(walker) if exact is None else user_cache.load(walker, exact=exact)
+        if isinstance(result, Diffusion):
+            return Enclosure.from_exact(_narrowed(result, walker, start), digits)
+        if result and result.digits >= digits and (start is None or len(result.classes) == 1):
+            return result.rounded(digits)
+    return None
+
+
+def remember(walker: Spider | Network, result: Diffusion | Enclosure, options: Options) -> None:
+    """Put a computed result into the user's cache, if that is in use."""
+    if isinstance(walker, Spider) and options.uses_tables:
+        user_cache.store(walker, result)
+
+
+def computed_exact(walker: Spider | Network, options: Options) -> Diffusion:
+    """Compute the exact result, from a closed form where one applies."""
+    if result := _closed_form(walker, options):
+        return result
+    from exactspider.observables.diffusion import compute_diffusion
+
+    return compute_diffusion(
+        walker,
+        solver=options.solver,
+        symmetry=options.symmetry,
+        max_configurations=options.max_configurations,
+        checkpoint_folder=user_cache.checkpoint_folder() if options.checkpoint else None,
+        progress=options.progress,
+    )
+
+
+def computed_enclosure(
+    walker: Spider | Network, digits: int, options: Options, start: object = None
+) -> Enclosure:
+    """Compute an enclosure, from a closed form where one applies."""
+    if result := _closed_form(walker, options):
+        return Enclosure.from_exact(result, digits)
+    from exactspider.observables.diffusion_bounds import compute_enclosure
+
+    return compute_enclosure(
+        walker,
+        digits,
+        start=start,
+        solver=options.solver,
+        symmetry=options.symmetry,
+        max_configurations=options.max_configurations,
+        progress=options.progress,
+    )
+
+
+def _closed_form(walker: Spider | Network, options: Options) -> Diffusion | None:
+    if isinstance(walker, Spider) and not options.forces_engine:
+        return biped_diffusion(walker)
+    return None
+
+
+def _check_start(walker: Spider | Network, start: object) -> None:
+    """Refuse a bad walker or start before any long computation."""
+    if isinstance(walker, Spider):
+        if start is not None:
+            walker.check_start(start)
+        return
+    from exactspider.network.graph import Network
+
+    if not isinstance(walker, Network):
+        raise InvalidValueError(f"expected a Spider or a Network, not {quoted(walker)}")
+    if start is not None:
+        walker.states.locate(start)
+
+
+def _narrowed(result: Diffusion, walker: Spider | Network, start: object) -> Diffusion:
+    if start is None:
+        return result
+    from exactspider.observables.diffusion import started_from
+
+    return started_from(result, walker, start)
