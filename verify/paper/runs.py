@@ -14,7 +14,7 @@ import numpy as np
 import exactspider
 from exactspider import Progress, Spider, StorageWarning
 from verify.simulation.curves import Curve
-from verify.simulation.results import msd_curve, visited_curve
+from verify.simulation.results import curve_of
 from verify.simulation.run import simulate
 from verify.simulation.walkers import attempt_rate
 
@@ -128,7 +128,7 @@ def _simulate(plan: Plan, progress: Progress | None = None) -> Run:
     # Runs are compared with each other, so each needs its own random numbers.
     seed = plan.seed << 32 | zlib.crc32(plan.name.encode())
     run = simulate(plan.spider, times, walkers=plan.walkers, r=plan.r, seed=seed, progress=progress)
-    return Run(msd_curve(run), visited_curve(run))
+    return Run(curve_of(run, "msd"), curve_of(run, "visited"))
 
 
 def _save(plan: Plan, run: Run, folder: Path) -> None:

@@ -1,11 +1,13 @@
 """Mean curves of a run, kept per group of whole walkers so that they can be resampled."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Quantity = Literal["msd", "visited"]
 
 GROUPS = 256
 _RESAMPLES = 1000
@@ -30,12 +32,12 @@ class Curve:
         """Return the mean at each time."""
         return np.asarray(self.sums.sum(axis=0) / self.sizes.sum())
 
-    def resampled_means(self) -> Floats:
-        """Return bootstrap replicas of `means`. Whole walkers are drawn, as times are correlated."""
+    def replicas(self) -> Floats:
+        """Return `means`, then its resamplings. Times are correlated, so walkers stay whole."""
         groups = len(self.sizes)
         weights = np.random.default_rng(0).multinomial(groups, [1 / groups] * groups, _RESAMPLES)
-        return np.asarray(weights @ self.sums / (weights @ self.sizes)[:, None])
+        return np.vstack([self.means(), weights @ self.sums / (weights @ self.sizes)[:, None]])
 
     def errors(self) -> Floats:
         """Return the standard error of each mean."""
-        return np.asarray(self.resampled_means().std(axis=0, ddof=1))
+        return np.asarray(self.replicas()[1:].std(axis=0, ddof=1))

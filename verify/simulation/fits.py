@@ -1,15 +1,15 @@
 """The paper's fits of <R²> and of the visited sites, each a straight line in suitable variables."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from exactspider import InvalidValueError, Spider, UnsupportedError
-from verify.simulation.arguments import MIN_WALKERS
-from verify.simulation.curves import Curve, Floats
+from verify.simulation.arguments import MIN_WALKERS, count_from
+from verify.simulation.curves import Curve, Floats, Quantity
 from verify.simulation.results import Estimate
 
 # A window ends this many times later than it begins; the drift looks one decade back.
@@ -24,16 +24,16 @@ SHORTEST_RUN = 1000
 class Form:
     """A law in which `ordinate` (of times and means) is linear in `abscissa` (of times).
 
-    `parameters` turns the line's intercept and slope into the two that `symbols` names.
+    `unpack` turns the line's intercept and slope into the parameters that `symbols` names.
     """
 
     equation: str
     formula: str
-    quantity: Literal["msd", "visited"]
+    quantity: Quantity
     symbols: tuple[str, str]
     abscissa: Callable[[Floats], Floats]
     ordinate: Callable[[Floats, Floats], Floats]
-    parameters: Callable[[Floats, Floats], tuple[Floats, Floats]] = lambda at_zero, slope: (
+    unpack: Callable[[Floats, Floats], tuple[Floats, Floats]] = lambda at_zero, slope: (
         at_zero,
         -slope / at_zero,
     )
@@ -96,6 +96,24 @@ class Parameter(Estimate):
 
     drift: Estimate
 
+    @classmethod
+    def from_replicas(cls, now: Floats, before: Floats) -> "Parameter":
+        """Summarise the present and the earlier value, each followed by its resamplings."""
+        present, drift = from_replicas(now), from_replicas(now - before)
+        return cls(present.value, present.error, drift)
+
+    def __sub__(self, other: "Parameter") -> "Parameter":
+        """Subtract the result of an independent run."""
+        drift = Estimate(
+            self.drift.value - other.drift.value, math.hypot(self.drift.error, other.drift.error)
+        )
+        return Parameter(self.value - other.value, math.hypot(self.error, other.error), drift)
+
+    def columns(self, name: str) -> dict[str, float]:
+        """Lay the numbers out for a table, the value under `name`."""
+        drift = {"drift": self.drift.value, "drift_error": self.drift.error}
+        return {name: self.value, "error": self.error, **drift}
+
 
 @dataclass(frozen=True)
 class Fit:
@@ -105,6 +123,11 @@ class Fit:
     window: tuple[float, float]
     amplitude: Parameter
     correction: Parameter
+
+    @property
+    def parameters(self) -> dict[str, Parameter]:
+        """Both, under their symbols in the formula."""
+        return dict(zip(self.form.symbols, (self.amplitude, self.correction), strict=True))
 
 
 def forms_for(spider: Spider) -> tuple[Form, ...]:
@@ -123,9 +146,9 @@ def fitting_times(end: float) -> Floats:
     return end * np.logspace(-2.5, 0, 21)
 
 
-def check_fittable(times: Floats, walkers: int) -> None:
+def check_fittable(times: Floats, walkers: object) -> None:
     """Refuse, before anything is simulated, a run that `fit` could not use."""
-    if walkers < MIN_WALKERS:
+    if count_from(walkers, "walkers", 1) < MIN_WALKERS:
         raise InvalidValueError(f"a fit needs at least {MIN_WALKERS} walkers")
     if times[-1] < SHORTEST_RUN:
         raise InvalidValueError(f"a fit needs a run up to time {SHORTEST_RUN} at least")
@@ -142,21 +165,18 @@ def fit(form: Form, curve: Curve) -> Fit:
     check_fittable(curve.times, int(curve.sizes.sum()))
     end = float(curve.times[-1])
     late, early = (fit_replicas(form, curve, until) for until in (end, end / DRIFT_RATIO))
-    amplitude, correction = (
-        Parameter(**vars(from_replicas(now)), drift=from_replicas(now - before))
-        for now, before in zip(late, early, strict=True)
-    )
+    amplitude, correction = map(Parameter.from_replicas, late, early)
     return Fit(form, (float(curve.times[_window(curve.times, end)][0]), end), amplitude, correction)
 
 
 def fit_replicas(form: Form, curve: Curve, end: float) -> tuple[Floats, Floats]:
     """Fit the window that ends at `end`: first to the data, then to each resampling of them."""
     inside = _window(curve.times, end)
-    times, means = curve.times[inside], np.vstack([curve.means(), curve.resampled_means()])
+    times, means = curve.times[inside], curve.replicas()
     slope, at_zero = np.polyfit(form.abscissa(times), form.ordinate(times, means[:, inside]).T, 1)
     if not at_zero.any():
         raise UnsupportedError("the spider does not move, so there is nothing to fit")
-    return form.parameters(at_zero, slope)
+    return form.unpack(at_zero, slope)
 
 
 def from_replicas(replicas: Floats) -> Estimate:

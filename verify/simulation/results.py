@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from exactspider import Spider, UnsupportedError
-from verify.simulation.curves import Curve
+from verify.simulation.curves import Curve, Quantity
 from verify.simulation.rules import Sites
 
 
@@ -63,29 +63,27 @@ class Simulation:
 
     def msd(self) -> tuple[Estimate, ...]:
         """Estimate <R²> at each time."""
-        return tuple(map(Estimate.mean_of, self._squared_displacements().T))
+        return tuple(map(Estimate.mean_of, self.squared_displacements().T))
 
     def mean_visited(self) -> tuple[Estimate, ...]:
         """Estimate the mean number of visited sites at each time."""
-        return tuple(map(Estimate.mean_of, self._visited_counts().T))
+        return tuple(map(Estimate.mean_of, self.visited_counts().T))
 
-    def _squared_displacements(self) -> NDArray[np.float64]:
+    def squared_displacements(self) -> NDArray[np.float64]:
+        """Return R² by walker and time."""
         squares = np.zeros(self.positions.shape[:2])
         for column, positions in enumerate(self.positions.swapaxes(0, 1)):
             squares[:, column] = np.square(positions - self.positions[:, 0]).sum(axis=1)
         return squares
 
-    def _visited_counts(self) -> NDArray[np.int64]:
+    def visited_counts(self) -> NDArray[np.int64]:
+        """Return `visited`, or raise `UnsupportedError` if sites were not counted."""
         if self.visited is None:
             raise UnsupportedError("this run did not count visited sites")
         return self.visited
 
 
-def msd_curve(run: Simulation) -> Curve:
-    """Return <R²> against time, ready to be fitted."""
-    return Curve.of(run.times, run._squared_displacements())
-
-
-def visited_curve(run: Simulation) -> Curve:
-    """Return the number of visited sites against time, ready to be fitted."""
-    return Curve.of(run.times, run._visited_counts())
+def curve_of(run: Simulation, quantity: Quantity) -> Curve:
+    """Return <R²> or the visited sites against time, ready to be fitted."""
+    samples = run.squared_displacements() if quantity == "msd" else run.visited_counts()
+    return Curve.of(run.times, samples)

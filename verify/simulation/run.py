@@ -94,7 +94,7 @@ def simulate(
     check_spider(spider)
     if start_on not in ("substrates", "products"):
         raise InvalidValueError(f"start_on must be 'substrates' or 'products', not {start_on!r}")
-    moments, walkers = _read_times(times), count_from(walkers, "walkers", 1)
+    moments, walkers = read_times(times), count_from(walkers, "walkers", 1)
     factor, sites = positive_float(r, "r"), rules.starting_sites(spider, start)
     seed = count_from(seed, "seed", 0)
     check_attempts(walkers * attempt_rate(spider, factor) * moments[-1])
@@ -114,7 +114,8 @@ def simulate(
     return Simulation(spider, sites, factor, np.array(moments), positions, visited)
 
 
-def _read_times(times: Iterable[object] | float) -> tuple[float, ...]:
+def read_times(times: Iterable[object] | float) -> tuple[float, ...]:
+    """Read one time or increasing times, and put 0 first."""
     is_many = isinstance(times, Iterable) and not isinstance(times, str)
     listed = [*times] if is_many else [times]  # type: ignore[misc]
     moments = [positive_float(time, "a time", or_zero=True) for time in listed]

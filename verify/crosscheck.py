@@ -1,0 +1,152 @@
+"""The engine's exact results against Monte Carlo and against Gauss counts."""
+
+import zlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+import exactspider
+from exactspider import InvalidValueError, Progress, Spider
+from verify.gauss import gauss_count
+from verify.simulation.arguments import count_from
+from verify.simulation.estimates import estimate_diffusion, unbinding_times
+from verify.simulation.results import Estimate
+from verify.simulation.run import simulate
+from verify.simulation.stopping import run_until
+
+# In standard errors. Over a hundred rows, a correct engine then fails under one run in 1,000.
+THRESHOLD = 4.5
+
+# Each quantity's name, its exact value, and the estimate or count that it is held against.
+Pairs = Iterator[tuple[str, Fraction | int, Estimate | int]]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One exact value of the engine beside an `independent` estimate or count."""
+
+    case: str
+    quantity: str
+    exact: Fraction
+    independent: Estimate | int
+
+    @property
+    def agrees(self) -> bool:
+        """Whether a count is equal, or an estimate within `THRESHOLD` standard errors."""
+        if isinstance(self.independent, int):
+            return self.exact == self.independent
+        return abs(self.independent.deviation(float(self.exact))) <= THRESHOLD
+
+
+def _transport(spider: Spider, lag: float, seed: int, start: str | None = None) -> Pairs:
+    exact = exactspider.diffusion(spider, start=start, cache=False)
+    # Enough for a standard error near 0.12 %, so that an error of 1 % cannot hide.
+    walkers = 2**17 // spider.dimension
+    estimate = estimate_diffusion(spider, walkers=walkers, lag=lag, start=start, seed=seed)
+    yield "D", exact.value, estimate
+    if spider.dimension > 1 and (not spider.has_plain_gait or spider.lattice == "triangular"):
+        for i, j in combinations_with_replacement(range(spider.dimension), 2):
+            yield f"D_{'xyz'[i]}{'xyz'[j]}", exact.tensor[i][j], estimate.tensor[i][j]
+    if not spider.has_symmetric_gait:
+        for axis, speed, estimated in zip("xyz", exact.velocity, estimate.velocity, strict=False):
+            yield f"V_{axis}", speed, estimated
+
+
+def _finite_time(seed: int) -> Pairs:
+    tripod, start, times = Spider(3, 2), "0,0 1,0 2,0", (0.25, 2)
+    run = simulate(tripod, times, walkers=10**6, start=start, count_visited=False, seed=seed)
+    for time, estimate in zip(times, run.msd()[1:], strict=True):
+        yield f"<R²>({time})", exactspider.msd(tripod, time, start=start).midpoint, estimate
+
+
+def _unbinding(legs: int, rate: Fraction, attached: int, seed: int) -> Pairs:
+    times = unbinding_times(legs, rate, attached=attached, walkers=10**6, seed=seed)
+    mean = exactspider.unbinding_time(legs, rate, attached=attached)
+    variance = exactspider.unbinding_variance(legs, attached=attached).eval(rate)
+    holding = exactspider.attached_probability(legs, rate, 2, attached=attached).midpoint
+    yield "mean time", mean, Estimate.mean_of(times)
+    squares = np.square(times - times.mean())
+    yield "variance", exactspider.exact_number(variance, "variance"), Estimate.mean_of(squares)
+    yield "P(attached, t=2)", holding, Estimate.mean_of(times > 2)
+
+
+def _after_hops(spider: Spider, start: str, r: Fraction, hops: int, seed: int) -> Pairs:
+    exact = exactspider.after_hops(spider, start=start, hops=hops, r=r)
+    estimate = run_until(spider, start, hops=hops, r=float(r), walkers=400_000, seed=seed)
+    yield f"time at hop {hops}", exact.time, estimate.time
+    yield f"sites at hop {hops}", exact.visited, estimate.visited
+    yield f"<R²> at hop {hops}", exact.msd, estimate.msd
+
+
+def _time_to_visit(seed: int) -> Pairs:
+    biped, start, r = Spider(2, 2, lattice="chain"), "0 1", Fraction(1, 4)
+    estimate = run_until(biped, start, sites=7, r=float(r), walkers=400_000, seed=seed)
+    yield "time to 7 sites", exactspider.time_to_visit(biped, 7, start=start, r=r), estimate.time
+
+
+def _disks(seed: int) -> Pairs:
+    # A biped's configurations are the disk's points other than the centre, in opposite pairs.
+    for n in (2, 50, 1000):
+        enumerated = exactspider.hop_rates(Spider(2, f"sqrt({n})", "euclidean"))
+        yield f"points, n={n}", 2 * len(enumerated) + 1, gauss_count(n)
+    for power in (9, 12):
+        counted = exactspider.count_configurations(Spider(2, f"sqrt(1e{power})", "euclidean"))
+        yield f"points, n=1e{power}", 2 * counted + 1, gauss_count(10**power)
+
+
+def _chain(legs: int, span: int, gait: str | None = None, **rules: bool) -> Spider:
+    return Spider(legs, span, lattice="chain", gait=gait, **rules)
+
+
+_JUMPS = "1:1/2 -1:1/2 2:1/2 -2:1/2"
+
+# The lags are shorter than the cautious default, but still several relaxation times.
+CASES: dict[str, Callable[[int], Pairs]] = {
+    "one leg": partial(_transport, Spider(1, 1), 1),
+    "biped, span 1": partial(_transport, Spider(2, 1), 1),
+    "tripod, span 2": partial(_transport, Spider(3, 2), 3),
+    "4 legs, span 2": partial(_transport, Spider(4, 2), 3),
+    "caged tripod, span 1": partial(_transport, Spider(3, 1), 4),
+    "Euclidean biped, sqrt(50)": partial(_transport, Spider(2, "sqrt(50)", "euclidean"), 1),
+    "Euclidean tripod, sqrt(5)": partial(_transport, Spider(3, "sqrt(5)", "euclidean"), 3),
+    "Manhattan tripod, span 3": partial(_transport, Spider(3, 3, "manhattan"), 3),
+    "cubic tripod, span 1": partial(_transport, Spider(3, 1, lattice="cubic"), 2),
+    "triangular tripod, sqrt(3)": partial(
+        _transport, Spider(3, "sqrt(3)", lattice="triangular"), 2
+    ),
+    "anisotropic tripod": partial(
+        _transport, Spider(3, 2, gait="1,0:2 -1,0:2 0,1:1 0,-1:1 1,1:1/2 -1,-1:1/2"), 2
+    ),
+    "biased tripod": partial(_transport, Spider(3, 2, gait="1,0:2 -1,0:1/2 0,1:3/2 0,-1:1"), 3),
+    "chain tripod, span 4": partial(_transport, _chain(3, 4), 5),
+    "chain jumps, passing": partial(_transport, _chain(3, 4, _JUMPS), 3),
+    "chain jumps, no passing": partial(_transport, _chain(3, 4, _JUMPS, passing=False), 3),
+    "centipede, 4 legs": partial(_transport, _chain(4, 3, centipede=True), 8),
+    "centipede, one way": partial(_transport, _chain(4, 2, "1:1", centipede=True), 8),
+    "centipede, jumps": partial(_transport, _chain(3, 2, _JUMPS, centipede=True), 3),
+    "finite time, tripod": _finite_time,
+    "unbinding, 4 legs, rate 1": partial(_unbinding, 4, Fraction(1), 4),
+    "unbinding, 1 of 3, rate 5/2": partial(_unbinding, 3, Fraction(5, 2), 1),
+    "memory, biped, r=1/2": partial(_after_hops, Spider(2, 1), "0,0 1,0", Fraction(1, 2), 6),
+    "memory, tripod, r=3": partial(_after_hops, Spider(3, 2), "0,0 1,0 2,0", Fraction(3), 4),
+    "memory, chain biped, r=1/4": _time_to_visit,
+    "Gauss circle": _disks,
+}
+
+
+def cross_check(*, only: str = "", seed: int = 0, progress: Progress) -> list[Comparison]:
+    """Run the cases whose name contains `only`."""
+    seed = count_from(seed, "seed", 0)
+    names = [name for name in CASES if only.lower() in name.lower()]
+    if not names:
+        raise InvalidValueError(f"no case's name contains {only!r}; they are: {'; '.join(CASES)}")
+    comparisons = []
+    for done, name in enumerate(names, start=1):
+        for quantity, exact, independent in CASES[name](seed << 32 | zlib.crc32(name.encode())):
+            comparisons.append(Comparison(name, quantity, exactspider.Rational(exact), independent))
+        progress("cross-checking", done, len(names))
+    return comparisons

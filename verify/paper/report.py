@@ -1,0 +1,71 @@
+"""Writing the report: one self-contained page, with its figures and data beside it."""
+
+import base64
+import csv
+from collections import Counter
+from concurrent.futures import Executor
+from dataclasses import asdict
+from importlib import resources
+from pathlib import Path
+
+import jinja2
+
+from exactspider import Progress, __version__
+from verify.paper import euclidean, limits, memory, visited, von_neumann
+from verify.paper.figures import FIGURES
+from verify.paper.findings import COARSEST, STANDARD_ERRORS, Finding, Table, Verdict
+from verify.paper.runs import Level, gather_runs, plan_runs
+from verify.simulation.arguments import count_from
+from verify.simulation.files import output_file
+from verify.simulation.fits import WINDOW_RATIO
+
+PAGE = "index.html"
+
+
+def write_report(
+    folder: Path, level: Level, *, seed: int, executor: Executor | None, progress: Progress
+) -> list[Finding]:
+    """Simulate what `folder` does not hold yet, write the report there and return its findings."""
+    seed = count_from(seed, "seed", 0)
+    runs = gather_runs(plan_runs(level, seed), folder / "runs", executor, progress)
+    parts = (
+        lambda: [von_neumann.section(seed), visited.section(runs)],
+        euclidean.sections,
+        lambda: memory.sections(runs, seed),
+        limits.sections,
+    )
+    sections = []
+    for done, part in enumerate(parts):
+        progress("comparing", done, len(parts))
+        sections += part()
+    findings = [finding for section in sections for finding in section.findings]
+
+    every_finding = Table("findings", "Every row of this page", [*map(asdict, findings)])
+    for table in (every_finding, *(table for section in sections for table in section.tables)):
+        with output_file(str(folder / f"{table.name}.csv")) as file:
+            writer = csv.DictWriter(file, table.rows[0], lineterminator="\n")
+            writer.writeheader()
+            writer.writerows(table.rows)
+    pictures = {}
+    for name, (draw, caption) in FIGURES.items():
+        path = folder / f"{name}.png"
+        draw(runs).savefig(path, dpi=130, metadata={"Software": None})
+        pictures[name] = {"caption": caption, "data": base64.b64encode(path.read_bytes()).decode()}
+
+    source = resources.files("verify.paper").joinpath("page.html.jinja").read_text("utf-8")
+    template = jinja2.Template(source, autoescape=True, undefined=jinja2.StrictUndefined)
+    with output_file(str(folder / PAGE)) as file:
+        template.stream(
+            version=__version__,
+            level=level,
+            seed=seed,
+            sections=sections,
+            pictures=pictures,
+            verdicts=Verdict,
+            counts=Counter(finding.verdict for finding in findings),
+            slips=[finding for finding in findings if finding.verdict == Verdict.SLIP],
+            window_start=level.time / WINDOW_RATIO,
+            standard_errors=STANDARD_ERRORS,
+            coarsest=COARSEST,
+        ).dump(file)
+    return findings
