@@ -1,0 +1,239 @@
+"""An event log as arrays: each walker's start, one row a leg, and then its hops in order."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from verify.checking.errors import InvalidDataError
+from verify.checking.settings import Flags, Floats, Integers, Setup
+from verify.checking.snapping import snap
+from verify.checking.table import Table
+from verify.checking.trajectories import leg_points
+
+
+@dataclass(frozen=True)
+class EventLog:
+    """Rows sorted by walker and time. `sites` is where the row's leg stands afterwards.
+
+    `rows` gives each row's place in the user's table, which `name` puts into words. Times are in
+    units of the hop rate.
+    """
+
+    leg_count: int
+    walkers: Integers
+    times: Floats
+    legs: Integers
+    sites: Integers
+    rows: Integers
+    name: Callable[[int], str]
+    first_leg_label: int = 0
+    start_is_logged: bool = True
+    notes: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    def where(self, row: int) -> str:
+        """Name a row for a message."""
+        return self.name(int(self.rows[row]))
+
+    @cached_property
+    def firsts(self) -> Integers:
+        """The first row of each walker."""
+        return np.flatnonzero(np.diff(self.walkers, prepend=-1))
+
+    @cached_property
+    def lasts(self) -> Integers:
+        """The last row of each walker."""
+        return np.append(self.firsts[1:] - 1, len(self) - 1)
+
+    @cached_property
+    def is_hop(self) -> Flags:
+        """Which rows are hops."""
+        is_hop = np.ones(len(self), dtype=bool)
+        is_hop[self.firsts[:, None] + np.arange(self.leg_count)] = False
+        return is_hop
+
+    @cached_property
+    def starts(self) -> Integers:
+        """The starts, of shape (walkers, legs, dimension)."""
+        return np.array(self.sites[self.firsts[:, None] + np.arange(self.leg_count)], np.int64)
+
+    @cached_property
+    def latest(self) -> Integers:
+        """The row that last placed each leg, as of each row; the shape is (legs, rows)."""
+        rows = np.arange(len(self), dtype=np.int32)
+        placed = [np.where(self.legs == leg, rows, 0) for leg in range(self.leg_count)]
+        return np.array([np.maximum.accumulate(column) for column in placed])
+
+    @cached_property
+    def is_fresh(self) -> Flags:
+        """Which rows put a leg on a site that its walker had not visited."""
+        order = np.lexsort((*self.sites.T, self.walkers))
+        repeats = np.diff(self.walkers[order]) == 0
+        for axis in self.sites.T:
+            repeats &= np.diff(axis[order]) == 0
+        is_fresh = np.ones(len(self), dtype=bool)
+        is_fresh[order[1:][repeats]] = False
+        return is_fresh
+
+    def placements(self, rows: Integers) -> Integers:
+        """Return all legs' sites after `rows`, of shape (legs, dimension, rows)."""
+        sites = self.sites[self.latest[:, rows]].transpose(0, 2, 1)
+        return np.ascontiguousarray(sites, dtype=np.int64)
+
+    def selected(self, rows: slice | Flags | Integers) -> "EventLog":
+        """Return some rows, which must include the start of each of their walkers."""
+        columns = ("walkers", "times", "legs", "sites", "rows")
+        return replace(self, **{name: getattr(self, name)[rows] for name in columns})
+
+
+def _leg_numbers(table: Table, count: int) -> tuple[Integers, int]:
+    if "leg" not in table.columns and count == 1:
+        return np.zeros(len(table), dtype=np.int32), 0
+    (labels,) = table.require("leg")
+    first = int(labels.min() > 0)
+    if (wrong := (labels % 1 != 0) | (labels < first) | (labels >= first + count)).any():
+        row = int(wrong.argmax())
+        raise InvalidDataError(
+            f"{table.where(row)}: leg is {labels[row]:g}, but {count} leg(s) are numbered "
+            f"0 to {count - 1} or 1 to {count}"
+        )
+    if first and labels.max() < count:
+        raise InvalidDataError(
+            f"neither leg 0 nor leg {count} appears, so the numbering is unclear; "
+            "add a row at time 0 for each leg"
+        )
+    return (labels - first).astype(np.int32), first
+
+
+def _one_row_per_leg(table: Table, setup: Setup) -> Table:
+    """Rewrite rows that list all legs after each hop as rows of the legs that moved."""
+    points, (times,) = leg_points(table, setup.spider), table.require("time")
+    walkers = table.codes("walker")[0]
+    order = np.lexsort((times, walkers))
+    moved = np.ones(points.shape[:2], dtype=bool)
+    moved[1:] = np.diff(points[order], axis=0).any(axis=2) | (np.diff(walkers[order]) != 0)[:, None]
+    place, legs = np.nonzero(moved)
+    rows = order[place]
+    columns = {
+        "walker": walkers[rows].astype(float),
+        "time": times[rows],
+        "leg": legs.astype(float),
+    }
+    columns.update(zip("xyz", points[rows, legs].T, strict=False))
+    return Table(columns, (np.arange(len(table)) if table.lines is None else table.lines)[rows])
+
+
+def _start_rows(table: Table, walkers: Integers, legs: Integers, count: int) -> Integers | None:
+    """Find each walker's rows at time 0, of shape (walkers, legs); None if the log has none."""
+    at_zero = np.flatnonzero(table.columns["time"] == 0)
+    cells, first = np.unique(walkers[at_zero] * count + legs[at_zero], return_index=True)
+    placed = np.bincount(cells // count, minlength=walkers.max() + 1)
+    if placed.min() == count:
+        return at_zero[first].reshape(-1, count)
+    if 2 * np.count_nonzero(placed == count) < len(placed):
+        return None
+    row = int(np.argmax(placed[walkers] < count))
+    raise InvalidDataError(f"the walker of {table.where(row)} lacks a row at time 0 for some leg")
+
+
+def _lattice_sites(table: Table, points: Floats, origins: Floats, setup: Setup) -> Integers:
+    sites, off = snap(points, origins, setup, 1)
+    if off.any():
+        raise InvalidDataError(
+            f"{table.where(int(off.argmax()))}: the leg is not on a site of the lattice; a log "
+            "gives the Cartesian position of the leg that hopped (see also --spacing)"
+        )
+    if np.abs(sites).max() >= 2**30:
+        row = int(np.abs(sites).max(axis=1).argmax())
+        raise InvalidDataError(f"{table.where(row)}: the leg is over 10^9 sites from the origin")
+    # Floor, not round: a lattice shifted by half a site must not be split between two neighbours.
+    return np.floor(sites + 1e-3).astype(np.int32)
+
+
+def _without_idle_rows(log: EventLog) -> EventLog:
+    """Refuse repeated rows, and drop those in which a leg stays where it is."""
+    hops = np.flatnonzero(log.is_hop)
+    before = log.latest[log.legs[hops], hops - 1]
+    stays = (log.sites[hops] == log.sites[before]).all(axis=1)
+    if (repeats := stays & (log.times[hops] == log.times[before])).any():
+        first = int(repeats.argmax())
+        raise InvalidDataError(f"{log.where(hops[first])} duplicates {log.where(before[first])}")
+    if not stays.any():
+        return log
+    kept = np.ones(len(log), dtype=bool)
+    kept[hops[stays]] = False
+    note = f"{stays.sum():,} row(s) leave a leg where it was; they were read as blocked hops."
+    return replace(log.selected(kept), notes=(note,))
+
+
+def log_from_table(table: Table, setup: Setup) -> EventLog:
+    """Arrange a table whose rows, in any order, give a leg's new position or its step."""
+    spider, count = setup.spider, setup.spider.legs
+    if table.leg_labels and "x" not in table.columns:
+        table = _one_row_per_leg(table, setup)
+    (times,) = table.require("time")
+    if times.min() < 0:
+        raise InvalidDataError(f"{table.where(int(times.argmin()))}: the time is negative")
+    walkers = table.codes("walker")[0]
+    legs, first_label = _leg_numbers(table, count)
+    are_steps = "x" not in table.columns and "dx" in table.columns
+    points = table.points(spider.dimension, "d{}" if are_steps else "{}")
+    start_rows = None if are_steps else _start_rows(table, walkers, legs, count)
+    origins = np.zeros(spider.dimension) if start_rows is None else points[start_rows[walkers, 0]]
+    sites = _lattice_sites(table, points, origins, setup)
+    del points, origins
+    rows, is_hop = np.arange(len(table), dtype=np.int32), np.ones(len(table), dtype=bool)
+    if start_rows is not None:
+        is_hop[start_rows] = False
+    elif setup.start is None:
+        raise InvalidDataError(
+            "the log does not say where the legs start; give --start"
+            + ", or a row at time 0 for each leg" * (not are_steps)
+        )
+    else:
+        some_rows = np.unique(walkers, return_index=True)[1]
+        added = len(some_rows) * count
+        rows = np.concatenate([np.repeat(some_rows, count), rows])
+        walkers, times = walkers[rows], np.concatenate([np.zeros(added), times])
+        legs = np.concatenate([np.arange(added) % count, legs])
+        sites = np.concatenate(
+            [np.tile(np.array(setup.start, np.int32), (len(some_rows), 1)), sites]
+        )
+        is_hop = np.arange(len(rows)) >= added
+    log = EventLog(
+        count,
+        walkers,
+        times * setup.hop_rate,
+        legs,
+        sites,
+        rows,
+        table.where,
+        first_label,
+        start_rows is not None,
+    ).selected(_hop_order(walkers, np.where(is_hop, times, legs - float(count))))
+    del walkers, legs, sites, rows
+    return _without_idle_rows(_summed_steps(log) if are_steps else log)
+
+
+def _summed_steps(log: EventLog) -> EventLog:
+    """Turn each leg's start and steps into its sites."""
+    columns = (log.walkers, log.times, log.legs, *log.sites.T)
+    repeats = np.logical_and.reduce([np.diff(column) == 0 for column in columns]) & log.is_hop[:-1]
+    if repeats.any():
+        row = int(repeats.argmax())
+        raise InvalidDataError(f"{log.where(row + 1)} duplicates {log.where(row)}")
+    by_leg = pd.DataFrame(log.sites).groupby(log.walkers * log.leg_count + log.legs)
+    return replace(log, sites=by_leg.cumsum().to_numpy())
+
+
+def _hop_order(walkers: Integers, keys: Floats) -> Integers | slice:
+    """Sort by walker and key, keeping the table's order among ties."""
+    steps = np.diff(walkers)
+    if ((steps > 0) | ((steps == 0) & (np.diff(keys) >= 0))).all():
+        return slice(None)
+    return np.lexsort((keys, walkers))

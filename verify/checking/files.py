@@ -1,0 +1,160 @@
+"""Checking a file: telling what it holds, and handing it to the right check."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from exactspider import InvalidValueError, Spider
+from verify.checking.errors import InvalidDataError
+from verify.checking.estimates import check_estimate
+from verify.checking.event_log import log_from_table
+from verify.checking.events import judge_log
+from verify.checking.positions import judge_positions
+from verify.checking.report import Report
+from verify.checking.settings import FALSE_ALARM_RATE, TOLERANCE, Criteria, Setup
+from verify.checking.sources import read_source
+from verify.checking.table import AXES, Table, standard_name, table_from_columns
+from verify.checking.trajectories import trajectories_from_arrays, trajectories_from_table
+from verify.checking.unbinding import judge_unbinding
+
+KINDS = ("positions", "events", "unbinding", "estimate")
+
+
+def _kind_of(table: Table, spider: Spider) -> str:
+    names = table.columns
+    if "estimate" in names:
+        return "estimate"
+    if "dx" in names and "x" not in names:
+        return "events"
+    if "leg" in names and "time" in names:
+        # Snapshots list every leg at each of a few shared times; a log has one row a hop.
+        later = names["time"] > 0
+        moments = len(np.unique(names["time"][later]))
+        rows = len(table.codes("walker")[1]) * moments * spider.legs
+        is_snapshots = np.count_nonzero(later) > 0.9 * rows if spider.legs > 1 else False
+        return "positions" if is_snapshots else "events"
+    return "positions"
+
+
+def _gridded(arrays: dict[str, Any], dimension: int) -> tuple[Any, Any] | None:
+    """Find times and a block of positions among the arrays of an .npz file."""
+    named = {standard_name(name) or name.casefold(): array for name, array in arrays.items()}
+    blocks = [named[n] for n in ("positions", "position", "centres", "centers") if n in named]
+    if not blocks and "x" in named and named["x"].ndim > 1:
+        axes = [named[axis] for axis in AXES if axis in named]
+        if len({axis.shape for axis in axes}) > 1 or len(axes) < dimension:
+            raise InvalidDataError(f"the arrays {', '.join(AXES[:dimension])} must have one shape")
+        blocks = [np.stack(axes, axis=-1)]
+    if blocks and "time" not in named:
+        raise InvalidDataError("the .npz file has positions but no array named times")
+    return (named["time"], blocks[0]) if blocks else None
+
+
+def judge_data(
+    source: Any, setup: Setup, criteria: Criteria, kind: str | None = None, **options: Any
+) -> Report:
+    """Judge a `Table` or named arrays. `options` are `check_file`'s for the rarer kinds."""
+    spider = setup.spider
+    if isinstance(source, dict) and kind in (None, "positions"):
+        arrays = {str(name): np.asarray(values) for name, values in source.items()}
+        if grid := _gridded(arrays, spider.dimension):
+            return judge_positions(trajectories_from_arrays(spider, *grid), setup, criteria)
+    table = source if isinstance(source, Table) else table_from_columns(source)
+    if kind is None and options.get("rate") is not None and "estimate" not in table.columns:
+        kind = "unbinding"
+    kind = kind or _kind_of(table, spider)
+    if kind == "positions":
+        if not {"x", *(f"x#{leg}" for leg in table.leg_labels)} & set(table.columns):
+            raise InvalidDataError(
+                "the column x is missing (name it with --columns); for unbinding times give --rate"
+            )
+        report = judge_positions(trajectories_from_table(spider, table), setup, criteria)
+    elif kind == "events":
+        report = judge_log(log_from_table(table, setup), setup, criteria)
+    elif kind == "unbinding":
+        if options.get("rate") is None:
+            raise InvalidValueError("unbinding times need the attachment rate, --rate")
+        report = judge_unbinding(
+            table, spider.legs, options["rate"], options["attached"], setup.hop_rate, criteria
+        )
+    else:
+        report = _judge_estimate_row(table, setup, criteria, options)
+    return replace(report, notes=(*table.notes, *report.notes))
+
+
+def _judge_estimate_row(
+    table: Table, setup: Setup, criteria: Criteria, options: dict[str, Any]
+) -> Report:
+    estimate, error = table.require("estimate", "error")
+    if len(table) > 1:
+        raise InvalidDataError(f"{table.where(1)}: a file of an estimate must have one row")
+    if "time" in table.columns:
+        options = {**options, "time": table.columns["time"][0]}
+    return check_estimate(
+        setup.spider,
+        estimate[0],
+        error[0],
+        start="uniform" if setup.uniform_start else setup.start,
+        spacing=setup.spacing,
+        hop_rate=setup.hop_rate,
+        tolerance=criteria.tolerance,
+        false_alarm_rate=criteria.false_alarm_rate,
+        **options,
+    )
+
+
+def check_file(
+    spider: Spider,
+    path: str | os.PathLike[str],
+    *,
+    start: object = None,
+    kind: str | None = None,
+    columns: str | Sequence[str] | None = None,
+    spacing: object = 1,
+    hop_rate: object = 1,
+    r: object = 1,
+    start_on: str = "substrates",
+    rate: object = None,
+    attached: object = None,
+    tolerance: object = TOLERANCE,
+    false_alarm_rate: object = FALSE_ALARM_RATE,
+) -> Report:
+    """Check a simulator's output file, or standard input if `path` is ``"-"``.
+
+    Parameters
+    ----------
+    kind
+        ``"positions"``, ``"events"``, ``"unbinding"`` or ``"estimate"``. By default the columns
+        tell, and a `rate` means unbinding times.
+    columns
+        Names for the columns of a text file, in place of its header.
+    start, spacing, hop_rate, tolerance, false_alarm_rate
+        As in `check_positions`.
+    r, start_on
+        As in `check_events`.
+    rate, attached
+        As in `check_unbinding_times`; `hop_rate` is then the rate of detachment.
+
+    Raises
+    ------
+    InvalidDataError
+        If the file is malformed or ambiguous. The message names the line.
+    TooLargeError
+        Past 20 million rows or 100 million numbers.
+    """
+    setup = Setup.read(spider, start, spacing, hop_rate, r, start_on)
+    criteria = Criteria.read(tolerance, false_alarm_rate)
+    if kind not in (None, *KINDS):
+        raise InvalidValueError(f"kind must be one of {', '.join(KINDS)}")
+    if not isinstance(path, str | os.PathLike):
+        raise InvalidValueError(f"expected a file's path, not a {type(path).__name__}")
+    if isinstance(columns, str):
+        columns = columns.split("," if "," in columns else None)
+    names = None if columns is None else [str(name).strip() for name in columns]
+    if names is not None and not any(names):
+        raise InvalidValueError("columns must name the file's columns, as in walker,time,x,y")
+    source = read_source(path, spider.dimension, names)
+    return judge_data(source, setup, criteria, kind, rate=rate, attached=attached)

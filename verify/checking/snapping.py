@@ -1,0 +1,53 @@
+"""Undoing the rounding of printed coordinates."""
+
+import numpy as np
+
+from verify.checking.errors import InvalidDataError
+from verify.checking.settings import Flags, Floats, Setup, basis
+
+# C's %g and single precision both keep about six digits.
+_RELATIVE_ROUNDING = 1e-5
+_MOST_DECIMALS = 6
+
+
+def _last_place(values: Floats) -> float:
+    """Return the unit of the last decimal place that the values use, judged by a spread of them."""
+    sample = values.ravel()[:: max(1, values.size // 20_000) | 1]
+    size = np.abs(sample).max()
+    # Lengths in metres use no decimal place before the ninth.
+    first = max(0, -int(np.floor(np.log10(size)))) if size else 0
+    for places in range(first, first + _MOST_DECIMALS + 1):
+        scaled = sample * 10.0**places
+        if (np.abs(scaled - np.rint(scaled)) <= 1e-4 + 2e-7 * np.abs(scaled)).all():
+            return float(10.0**-places)
+    return 0.0
+
+
+def snap(points: Floats, origins: Floats, setup: Setup, divisions: int) -> tuple[Floats, Flags]:
+    """Convert Cartesian points to lattice coordinates, on a grid of `divisions` steps a site.
+
+    Each point must lie on the grid itself, or on one through its origin. Return the coordinates,
+    and the points that are further off than rounding explains; if there are any, nothing is moved.
+
+    Raises
+    ------
+    InvalidDataError
+        If the rounding is too coarse to tell the grid points apart.
+    """
+    to_steps = np.linalg.inv(basis(setup.spider)) * divisions / setup.spacing
+    gain = np.abs(to_steps).sum(axis=0).max()
+    place = _last_place(points)
+    rounding = gain * (place / 2 + _RELATIVE_ROUNDING * max(points.max(), -points.min()))
+    steps = points @ to_steps
+    for shift, allowed in ((0.0, rounding), (origins @ to_steps, 2 * rounding)):
+        nearest = np.rint(steps - shift)
+        misses = np.abs(steps - shift - nearest).max(axis=-1)
+        worst = misses.max()
+        if (worst < 0.02 and worst <= allowed) or worst <= allowed < 0.5:
+            return (nearest + shift) / divisions, np.zeros(misses.shape, dtype=bool)
+    if rounding >= 0.5 or worst <= allowed:
+        raise InvalidDataError(
+            f"the coordinates are not multiples of {setup.spacing / divisions:.6g}, and have too "
+            "few digits to be rounded back to such multiples; write more digits, or give --spacing"
+        )
+    return steps / divisions, misses > allowed
