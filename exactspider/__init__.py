@@ -31,7 +31,7 @@ _MODULES = {
     "network.graph": ("Network",),
     "observables.counting": ("count_configurations",),
     "observables.graph": ("configuration_graph", "hop_rates"),
-    "observables.large_span": ("large_span",),
+    "tables.large_span": ("large_span",),
     "observables.memory": ("after_hops",),
     "observables.msd": ("msd", "msd_curve", "msd_envelope"),
     "observables.offset": ("msd_correction", "msd_offset"),
@@ -77,7 +77,6 @@ if TYPE_CHECKING:
     from exactspider.observables.counting import count_configurations as count_configurations
     from exactspider.observables.graph import configuration_graph as configuration_graph
     from exactspider.observables.graph import hop_rates as hop_rates
-    from exactspider.observables.large_span import large_span as large_span
     from exactspider.observables.memory import after_hops as after_hops
     from exactspider.observables.msd import msd as msd
     from exactspider.observables.msd import msd_curve as msd_curve
@@ -95,6 +94,7 @@ if TYPE_CHECKING:
     from exactspider.observables.visit_time import time_to_visit as time_to_visit
     from exactspider.tables.executors import open_executor as open_executor
     from exactspider.tables.executors import run_tasks as run_tasks
+    from exactspider.tables.large_span import large_span as large_span
     from exactspider.tables.lookup import diffusion as diffusion
     from exactspider.tables.lookup import diffusion_bounds as diffusion_bounds
     from exactspider.tables.sweep import table as table

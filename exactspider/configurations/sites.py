@@ -49,4 +49,4 @@ class SiteCodes:
     def ahead(self) -> Integers:
         """The positive codes within the span: the sites open to legs after the first."""
         codes = np.arange(1, self.count // 2 + 1)
-        return codes[within_span(self.spider, self.decode(codes))].astype(self.dtype)
+        return np.asarray(codes[within_span(self.spider, self.decode(codes))], dtype=self.dtype)

@@ -172,13 +172,4 @@ def _poisson_mean(bound: SequenceBound) -> Callable[[arb], arb]:
         )
         weight /= step + 1
     of_head = arb_poly(differences)
-    # Past this mean the head weighs less than the working precision can show.
-    negligible = 4 * base + 4 * ctx.prec
-
-    def mean(ticks: arb) -> arb:
-        head = of_head(ticks) * (-ticks).exp()
-        if ticks > negligible:
-            head = arb(0, abs(head).upper().max(arb(2) ** -ctx.prec))
-        return of_cubic(ticks) + head
-
-    return mean
+    return lambda ticks: of_cubic(ticks) + of_head(ticks) * (-ticks).exp()

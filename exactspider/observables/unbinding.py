@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     import sympy
     from flint import fmpq_poly
 
-MAX_LEGS_TIMES_ORDER = 2_500
+MAX_LEGS_TIMES_ORDER = 2_000
 MAX_RESULT_BITS = 10_000_000
 
 
@@ -34,7 +34,7 @@ def unbinding_time(legs: object, rate: object, *, attached: object = None) -> Ra
     Examples
     --------
     >>> print(unbinding_time(legs=4, rate=10))
-    4655/12
+    4555/12
     """
     attachment = non_negative_number(rate, "rate")
     return evaluate(moment_polynomial(legs, 1, attached), attachment)

@@ -21,7 +21,7 @@ _MAX_START_WIDTH = 10_000
 
 
 class _State(NamedTuple):
-    """Leg sites, then bitsets of legs on substrates and of visited sites; the first visited is 0."""
+    """Leg sites, and bitsets of legs on substrates and of visited sites, which begin at 0."""
 
     legs: tuple[int, ...]
     fresh: int

@@ -2,8 +2,9 @@
 
 import pickle
 import sys
+from typing import cast
 
-from flint import fmpz_mat
+from flint import fmpq_mat, fmpz_mat
 
 Entry = tuple[int, int, int]
 
@@ -19,7 +20,7 @@ def assemble(size: int, entries: list[Entry]) -> fmpz_mat:
 def solve(entries: list[Entry], right_sides: list[list[int]]) -> tuple[list[list[int]], int]:
     """Return the numerators of each solution and their common denominator."""
     solution = assemble(len(right_sides[0]), entries).solve(fmpz_mat(right_sides).transpose())
-    numerators, denominator = solution.transpose().numer_denom()
+    numerators, denominator = cast(fmpq_mat, solution).transpose().numer_denom()
     return [[*map(int, column)] for column in numerators.tolist()], int(denominator)
 
 

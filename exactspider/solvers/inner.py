@@ -11,7 +11,7 @@ Floats = NDArray[np.float64]
 # Takes a right side and a relative tolerance; returns an approximate solution of M·x = right side.
 InnerSolver = Callable[[Floats, float], Floats]
 
-# Entries times steps at which the kernel repays loading Numba, and compiling it the first time.
+# Entries times steps at which the kernel repays loading Numba.
 _KERNEL_LOAD_WORK = 8_000_000
 
 
@@ -22,7 +22,7 @@ def iteration_limit(system: System) -> int:
 
 def choose_inner_solver(system: System, steps: int) -> InnerSolver:
     """Pick the compiled kernel where Numba is installed and `steps` solves repay it."""
-    if len(system.entries) * steps >= _KERNEL_LOAD_WORK and steps >= 8:
+    if len(system.entries) * steps >= _KERNEL_LOAD_WORK:
         try:
             from exactspider.solvers.sweeps import SweepSolver
         except ImportError:

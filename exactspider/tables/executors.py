@@ -4,7 +4,7 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor, as_completed
 from contextlib import contextmanager
 from typing import TypeVar
@@ -48,7 +48,7 @@ def open_executor(jobs: object = 1, scheduler: str | None = None) -> Iterator[Ex
 
 def run_tasks(
     function: Callable[[Item], Result], items: Iterable[Item], executor: Executor | None
-) -> Iterator[tuple[int, Result]]:
+) -> Generator[tuple[int, Result], None, None]:
     """Yield the position and result of each item as it finishes; None works in this process."""
     if executor is None:
         yield from enumerate(map(function, items))

@@ -95,12 +95,7 @@ def diffusion(
     639787661/3422292312
     """
     options = Options(cache, solver, symmetry, max_configurations, checkpoint, progress)
-    _check_start(spider, start)
-    result = stored_exact(spider, options)
-    if result is None:
-        result = computed_exact(spider, options)
-        remember(spider, result, options)
-    return _narrowed(result, spider, start)
+    return exact_result(spider, options, start)
 
 
 def diffusion_bounds(
@@ -128,6 +123,16 @@ def diffusion_bounds(
     """
     options = Options(cache, max_configurations=max_configurations, progress=progress)
     return enclosure(spider, digits, options, start).bounds
+
+
+def exact_result(walker: Spider | Network, options: Options, start: object = None) -> Diffusion:
+    """Look up or compute the exact result."""
+    _check_start(walker, start)
+    result = stored_exact(walker, options)
+    if result is None:
+        result = computed_exact(walker, options)
+        remember(walker, result, options)
+    return _narrowed(result, walker, start)
 
 
 def enclosure(

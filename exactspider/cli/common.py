@@ -1,0 +1,41 @@
+"""Options and ways of printing that several commands share."""
+
+from fractions import Fraction
+
+import click
+
+from exactspider.model.bounds import Bounds
+from exactspider.model.rational import Rational, decimal_text, round_significant, shortened
+
+no_cache_option = click.option(
+    "--no-cache", is_flag=True, help="Compute afresh: skip the shipped tables and the cache."
+)
+limit_option = click.option(
+    "--max-configurations", metavar="N", help="Replace the size limit with N configurations."
+)
+proven_digits_option = click.option(
+    "--digits", default="15", metavar="N", help="Significant digits of the bounds (default 15)."
+)
+jobs_option = click.option("--jobs", default="1", metavar="N", help="Use N local processes.")
+plot_option = click.option(
+    "--plot", type=click.Path(dir_okay=False), help="Also draw a .png, .svg or .pdf file."
+)
+
+
+def echo_exact(name: str, value: Fraction) -> None:
+    """Print a fraction and its decimal, saying how to get it whole if it was shortened."""
+    text, decimal = shortened(value), decimal_text(value)
+    if text == decimal:
+        click.echo(f"{name} = {text}")
+        return
+    relation = "=" if round_significant(value, 15) == value else "~"
+    click.echo(f"{name} = {text} {relation} {decimal}")
+    if "..." in text:
+        lengths = " over ".join(f"{len(part):,}" for part in str(Rational(value)).split("/"))
+        click.echo(f"  ({lengths} digits; --json prints them all)")
+
+
+def echo_bounds(name: str, bounds: Bounds, digits: int) -> None:
+    """Print an enclosure."""
+    lower, upper = bounds.decimals(digits)
+    click.echo(f"{name} in [{lower}, {upper}] (proven)")

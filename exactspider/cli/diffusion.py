@@ -1,0 +1,122 @@
+"""exactspider diffusion"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import click
+
+from exactspider.cli.common import echo_bounds, echo_exact, limit_option, no_cache_option
+from exactspider.cli.toolkit import (
+    echo_json,
+    json_option,
+    progress_bar,
+    spider_options,
+    start_option,
+)
+from exactspider.model.gait import vector_text
+from exactspider.model.rational import Rational, shortened
+from exactspider.model.spider import Spider
+from exactspider.observables.results import ClassBounds, ClosedClass, Diffusion, Enclosure
+
+_KIND_NOTES = {
+    "frozen": "The spider is frozen: no leg can hop.",
+    "caged": "The spider is caged: its legs move, but its body cannot leave.",
+}
+_SOURCES = {"shipped": "from the shipped tables", "cache": "from the cache", "computed": "computed"}
+_MOST_CLASSES_SHOWN = 12
+
+
+@click.command("diffusion")
+@spider_options
+@start_option
+@click.option("--digits", metavar="N", help="Prove N digits; reaches far larger spiders.")
+@no_cache_option
+@click.option(
+    "--solver", default="auto", metavar="NAME", help="Force dense or lifting (default: by size)."
+)
+@click.option("--no-symmetry", is_flag=True, help="Solve without reducing by symmetry.")
+@click.option("--no-checkpoint", is_flag=True, help="Neither save nor resume a long solve.")
+@limit_option
+@json_option
+def command(
+    spider: Spider, start: str | None, digits: str | None, as_json: bool, **flags: Any
+) -> None:
+    """The exact diffusion coefficient D of a spider.
+
+    A long solve that is interrupted resumes when the command is run again.
+
+    \b
+    Examples:
+      exactspider diffusion --legs 3 --span 2
+      exactspider diffusion --legs 4 --span 'sqrt(5)' --metric euclidean
+      exactspider diffusion --legs 8 --span 4 --digits 30
+    """
+    from exactspider.tables.lookup import Options, enclosure, exact_result
+    from exactspider.tables.records import result_record, spider_record
+
+    result: Diffusion | Enclosure
+    with progress_bar() as progress:
+        options = Options(
+            cache=not flags["no_cache"],
+            solver=flags["solver"],
+            symmetry=not flags["no_symmetry"],
+            max_configurations=flags["max_configurations"],
+            checkpoint=not flags["no_checkpoint"],
+            progress=progress,
+        )
+        if digits is None:
+            result = exact_result(spider, options, start)
+        else:
+            result = enclosure(spider, digits, options, start)
+    if as_json:
+        echo_json(spider_record(spider) | result_record(result))
+        return
+
+    classes = result.relevant_classes if isinstance(result, Diffusion) else result.classes
+    _echo_classes(classes, result.digits if isinstance(result, Enclosure) else 0)
+    if isinstance(result, Diffusion) and result.transient:
+        click.echo(f"{result.transient:,} configuration(s) are transient.")
+    rates = "rate 1 per direction; " * spider.has_plain_gait
+    moment = "<R^2>" if spider.has_symmetric_gait else "variance of R"
+    click.echo(f"Spider: {spider}")
+    click.echo(
+        f"Convention: {rates}R is the mean of the legs; {moment} -> {2 * spider.dimension}Dt"
+    )
+    click.echo(
+        f"Configurations: {result.configurations:,}; method: {result.method}, "
+        f"{_SOURCES[result.source]}"
+    )
+
+
+def _echo_classes(classes: Sequence[ClosedClass | ClassBounds], digits: int) -> None:
+    if len(classes) == 1 or {closed.kind for closed in classes} in ({"frozen"}, {"caged"}):
+        _echo_class(classes[0], digits)
+        if classes[0].kind in _KIND_NOTES:
+            click.echo(_KIND_NOTES[classes[0].kind])
+        if len(classes) > 1:
+            click.echo(f"This holds in each of its {len(classes):,} closed classes.")
+        return
+    click.echo(f"{len(classes):,} closed classes, each with its own D; --start picks one.")
+    for closed in classes[:_MOST_CLASSES_SHOWN]:
+        assert isinstance(closed.example, tuple)
+        example = " ".join(map(vector_text, closed.example))
+        click.echo(f'Class of {closed.size:,}, {closed.kind}, e.g. "{example}"')
+        _echo_class(closed, digits, indent="  ")
+    if len(classes) > _MOST_CLASSES_SHOWN:
+        click.echo(f"... and {len(classes) - _MOST_CLASSES_SHOWN:,} more; --json lists them all.")
+
+
+def _echo_class(closed: ClosedClass | ClassBounds, digits: int, indent: str = "") -> None:
+    if isinstance(closed, ClassBounds):
+        echo_bounds(f"{indent}D", closed.bounds, digits)
+        return
+    echo_exact(f"{indent}D", closed.value)
+    axes = range(len(closed.tensor))
+    if any(closed.tensor[i][j] != closed.value * (i == j) for i in axes for j in axes):
+        click.echo(f"{indent}Tensor (lattice coordinates): ({', '.join(map(_row, closed.tensor))})")
+    if any(closed.velocity):
+        click.echo(f"{indent}Velocity (lattice coordinates): {_row(closed.velocity)}")
+
+
+def _row(values: Sequence[Rational]) -> str:
+    return f"({', '.join(map(shortened, values))})"

@@ -1,0 +1,86 @@
+"""exactspider large-span"""
+
+from typing import Any
+
+import click
+
+from exactspider.cli.common import jobs_option, limit_option, no_cache_option, plot_option
+from exactspider.cli.toolkit import (
+    echo_json,
+    json_option,
+    lattice_option,
+    metric_option,
+    progress_bar,
+)
+from exactspider.model.ranges import read_leg_counts
+
+_SHOWN_DIGITS = 7
+
+
+@click.command("large-span")
+@click.option("--legs", required=True, metavar="LIST", help="Leg counts: 3 or 3,4.")
+@click.option("--span", required=True, metavar="LIST", help="At least six spans, e.g. 2..16.")
+@metric_option
+@lattice_option
+@plot_option
+@jobs_option
+@no_cache_option
+@limit_option
+@json_option
+def command(
+    legs: str, span: str, plot: str | None, jobs: str, no_cache: bool, as_json: bool, **options: Any
+) -> None:
+    """Proven values of S(1/L - D), and an estimate of their limit.
+
+    \b
+    Example:
+      exactspider large-span --legs 3 --span 2..16 --plot tripod.png
+    """
+    from exactspider.tables.executors import open_executor
+    from exactspider.tables.large_span import DIGITS, large_span
+    from exactspider.tables.plots import check_picture_path, plot_large_spans
+    from exactspider.tables.records import bounds_record
+
+    if plot is not None:
+        check_picture_path(plot)
+    with open_executor(jobs) as executor, progress_bar() as progress:
+        options |= {"executor": executor, "cache": not no_cache, "progress": progress}
+        series = [large_span(count, span, **options) for count in read_leg_counts(legs)]
+    records = []
+    for each in series:
+        spider = each.rows[0].spider
+        where = f"{spider.metric} metric {spider.metric_formula}, {spider.lattice} lattice"
+        records.append(
+            {
+                "legs": each.legs,
+                "metric": spider.metric,
+                "metric_formula": spider.metric_formula,
+                "lattice": spider.lattice,
+                "rows": [
+                    {
+                        "span": str(row.span),
+                        "D": bounds_record(row.value, DIGITS),
+                        "scaled": bounds_record(row.scaled, DIGITS),
+                    }
+                    for row in each.rows
+                ],
+                "too_large": [*map(str, each.too_large)],
+                "amplitude_estimate": each.amplitude_estimate,
+                "amplitude_error": each.amplitude_error,
+            }
+        )
+        if as_json:
+            continue
+        click.echo(f"{each.legs} legs, {where}")
+        click.echo(f"{'S':>10}  S(D1/L - D), proven; D1 is the D of one leg")
+        for row in each.rows:
+            click.echo(
+                "{:>10}  [{}, {}]".format(str(row.span), *row.scaled.decimals(_SHOWN_DIGITS))
+            )
+        if each.too_large:
+            click.echo(f"{len(each.too_large)} span(s) from {each.too_large[0]} on are too large.")
+        click.echo(f"Limit at large S: {each.amplitude_text} (an estimate, not proven)")
+    if as_json:
+        echo_json(records)
+    if plot is not None:
+        plot_large_spans(series, plot)

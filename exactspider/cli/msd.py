@@ -1,0 +1,76 @@
+"""exactspider msd"""
+
+from typing import Any
+
+import click
+
+from exactspider.cli.common import echo_bounds, echo_exact, limit_option, proven_digits_option
+from exactspider.cli.toolkit import (
+    echo_json,
+    json_option,
+    progress_bar,
+    spider_options,
+    start_option,
+)
+from exactspider.errors import InvalidValueError
+from exactspider.model.inputs import non_negative_number, significant_digits
+from exactspider.model.rational import Rational, decimal_text
+from exactspider.model.spider import Spider
+
+
+@click.command("msd")
+@spider_options
+@click.option("--time", "time_lists", multiple=True, metavar="T,...", help="Times, e.g. 0.5,1,10.")
+@start_option
+@click.option("--offset", is_flag=True, help="The limit of <R^2> - 2dDt, and a in 2dDt(1 + a/t).")
+@proven_digits_option
+@limit_option
+@json_option
+def command(
+    spider: Spider,
+    time_lists: tuple[str, ...],
+    start: str | None,
+    offset: bool,
+    digits: str,
+    max_configurations: Any,
+    as_json: bool,
+) -> None:
+    """The mean squared displacement at finite times.
+
+    Without --start, the first configuration is drawn uniformly.
+
+    \b
+    Example:
+      exactspider msd --legs 3 --span 2 --time 0.25,1,10 --offset
+    """
+    from exactspider.observables.msd import msd_curve
+    from exactspider.observables.offset import slope_and_offset
+    from exactspider.tables.records import bounds_record, spider_record
+
+    times = [non_negative_number(t, "time") for text in time_lists for t in text.split(",")]
+    wanted = significant_digits(digits)
+    if not times and not offset:
+        raise InvalidValueError("give --time, --offset or both")
+    if offset and start is not None:
+        raise InvalidValueError("--offset is for a uniformly drawn start; leave --start out")
+    fractions: dict[str, Rational | None] = {}
+    with progress_bar() as progress:
+        shared = {"max_configurations": max_configurations, "progress": progress}
+        curve = msd_curve(spider, times, start=start, digits=wanted, **shared) if times else ()
+        if offset:
+            slope, constant = slope_and_offset(spider, **shared)
+            fractions["offset"] = Rational.from_flint(constant)
+            fractions["a"] = Rational.from_flint(constant / slope) if slope else None
+    points = list(zip(times, curve, strict=True))
+    if as_json:
+        rows = [{"time": str(time), **bounds_record(bounds, wanted)} for time, bounds in points]
+        exact = {name: None if value is None else str(value) for name, value in fractions.items()}
+        echo_json({**spider_record(spider), "start": start, "msd": rows, **exact})
+        return
+    for time, bounds in points:
+        echo_bounds(f"<R^2>({decimal_text(time)})", bounds, wanted)
+    for name, value in fractions.items():
+        if value is not None:
+            echo_exact(name, value)
+    click.echo(f"Spider: {spider}")
+    click.echo(f"Start: {start or 'drawn uniformly from the configurations'}")

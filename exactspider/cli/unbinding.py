@@ -1,0 +1,117 @@
+"""exactspider unbinding"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from exactspider.cli.common import echo_bounds, echo_exact, proven_digits_option
+from exactspider.cli.toolkit import echo_json, json_option
+from exactspider.errors import InvalidValueError
+from exactspider.model.bounds import Bounds
+from exactspider.model.inputs import non_negative_number, significant_digits, whole_number
+from exactspider.model.rational import Rational, decimal_text, shortened, to_flint
+from exactspider.observables import unbinding
+
+if TYPE_CHECKING:
+    from flint import fmpq_poly
+
+_MOST_TERMS_SHOWN = 8
+
+
+@click.command("unbinding")
+@click.option("--legs", required=True, metavar="L", help="Number of legs.")
+@click.option("--rate", metavar="LAMBDA", help="Attachment rate; without it, polynomials.")
+@click.option("--attached", metavar="N", help="Legs attached at first (default: all).")
+@click.option("--variance", is_flag=True, help="Also the variance of the time.")
+@click.option("--moment", metavar="K", help="Also the mean of the time to the power K.")
+@click.option("--decay", is_flag=True, help="Also the slowest decay rate; needs --rate.")
+@click.option("--time", metavar="T", help="Also the chance of being attached at T; needs --rate.")
+@proven_digits_option
+@json_option
+def command(legs: str, rate: str | None, attached: str | None, as_json: bool, **asked: Any) -> None:
+    """The time until a spider has no leg attached.
+
+    An attached leg detaches at rate 1, and a detached one attaches at rate lambda.
+
+    \b
+    Examples:
+      exactspider unbinding --legs 4
+      exactspider unbinding --legs 4 --rate 10 --variance --decay --time 100
+    """
+    from exactspider.tables.records import bounds_record
+
+    count, digits = whole_number(legs, "legs", 1), significant_digits(asked["digits"])
+    start = unbinding.read_attached(attached, count)
+    attachment = None if rate is None else non_negative_number(rate, "rate")
+    enclosed = _enclosures(count, attachment, start, asked["decay"], asked["time"], digits)
+    polynomials = {"mean": unbinding.moment_polynomial(count, 1, start)}
+    if asked["variance"]:
+        polynomials["variance"] = unbinding.variance_polynomial(count, start)
+    if asked["moment"] is not None:
+        order = whole_number(asked["moment"], "moment", 1)
+        polynomials[f"moment_{order}"] = unbinding.moment_polynomial(count, order, start)
+
+    record: dict[str, Any] = {"legs": count, "attached": start, "rate": rate and str(attachment)}
+    for name, polynomial in polynomials.items():
+        label = f"{name.replace('_', ' ').capitalize()} of the unbinding time"
+        if attachment is None and as_json:
+            record[f"{name}_coefficients"] = [*map(str, unbinding.coefficients(polynomial))]
+        elif attachment is None:
+            click.echo(f"{label} = {_polynomial_text(polynomial)}")
+        elif as_json:
+            record[name] = str(unbinding.evaluate(polynomial, attachment))
+        else:
+            echo_exact(label, unbinding.evaluate(polynomial, attachment))
+    for name, (bounds, asymptotic) in enclosed.items():
+        record[name] = bounds_record(bounds, digits) | {"large_rate_form": asymptotic}
+        if not as_json:
+            echo_bounds(name.replace("_", " ").capitalize(), bounds, digits)
+            if asymptotic is not None:
+                click.echo(f"  (the paper's large-lambda form gives {asymptotic})")
+    if as_json:
+        echo_json(record)
+        return
+    shown_rate = "" if attachment is None else f" = {shortened(attachment)}"
+    click.echo(
+        f"Convention: {start} of {count} legs attached at first; a leg detaches at rate 1 and "
+        f"attaches at rate lambda{shown_rate}"
+    )
+
+
+def _enclosures(
+    legs: int, rate: Rational | None, attached: int, decay: bool, time: str | None, digits: int
+) -> dict[str, tuple[Bounds, str | None]]:
+    """Return the bounds that were asked for, each with the paper's approximation."""
+    if not decay and time is None:
+        return {}
+    if rate is None:
+        raise InvalidValueError("--decay and --time need --rate")
+    from flint import arb
+
+    from exactspider.observables.closed_forms import large_rate_unbinding_time
+    from exactspider.observables.survival import attached_probability, decay_rate
+
+    lifetime = large_rate_unbinding_time(legs, rate)
+    found = {}
+    if decay:
+        asymptotic = decimal_text(1 / lifetime, 6) if lifetime else None
+        found["decay_rate"] = decay_rate(legs, rate, digits=digits), asymptotic
+    if time is not None:
+        duration = non_negative_number(time, "time")
+        bounds = attached_probability(legs, rate, duration, attached=attached, digits=digits)
+        exponential = arb(to_flint(-duration / lifetime)).exp() if lifetime else None
+        asymptotic = None if exponential is None else exponential.str(6, radius=False)
+        found["attached_probability"] = bounds, asymptotic
+    return found
+
+
+def _polynomial_text(polynomial: fmpq_poly) -> str:
+    terms: list[str] = []
+    for power, value in reversed(list(enumerate(unbinding.coefficients(polynomial)))):
+        if len(terms) == _MOST_TERMS_SHOWN:
+            return f"{' + '.join(terms)} + ... (--json prints every coefficient)"
+        variable = {0: "", 1: " lambda"}.get(power, f" lambda^{power}")
+        terms.append(f"{shortened(value)}{variable}")
+    return " + ".join(terms)

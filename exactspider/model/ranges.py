@@ -1,0 +1,80 @@
+"""Lists and ranges of leg counts and spans, such as ``"2..5"`` or ``"1,3,sqrt(10)..4"``."""
+
+import math
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import TypeVar
+
+from exactspider.errors import InvalidValueError, TooLargeError
+from exactspider.model.inputs import quoted, whole_number
+from exactspider.model.lattice import EUCLIDEAN, Lattice
+from exactspider.model.span import Span, is_squared_distance, read_span, squared_span
+from exactspider.model.spider import MAX_LEGS
+
+MAX_VALUES = 10_000
+
+Value = TypeVar("Value", int, Span)
+
+
+def read_leg_counts(value: object) -> list[int]:
+    """Return the sorted leg counts that `value` names."""
+
+    def counts() -> Iterator[int]:
+        for ends in _items(value):
+            first, last = (whole_number(ends[i], "legs", 1, MAX_LEGS) for i in (0, -1))
+            if first > last:
+                raise InvalidValueError(f"the range of legs {first}..{last} runs backwards")
+            yield from range(first, last + 1)
+
+    return _collected(counts(), "leg counts")
+
+
+def read_spans(value: object, metric: str, lattice: Lattice) -> list[Span]:
+    """Return the sorted spans that `value` names; a range holds every threshold within it."""
+
+    def spans() -> Iterator[Span]:
+        for ends in _items(value):
+            first, last = (read_span(ends[i], metric, lattice) for i in (0, -1))
+            if len(ends) == 1:
+                yield first
+                continue
+            lowest = math.ceil(squared_span(ends[0])[0])
+            if lowest > last.squared:
+                raise InvalidValueError(
+                    f"the range of spans {quoted(ends[0])}..{quoted(ends[1])} holds no lattice "
+                    "distance"
+                )
+            if metric == EUCLIDEAN:
+                squares = range(lowest, last.squared + 1)
+                yield from (Span(n) for n in squares if is_squared_distance(n, lattice))
+            else:
+                whole = range(first.floor, last.floor + 1)
+                yield from (Span(n * n) for n in whole if n * n >= lowest)
+
+    return _collected(spans(), "spans")
+
+
+def _items(value: object) -> Iterator[tuple[object, ...]]:
+    """Yield single values, and ranges as pairs of ends."""
+    if isinstance(value, str):
+        for item in value.split(","):
+            ends = tuple(item.split(".."))
+            if len(ends) > 2 or "..." in item:
+                raise InvalidValueError(f"a range is written like 2..5, not {quoted(item)}")
+            yield ends
+    elif isinstance(value, range) and value.step == 1 and value:
+        yield value[0], value[-1]
+    elif isinstance(value, Iterable):
+        for element in value:
+            yield from _items(element) if isinstance(element, str) else [(element,)]
+    else:
+        yield (value,)
+
+
+def _collected(values: Iterator[Value], name: str) -> list[Value]:
+    found = list(islice(values, MAX_VALUES + 1))
+    if len(found) > MAX_VALUES:
+        raise TooLargeError(f"the list of {name} is past the limit of {MAX_VALUES:,} values")
+    if not found:
+        raise InvalidValueError(f"the list of {name} is empty")
+    return sorted(set(found))

@@ -1,0 +1,106 @@
+"""Checking a folder of tables against fresh computation."""
+
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from fractions import Fraction
+from pathlib import Path
+
+from exactspider.errors import ExactSpiderError
+from exactspider.model.progress import Progress
+from exactspider.model.spider import Spider
+from exactspider.network.classes import closed_classes
+from exactspider.network.graph import Network, restrict
+from exactspider.observables import limits
+from exactspider.observables.counting import count_configurations
+from exactspider.observables.graph import network_of
+from exactspider.observables.reduction import component_along, trace_terms
+from exactspider.observables.results import Diffusion, Enclosure
+from exactspider.solvers.modular import PRIMES, quadratic_form_modulo
+from exactspider.tables import catalogue, datapackage, lookup, shipped
+from exactspider.tables.cells import Cell
+from exactspider.tables.executors import run_tasks
+
+# Up to this many configurations a row is cheap, and is recomputed exactly.
+CHEAP_CONFIGURATIONS = 5_000
+
+_AFRESH = lookup.Options(cache=False, checkpoint=False)
+
+
+def audit(
+    folder: Path, quick: bool, executor: Executor | None, progress: Progress
+) -> tuple[int, list[str]]:
+    """Return the number of spiders checked and the faults found; `quick` skips the costly ones."""
+    package = shipped.DataPackage(folder)
+    spiders = [*catalogue.ENCLOSED_SPIDERS, *catalogue.exact_spiders()]
+    try:
+        cells = [_stored_cell(package, spider) for spider in spiders]
+        faults = list(_layout_faults(package, cells))
+    except ExactSpiderError as error:
+        return 0, [str(error)]
+    except (KeyError, ValueError, TypeError):
+        return 0, [f"{folder / shipped.DIFFUSION_TABLE} has malformed rows"]
+    if quick:
+        cells = [c for c in cells if count_configurations(c.spider) <= CHEAP_CONFIGURATIONS]
+    for done, (index, holds) in enumerate(run_tasks(cell_holds, cells, executor), start=1):
+        progress("Checking", done, len(cells))
+        if not holds:
+            faults.append(f"{cells[index].spider}: the stored value is wrong")
+    return len(cells), faults
+
+
+def cell_holds(cell: Cell) -> bool:
+    """Check a stored result: exactly if cheap, otherwise modulo a prime or by a fresh enclosure."""
+    stored, spider = cell.result, cell.spider
+    if isinstance(stored, Enclosure):
+        # A few digits finer, so that it must fall inside the stored interval.
+        fresh = lookup.computed_enclosure(spider, stored.digits + 6, _AFRESH)
+        return _outline(fresh) == _outline(stored) and all(
+            new.bounds.lower in old.bounds and new.bounds.upper in old.bounds
+            for new, old in zip(fresh.classes, stored.classes, strict=True)
+        )
+    assert stored is not None
+    if stored.configurations <= CHEAP_CONFIGURATIONS or stored.classes[0].kind != "mobile":
+        exact = lookup.computed_exact(spider, _AFRESH)
+        return (exact.classes, exact.configurations) == (stored.classes, stored.configurations)
+    network = network_of(spider, limits.EXACT_CONFIGURATIONS)
+    classes = closed_classes(network)
+    return (len(network), [*map(len, classes)]) == _outline(stored) and all(
+        _agrees_modulo_a_prime(restrict(network, states), closed.value)
+        for states, closed in zip(classes, stored.classes, strict=True)
+    )
+
+
+def _outline(result: Diffusion | Enclosure) -> tuple[int, list[int]]:
+    return result.configurations, [closed.size for closed in result.classes]
+
+
+def _agrees_modulo_a_prime(closed: Network, value: Fraction) -> bool:
+    symmetries = closed.states.symmetries
+    terms = [
+        (weight / closed.dimension, component_along(closed, symmetries, direction))
+        for direction, weight in trace_terms(closed, symmetries).items()
+    ]
+    for prime in PRIMES:
+        forms = [quadratic_form_modulo(component.system, prime) for _, component in terms]
+        if None not in forms:
+            residue = sum(
+                weight * component.unit * (component.uncorrelated - (form or 0))
+                for (weight, component), form in zip(terms, forms, strict=True)
+            )
+            cross = residue.numerator * value.denominator - value.numerator * residue.denominator
+            return cross % prime == 0
+    return False
+
+
+def _stored_cell(package: shipped.DataPackage, spider: Spider) -> Cell:
+    result = package.result(spider)
+    if result is None:
+        raise ExactSpiderError(f"{spider}: missing from {shipped.DIFFUSION_TABLE}")
+    return Cell(spider, "exact" if isinstance(result, Diffusion) else "bounds", result)
+
+
+def _layout_faults(package: shipped.DataPackage, cells: list[Cell]) -> Iterator[str]:
+    """Write the files again from the stored values, which checks every derived column and hash."""
+    for name, content in datapackage.package_files(cells).items():
+        if (package.folder / name).read_bytes() != content:
+            yield f"{name} is not what its values give when written again"

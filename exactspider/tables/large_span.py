@@ -1,0 +1,144 @@
+"""The paper's conjecture that 1/L - D falls as A/S: proven values, and an estimate of A."""
+
+from __future__ import annotations
+
+import math
+import os
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from exactspider.errors import InvalidValueError, TooLargeError
+from exactspider.model.bounds import Bounds
+from exactspider.model.inputs import whole_number
+from exactspider.model.progress import Progress, silent
+from exactspider.model.rational import Rational
+from exactspider.model.span import Span
+from exactspider.model.spider import Spider
+from exactspider.observables.results import Enclosure
+from exactspider.tables.cells import Cell
+from exactspider.tables.sweep import table
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+DIGITS = 12
+FEWEST_SPANS = 6
+_ROOT_SCALE = 10**30
+
+
+@dataclass(frozen=True)
+class SpanRow:
+    """Proven bounds on D and on `scaled` = S·(D₁/L - D), where D₁ is that of one leg."""
+
+    spider: Spider
+    value: Bounds
+    scaled: Bounds
+
+    @property
+    def span(self) -> Span:
+        """The spider's span."""
+        return self.spider.span
+
+
+@dataclass(frozen=True)
+class LargeSpan:
+    """Proven `rows`, and their extrapolation to infinite span, which is only an estimate.
+
+    `too_large` lists the spans that were past the size limit.
+    """
+
+    legs: int
+    rows: tuple[SpanRow, ...]
+    amplitude_estimate: float
+    amplitude_error: float
+    too_large: tuple[Span, ...]
+
+    @property
+    def amplitude_text(self) -> str:
+        """The estimate and its error, to the digits that the error warrants."""
+        places = max(1, 1 - math.floor(math.log10(self.amplitude_error)))
+        return f"{self.amplitude_estimate:.{places}f} ± {self.amplitude_error:.{places}f}"
+
+    def plot(self, path: str | os.PathLike[str]) -> None:
+        """Draw the rows against 1/S into a .png, .svg or .pdf file."""
+        from exactspider.tables.plots import plot_large_spans
+
+        plot_large_spans([self], path)
+
+
+def large_span(
+    legs: object,
+    spans: object,
+    *,
+    metric: str | None = None,
+    lattice: str = "square",
+    executor: Executor | None = None,
+    cache: bool = True,
+    max_configurations: int | None = None,
+    progress: Progress = silent,
+) -> LargeSpan:
+    """Tabulate S·(1/L - D) over `spans`, and estimate its limit. Arguments are as in `table`.
+
+    Raises
+    ------
+    InvalidValueError
+        If the spider is mobile at fewer than six of the spans.
+
+    Examples
+    --------
+    >>> round(large_span(2, "1..8").amplitude_estimate, 6)
+    0.25
+    """
+    count = whole_number(legs, "legs", 2)
+    cells = table(
+        count,
+        spans,
+        metric=metric,
+        lattice=lattice,
+        digits=DIGITS,
+        executor=executor,
+        cache=cache,
+        max_configurations=max_configurations,
+        progress=progress,
+    ).cells
+    rows = tuple(_row(cell) for cell in cells if cell.classes and cell.classes[0].kind == "mobile")
+    too_large = [cell for cell in cells if cell.status == "too-large"]
+    if len(rows) < FEWEST_SPANS:
+        need = f"extrapolating needs {FEWEST_SPANS} spans with a mobile spider, not {len(rows)}"
+        if too_large:
+            raise TooLargeError(f"{need}; at span {too_large[0].spider.span} {too_large[0].note}")
+        raise InvalidValueError(need)
+    estimate, error = _extrapolate(rows)
+    return LargeSpan(count, rows, estimate, error, tuple(cell.spider.span for cell in too_large))
+
+
+def _row(cell: Cell) -> SpanRow:
+    spider, result = cell.spider, cell.result
+    assert result is not None
+    enclosed = result if isinstance(result, Enclosure) else Enclosure.from_exact(result, DIGITS)
+    value = enclosed.classes[0].bounds.rounded(DIGITS)
+    free = Fraction(len(spider.gait), 2 * spider.dimension * spider.legs)
+    root = math.isqrt(spider.span.squared * _ROOT_SCALE**2)
+    lengths = Fraction(root, _ROOT_SCALE), Fraction(root + (not spider.span.is_whole), _ROOT_SCALE)
+    products = [length * (free - end) for length in lengths for end in (value.lower, value.upper)]
+    return SpanRow(spider, value, Bounds(Rational(min(products)), Rational(max(products))))
+
+
+def _extrapolate(rows: tuple[SpanRow, ...]) -> tuple[float, float]:
+    """Fit a quadratic in 1/S to the upper half of the spans.
+
+    The error is twice the largest change with another degree or window. It is a judgement of
+    convergence, not a bound.
+    """
+    from numpy.polynomial import Polynomial
+
+    def intercept(degree: int, from_share: float) -> float:
+        within = sum(float(row.span) >= from_share * float(rows[-1].span) for row in rows)
+        used = rows[-max(within, degree + 2) :]
+        points = [1 / float(row.span) for row in used], [float(r.scaled.midpoint) for r in used]
+        return float(Polynomial.fit(*points, degree)(0))
+
+    estimate = intercept(2, 1 / 2)
+    others = intercept(1, 2 / 3), intercept(2, 1 / 3), intercept(3, 1 / 3)
+    return estimate, max(2 * max(abs(other - estimate) for other in others), 1e-9)
