@@ -114,8 +114,7 @@ class Audit:
         """Return the time up to which waits are used.
 
         A run that stops at a set time leaves out each walker's last wait, which is a long one.
-        Cutting earlier avoids that bias. Runs of a set number of hops, or that log the hop past
-        the set time, leave nothing out.
+        Cutting earlier avoids that bias. Runs of a set number of hops leave nothing out.
         """
         log = self.log
         ends, hops = log.times[log.lasts], log.lasts - log.firsts

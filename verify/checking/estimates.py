@@ -27,6 +27,7 @@ from verify.checking.verdict import conclude
 QUANTITIES = ("D", "msd", "unbinding")
 # Late enough for <R²>/(2dt) to equal D to more digits than any simulation has.
 _LATE = 1e9
+_NO_SPREAD = 1e-12
 
 
 def _compare(
@@ -110,6 +111,8 @@ def check_estimate(
     value = bounded(estimate, "the estimate", -1e100)
     spread = bounded(error, "the standard error", 1e-100 if value else 0)
     count = None if samples is None else counted(samples, "samples", 2)
+    if count and 0 <= spread < _NO_SPREAD * value:
+        raise InvalidValueError("the standard error is as good as 0; were all the samples equal?")
     quantity = quantity or ("D" if rate is None else "unbinding")
     if quantity not in QUANTITIES:
         raise InvalidValueError(f"quantity must be one of {', '.join(QUANTITIES)}")

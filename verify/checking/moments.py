@@ -123,12 +123,11 @@ class _Recurrence:
         mean, variance = ends + slopes * (tries - last)
         variance = variance + poisson * tries * slopes[0] ** 2
         departure = np.zeros_like(ends)
-        for count in np.flatnonzero(weights > 1e-18):
-            line = ends + slopes * (count - last)
-            seen = np.split(self.history[count], 2, axis=1)
-            departure += weights[count] * np.stack(
-                [seen[0] - line[0], seen[1] - line[1] - line[0] ** 2]
-            )
+        if len(counts := np.flatnonzero(weights > 1e-18)):
+            lines = ends[:, None] + slopes[:, None] * (counts - last)[:, None, None]
+            seen = np.split(np.array([self.history[count] for count in counts]), 2, axis=2)
+            gaps = np.stack([seen[0] - lines[0], seen[1] - lines[1] - lines[0] ** 2])
+            departure = np.tensordot(weights[counts], gaps, (0, 1))
         variance += departure[1] - departure[0] * (2 * mean + departure[0])
         return mean + departure[0], np.maximum(variance, 0)
 
@@ -136,6 +135,7 @@ class _Recurrence:
 _recurrence = lru_cache(maxsize=2)(_Recurrence)
 
 
+@lru_cache(maxsize=512)
 def displacement_moments(
     rules: Rules, starts: tuple[Sites, ...], time: float
 ) -> tuple[Floats, Floats]:

@@ -12,6 +12,7 @@ from verify.checking.diagnosis import Observation, diagnose_spread
 from verify.checking.errors import InvalidDataError
 from verify.checking.expectations import Starts, extent
 from verify.checking.moments import standard_form
+from verify.checking.repeats import repeated_walkers
 from verify.checking.report import Report
 from verify.checking.rules import Rules
 from verify.checking.settings import (
@@ -199,6 +200,12 @@ def judge_positions(data: Trajectories, setup: Setup, criteria: Criteria) -> Rep
             starts = starts if starts.uniform else Starts.observed(spider, legs[:, 0])
     moves = (sites - sites[:, :1]).mean(axis=2) @ basis(spider)
     moves[np.abs(moves) < 1e-7] = 0
+    if len(copies := repeated_walkers(moves)):
+        detail = (
+            f"{data.where(int(copies[0]), 0)}: from here on, walkers repeat the paths of earlier "
+            "ones; do several runs share a seed? Walkers must be independent"
+        )
+        comparisons.append(compare_rule("repeated walkers", len(copies), detail))
     motion, notes = _Motion(moves, data.times, setup, starts), []
     comparisons += motion.spread() + motion.steps()
     try:

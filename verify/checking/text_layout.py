@@ -70,7 +70,8 @@ def _separator(lines: list[str]) -> str | None:
         rows = [split(line, separator) for line in lines]
         # Trailing commas belong to a comma-separated row, not to its numbers.
         rows = [[f + "?" * f.endswith(",") for f in row if f] for row in rows]
-        return sum(_numeric(row) / max(len(row), 1) for row in rows)
+        # Blanks also split tab-separated rows, and must not win by one odd field.
+        return sum(_numeric(row) / max(len(row), 1) for row in rows) * (1 if separator else 0.9)
 
     return max(_SEPARATORS, key=share)
 
@@ -185,7 +186,10 @@ def _counts_rows(labels: list[str]) -> bool:
 
 def _is_unit_row(line: str, separator: str | None) -> bool:
     fields = split(without_comment(line), separator)
-    return len(fields) > 1 and not _numeric(fields) and not re.search("[0-9]", line)
+    is_worded = any(fields) and not _numeric(fields) and not re.search(r"\d|#", line)
+    return is_worded and (
+        len(fields) > 1 or bool(re.fullmatch(r"-+|[(\[].*|[mnµ]?s|min", fields[0]))
+    )
 
 
 def _refuse_unknown_header(lines: list[str], separator: str | None, width: int) -> None:

@@ -89,8 +89,8 @@ class _RowReader:
             na_values=[""],
             low_memory=False,
         ).iloc[1:]
-        if len(frame) != block.count("\n") or "True" in block or "TRUE" in block:
-            raise ValueError("quoted line ends, or truth values that pandas would take for 1")
+        if len(frame) != block.count("\n") or (layout.width == 1 and '""' in block):
+            raise ValueError("quoted line ends or missing values")
         empty = frame.isna().to_numpy()
         kept = ~empty.all(axis=1)
         if empty[kept, : layout.filled].any():
@@ -109,7 +109,8 @@ class _RowReader:
         layout, rows, lines = self.layout, [], []
         for number, line in enumerate(block.split("\n"), first_line):
             fields = split(line, layout.separator)
-            if not any(fields):
+            # pandas writes a missing value of a one-column table as "".
+            if (not any(fields) and line != '""') or line.startswith("```"):
                 continue
             try:
                 if len(fields) < layout.filled or any(fields[layout.width :]):
@@ -199,6 +200,8 @@ def read_text_table(stream: TextIO, dimension: int, columns: list[str] | None) -
             "write the numbers with a decimal point"
         )
     all_lines, notes, open_line = np.concatenate(lines), layout.notes, None
+    if layout.width == 1 and (skipped := all_lines[-1] - layout.skip - rows):
+        notes += (f"{skipped:,} line(s) without a number were skipped; none may stand for a run.",)
     if all_lines[-1] == line:
         open_line = line
         tail = block.rsplit("\n", 50)[1:] if "\n" in block else [*head[-50:], block]
