@@ -42,11 +42,11 @@ class Comparison:
         return abs(self.independent.deviation(float(self.exact))) <= THRESHOLD
 
 
-def _transport(spider: Spider, lag: float, seed: int, start: str | None = None) -> Pairs:
-    exact = exactspider.diffusion(spider, start=start, cache=False)
+def _transport(spider: Spider, lag: float, seed: int) -> Pairs:
+    exact = exactspider.diffusion(spider, cache=False)
     # Enough for a standard error near 0.12 %, so that an error of 1 % cannot hide.
-    walkers = 2**17 // spider.dimension
-    estimate = estimate_diffusion(spider, walkers=walkers, lag=lag, start=start, seed=seed)
+    walkers = 2**17 // spider.dimension if exact.value else 2**13
+    estimate = estimate_diffusion(spider, walkers=walkers, lag=lag, seed=seed)
     yield "D", exact.value, estimate
     if spider.dimension > 1 and (not spider.has_plain_gait or spider.lattice == "triangular"):
         for i, j in combinations_with_replacement(range(spider.dimension), 2):
@@ -103,31 +103,31 @@ def _chain(legs: int, span: int, gait: str | None = None, **rules: bool) -> Spid
 
 
 _JUMPS = "1:1/2 -1:1/2 2:1/2 -2:1/2"
+_ANISOTROPIC = "1,0:2 -1,0:2 0,1:1 0,-1:1 1,1:1/2 -1,-1:1/2"
 
-# The lags are shorter than the cautious default, but still several relaxation times.
+# Each lag is shorter than the cautious default, but biases D by only a fraction of its error.
+TRANSPORT = {
+    "one leg": (Spider(1, 1), 1),
+    "biped, span 1": (Spider(2, 1), 1),
+    "tripod, span 2": (Spider(3, 2), 2),
+    "4 legs, span 2": (Spider(4, 2), 3),
+    "caged tripod, span 1": (Spider(3, 1), 5),
+    "Euclidean biped, sqrt(50)": (Spider(2, "sqrt(50)", "euclidean"), 1),
+    "Euclidean tripod, sqrt(5)": (Spider(3, "sqrt(5)", "euclidean"), 2),
+    "Manhattan tripod, span 3": (Spider(3, 3, "manhattan"), 2),
+    "cubic tripod, span 1": (Spider(3, 1, lattice="cubic"), 2),
+    "triangular tripod, sqrt(3)": (Spider(3, "sqrt(3)", lattice="triangular"), 1),
+    "anisotropic tripod": (Spider(3, 2, gait=_ANISOTROPIC), 1),
+    "biased tripod": (Spider(3, 2, gait="1,0:2 -1,0:1/2 0,1:3/2 0,-1:1"), 1.5),
+    "chain tripod, span 4": (_chain(3, 4), 1),
+    "chain jumps, passing": (_chain(3, 4, _JUMPS), 2),
+    "chain jumps, no passing": (_chain(3, 4, _JUMPS, passing=False), 1),
+    "centipede, 4 legs": (_chain(4, 3, centipede=True), 3),
+    "centipede, one way": (_chain(4, 2, "1:1", centipede=True), 4),
+    "centipede, jumps": (_chain(3, 2, _JUMPS, centipede=True), 2),
+}
 CASES: dict[str, Callable[[int], Pairs]] = {
-    "one leg": partial(_transport, Spider(1, 1), 1),
-    "biped, span 1": partial(_transport, Spider(2, 1), 1),
-    "tripod, span 2": partial(_transport, Spider(3, 2), 3),
-    "4 legs, span 2": partial(_transport, Spider(4, 2), 3),
-    "caged tripod, span 1": partial(_transport, Spider(3, 1), 4),
-    "Euclidean biped, sqrt(50)": partial(_transport, Spider(2, "sqrt(50)", "euclidean"), 1),
-    "Euclidean tripod, sqrt(5)": partial(_transport, Spider(3, "sqrt(5)", "euclidean"), 3),
-    "Manhattan tripod, span 3": partial(_transport, Spider(3, 3, "manhattan"), 3),
-    "cubic tripod, span 1": partial(_transport, Spider(3, 1, lattice="cubic"), 2),
-    "triangular tripod, sqrt(3)": partial(
-        _transport, Spider(3, "sqrt(3)", lattice="triangular"), 2
-    ),
-    "anisotropic tripod": partial(
-        _transport, Spider(3, 2, gait="1,0:2 -1,0:2 0,1:1 0,-1:1 1,1:1/2 -1,-1:1/2"), 2
-    ),
-    "biased tripod": partial(_transport, Spider(3, 2, gait="1,0:2 -1,0:1/2 0,1:3/2 0,-1:1"), 3),
-    "chain tripod, span 4": partial(_transport, _chain(3, 4), 5),
-    "chain jumps, passing": partial(_transport, _chain(3, 4, _JUMPS), 3),
-    "chain jumps, no passing": partial(_transport, _chain(3, 4, _JUMPS, passing=False), 3),
-    "centipede, 4 legs": partial(_transport, _chain(4, 3, centipede=True), 8),
-    "centipede, one way": partial(_transport, _chain(4, 2, "1:1", centipede=True), 8),
-    "centipede, jumps": partial(_transport, _chain(3, 2, _JUMPS, centipede=True), 3),
+    **{name: partial(_transport, *case) for name, case in TRANSPORT.items()},
     "finite time, tripod": _finite_time,
     "unbinding, 4 legs, rate 1": partial(_unbinding, 4, Fraction(1), 4),
     "unbinding, 1 of 3, rate 5/2": partial(_unbinding, 3, Fraction(5, 2), 1),

@@ -29,7 +29,7 @@ def write_report(
     seed = count_from(seed, "seed", 0)
     runs = gather_runs(plan_runs(level, seed), folder / "runs", executor, progress)
     parts = (
-        lambda: [von_neumann.section(seed), visited.section(runs)],
+        lambda: [von_neumann.section(level.walkers, seed), visited.section(runs)],
         euclidean.sections,
         lambda: memory.sections(runs, seed),
         limits.sections,

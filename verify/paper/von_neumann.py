@@ -18,7 +18,7 @@ def solved(spider: Spider) -> Fraction:
     return exactspider.diffusion(spider, solver="dense", cache=False).value
 
 
-def section(seed: int) -> Section:
+def section(walkers: int, seed: int) -> Section:
     """Check its formulas and table Dtab."""
     return Section(
         "Von Neumann spiders",
@@ -26,7 +26,7 @@ def section(seed: int) -> Section:
         "configurations and an exact solve. Entries of table Dtab that the paper simulated count "
         "as slips if they differ from the exact value in a printed digit; our own simulation, "
         "which shares no code with the solve, stands beside them.",
-        [*_counting(), *_bipeds(), *_table(seed), *_trends()],
+        [*_counting(), *_bipeds(), *_table(walkers, seed), *_trends()],
         figures=("configurations",),
     )
 
@@ -85,13 +85,14 @@ def _bipeds() -> Iterator[Finding]:
     )
 
 
-def _table(seed: int) -> Iterator[Finding]:
+def _table(walkers: int, seed: int) -> Iterator[Finding]:
     for (legs, span), text in printed.DTAB.items():
         spider = Spider(legs, span)
         exact = exactspider.diffusion(spider).value
         ours = str(exact)
         if legs > 2:
-            simulated = estimate_diffusion(spider, seed=seed << 8 | legs << 4 | span)
+            own_seed = seed << 8 | legs << 4 | span
+            simulated = estimate_diffusion(spider, walkers=walkers, lag=span**2, seed=own_seed)
             excess = float(Fraction(text) / exact - 1)
             ours = f"{float(exact):.6f} (printed is off by {excess:+.1%}); simulated {simulated}"
         holds = abs(Fraction(text) - exact) <= rounding_of(text)

@@ -49,7 +49,7 @@ def estimate_diffusion(
     [Cov(ξᵢ, ξᵢ) + Cov(ξᵢ, ξᵢ₊₁) + Cov(ξᵢ₊₁, ξᵢ)] / (2·lag), from which the constant term of <R²>
     cancels. Errors come from the scatter between walkers.
 
-    The default `lag` is the time a free leg needs to cross the body. If displacements two lags
+    The default `lag` is the time that a leg needs to cross the body. If displacements two lags
     apart are measurably correlated, the run is repeated with a longer lag.
 
     Raises
@@ -88,12 +88,16 @@ def estimate_diffusion(
 
 
 def _crossing_time(spider: Spider) -> float:
-    """Return the time for a free leg to diffuse across the body along its slowest direction."""
+    """Return the time for a leg to diffuse across the body along its slowest direction."""
     hops = np.array([hop for hop, _ in spider.gait], dtype=float)
     rates = np.array([float(rate) for _, rate in spider.gait])
     spreading = np.linalg.svd(hops * np.sqrt(rates)[:, None], compute_uv=False) ** 2
     slowest = spreading[np.linalg.matrix_rank(hops) - 1]
-    return float((rules.body_width(spider) + rules.longest_hop(spider)) ** 2 / max(slowest, 1e-200))
+    width = rules.body_width(spider)
+    room = (width + 1) ** spider.dimension / (1 if spider.metric == "von-neumann" else 2)
+    # In a crowded body most hops are blocked.
+    free_share = max(0.1, 1 - (spider.legs - 1) / room)
+    return float((width + rules.longest_hop(spider)) ** 2 / max(slowest, 1e-200) / free_share)
 
 
 def _measure(walkers: Walkers, lag: float) -> tuple[Floats, Floats, Floats]:

@@ -38,7 +38,7 @@ def attempt_rate(spider: Spider, r: float = 1.0) -> float:
 
 def widest_batch(spider: Spider) -> int:
     """Return how many walkers move together fastest: more would spill out of the cache."""
-    return max(64, min(2**14, 2**17 // spider.legs))
+    return max(64, min(2**13, 2**17 // spider.legs))
 
 
 def even_batches(walkers: int, widest: int) -> list[int]:
