@@ -1,0 +1,60 @@
+"""Time and peak memory of whole commands: python -m tests.benchmarks.scaling PICTURE"""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from typing import NamedTuple
+
+SERIES = {
+    "exact fraction": ("", [(3, 3), (4, 3), (5, 3), (8, 3), (5, 4), (4, 6), (6, 4), (7, 4)]),
+    "30 proven digits": (
+        "--digits 30",
+        [(4, 3), (8, 3), (6, 4), (7, 4), (8, 4), (10, 4), (12, 4)],
+    ),
+}
+
+
+class Cost(NamedTuple):
+    configurations: int
+    seconds: float
+    megabytes: float
+
+
+def cost_of(options):
+    """Run `exactspider diffusion` in a new process, with no table, cache or checkpoint."""
+    line = f"-m exactspider diffusion --no-cache --no-checkpoint --json {options}"
+    began = time.perf_counter()
+    with subprocess.Popen([sys.executable, *line.split()], stdout=subprocess.PIPE) as process:
+        record = json.load(process.stdout)
+        usage = os.wait4(process.pid, 0)[2]
+    kilobytes = usage.ru_maxrss / (1024 if sys.platform == "darwin" else 1)
+    return Cost(record["configurations"], time.perf_counter() - began, kilobytes * 1024 / 1e6)
+
+
+def main(picture):
+    from matplotlib.figure import Figure
+
+    # Compiles the kernel, if that is still to do.
+    cost_of("--legs 5 --span 4"), cost_of("--legs 8 --span 4 --digits 30")
+    figure = Figure(figsize=(9, 3.8), dpi=120, layout="constrained")
+    of_time, of_memory = figure.subplots(1, 2)
+    print("| result | legs, span | configurations | seconds | MB |\n|---|---|--:|--:|--:|")
+    for name, (options, spiders) in SERIES.items():
+        costs = []
+        for legs, span in spiders:
+            costs.append(cost_of(f"--legs {legs} --span {span} {options}"))
+            print("| {} | {}, {} | {:,} | {:.1f} | {:,.0f} |".format(name, legs, span, *costs[-1]))
+        sizes, seconds, megabytes = zip(*costs, strict=True)
+        of_time.loglog(sizes, seconds, "o-", label=name)
+        of_memory.loglog(sizes, megabytes, "o-")
+    for axes, label in ((of_time, "seconds, start-up included"), (of_memory, "peak memory, MB")):
+        axes.set(xlabel="configurations", ylabel=label)
+        axes.grid(alpha=0.3)
+    of_time.legend()
+    figure.savefig(picture)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

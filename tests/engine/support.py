@@ -1,0 +1,31 @@
+"""Ways to reach the engine's inner parts and its command line from tests."""
+
+import subprocess
+import sys
+
+from click.testing import CliRunner
+
+from exactspider.cli.main import main
+from exactspider.observables.graph import network_of
+from exactspider.observables.reduction import component_along
+
+COMMAND = [sys.executable, "-m", "exactspider"]
+
+
+def system_of(spider):
+    """The symmetry-reduced system behind D along x, for a spider with one class."""
+    network = network_of(spider, 10**7)
+    direction = (1, *[0] * (spider.dimension - 1))
+    return component_along(network, network.states.symmetries, direction).system
+
+
+def invoke(line):
+    """Run a command line in this process."""
+    return CliRunner().invoke(main, line, catch_exceptions=False)
+
+
+def run_python(code, **options):
+    """Run code in a new interpreter, and return what it printed."""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip()

@@ -1,0 +1,165 @@
+import csv
+import json
+import shutil
+import subprocess
+from dataclasses import replace
+from fractions import Fraction
+
+import frictionless
+import pandas as pd
+import pytest
+
+from exactspider import (
+    Spider,
+    StorageWarning,
+    count_configurations,
+    diffusion,
+    exact_number,
+    unbinding_polynomial,
+)
+from exactspider.model.bounds import Bounds
+from exactspider.storage import sha256
+from exactspider.tables import audit, shipped
+from exactspider.tables.cells import Cell
+from exactspider.tables.lookup import Options, enclosure
+from tests.conftest import REFERENCE
+from tests.engine.support import invoke, run_python
+
+DATA = shipped.data_folder()
+
+
+def rows_of(name):
+    with (DATA / name).open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
+@pytest.fixture
+def copy(tmp_path):
+    return shutil.copytree(DATA, tmp_path / "data")
+
+
+def change(folder, name, old, new, *, rehash):
+    before = (folder / name).read_bytes()
+    after = before.replace(old.encode(), new.encode(), 1)
+    assert after != before
+    (folder / name).write_bytes(after)
+    if rehash:
+        descriptor = folder / "datapackage.json"
+        descriptor.write_text(descriptor.read_text().replace(sha256(before), sha256(after)))
+
+
+def test_the_promised_rows_are_there():
+    status = {
+        (r["metric"], int(r["legs"]), int(r["span_squared"])): r["status"]
+        for r in rows_of("diffusion.csv")
+    }
+    exact = [(legs, s) for s in (1, 2, 3) for legs in range(1, (s + 1) ** 2 + 1)]
+    exact += [*((3, s) for s in range(4, 11)), (4, 4), (4, 5), (4, 6), (5, 4), (6, 4), (5, 5)]
+    assert {status["von-neumann", legs, span**2] for legs, span in exact} == {"exact"}
+    assert all(("von-neumann", legs, 16) in status for legs in range(1, 26))
+    for squared in {x * x + y * y for x in range(21) for y in range(1, 21)}:
+        assert (("euclidean", 2, squared) in status) == (squared <= 400)
+        for legs in range(3, 7) if squared <= 25 else ():
+            count = count_configurations(Spider(legs, f"sqrt({squared})", "euclidean"))
+            assert (("euclidean", legs, squared) in status) == (0 < count <= 30_000)
+    assert sum(path.stat().st_size for path in DATA.rglob("*")) < 5_000_000
+
+
+def test_shipped_values_match_the_reference():
+    rows = [r for r in REFERENCE["diffusion"] if r["lattice"] == "square" and r["legs"] < 13]
+    for row in (row for row in rows if row["metric"] != "manhattan"):
+        result = diffusion(Spider(row["legs"], row["span"], row["metric"]))
+        assert (result.source, result.value) == ("shipped", Fraction(row["D"]))
+    value = diffusion(Spider(6, 4)).value
+    assert f"{value:.17f}".startswith("0.099369299769004")
+    assert len(str(value).partition("/")[2]) == 31_505
+
+
+def test_the_csv_module_reads_every_value():
+    for row in rows_of("diffusion.csv"):
+        if row["status"] == "exact":
+            lower = upper = exact_number(
+                row["fraction"] or (DATA / row["fraction_file"]).read_text(), "D"
+            )
+        else:
+            lower, upper = Fraction(row["lower"]), Fraction(row["upper"])
+        assert 0 <= upper - lower <= lower / 10**30
+        assert float(row["decimal"]) == pytest.approx(float(lower), rel=1e-15)
+    for legs in (1, 7, 20):
+        stored = [
+            Fraction(r["fraction"]) for r in rows_of("unbinding.csv") if r["legs"] == str(legs)
+        ]
+        assert stored == unbinding_polynomial(legs).all_coeffs()[::-1]
+
+
+@pytest.mark.parametrize("name", ["diffusion.csv", "unbinding.csv"])
+def test_pandas_reads_the_tables(name):
+    expected = [float(row["decimal"]) for row in rows_of(name)]
+    assert pd.read_csv(DATA / name)["decimal"].tolist() == pytest.approx(expected, rel=1e-12)
+
+
+@pytest.mark.skipif(not shutil.which("Rscript"), reason="needs R")
+@pytest.mark.parametrize("name", ["diffusion.csv", "unbinding.csv"])
+def test_r_reads_the_tables(name):
+    script = f"cat(format(read.csv('{name}')$decimal + 0, digits = 15))"
+    printed = subprocess.check_output(["Rscript", "-e", script], cwd=DATA, text=True)
+    expected = [float(row["decimal"]) for row in rows_of(name)]
+    assert [*map(float, printed.split())] == pytest.approx(expected, rel=1e-12)
+
+
+def test_the_data_package_is_valid():
+    report = frictionless.validate(DATA / "datapackage.json")
+    assert report.valid, report.flatten(["type", "note"])
+    listed = json.loads((DATA / "datapackage.json").read_text())["resources"]
+    files = {path.relative_to(DATA).as_posix() for path in DATA.rglob("*.*")}
+    assert files == {"datapackage.json", *(resource["path"] for resource in listed)}
+
+
+def test_a_changed_digit_is_never_served(copy, monkeypatch):
+    change(copy, "diffusion.csv", "639787661/", "639787662/", rehash=False)
+    monkeypatch.setattr(shipped, "data_folder", lambda: copy)
+    with pytest.warns(StorageWarning, match="does not match its hash"):
+        assert str(diffusion(Spider(3, 2)).value) == "639787661/3422292312"
+    result = invoke(["data", "check", str(copy)])
+    assert (result.exit_code, "does not match its hash" in result.stdout) == (1, True)
+
+
+@pytest.mark.slow
+def test_a_changed_digit_is_caught_although_the_hashes_were_renewed(copy):
+    name = "fractions/von-neumann-4-3-1.txt"
+    middle = (copy / name).read_text()[40:60]
+    change(copy, name, middle, middle[:-1] + str(int(middle[-1]) ^ 1), rehash=True)
+    result = invoke(["data", "check", "--quick", str(copy)])
+    assert result.exit_code == 1
+    assert f"{Spider(4, 3)}: the stored value is wrong" in result.stdout
+
+
+def test_a_changed_digit_in_a_costly_fraction_is_caught():
+    spider = Spider(6, 3)
+    stored = diffusion(spider)
+    assert stored.configurations > audit.CHEAP_CONFIGURATIONS
+    wrong = replace(
+        stored.classes[0], value=stored.value + Fraction(10**500, stored.value.denominator)
+    )
+    assert audit.cell_holds(Cell(spider, "exact", stored))
+    assert not audit.cell_holds(Cell(spider, "exact", replace(stored, classes=(wrong,))))
+
+
+def test_a_changed_digit_in_an_enclosure_is_caught():
+    spider = Spider(20, 4)
+    stored = enclosure(spider, 30, Options())
+    bounds, slip = stored.classes[0].bounds, stored.bounds.lower / 10**29
+    wrong = replace(stored.classes[0], bounds=Bounds(bounds.lower + slip, bounds.upper + slip))
+    assert audit.cell_holds(Cell(spider, "bounds", stored))
+    assert not audit.cell_holds(Cell(spider, "bounds", replace(stored, classes=(wrong,))))
+
+
+def test_a_shipped_answer_loads_no_heavy_library():
+    printed = run_python(
+        "import sys\n"
+        "from exactspider.cli.main import main\n"
+        "main('diffusion --legs 3 --span 2'.split(), standalone_mode=False)\n"
+        "main(['--help'], standalone_mode=False)\n"
+        "print({'numpy', 'scipy', 'sympy', 'numba', 'networkx', 'matplotlib'} & set(sys.modules))"
+    )
+    assert printed.endswith("set()")

@@ -1,0 +1,180 @@
+import random
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from flint import fmpq
+from hypothesis import given
+from hypothesis import strategies as st
+
+from exactspider import SolverStalledError, Spider, diffusion, diffusion_bounds
+from exactspider.configurations.keys import KeyIndex
+from exactspider.solvers.dense import dense_matrix
+from exactspider.solvers.exact import ExactSolver
+from exactspider.solvers.inner import JacobiSolver, choose_inner_solver
+from exactspider.solvers.lifting import Lifting, exact_dot
+from exactspider.solvers.modular import PRIMES, quadratic_form_modulo
+from exactspider.solvers.reconstruction import fraction_within
+from exactspider.solvers.sweeps import SweepSolver
+from tests.engine.support import run_python, system_of
+
+SPIDERS = [
+    Spider(3, 2),
+    Spider(3, 4),
+    Spider(4, "sqrt(8)", "euclidean"),
+    Spider(3, "sqrt(7)", lattice="triangular"),
+    Spider(3, 1, lattice="cubic"),
+    Spider(3, 3, gait="1,0:5 -1,0:5 1,1:2 -1,-1:2"),
+    Spider(4, 3, lattice="chain", centipede=True),
+]
+SYSTEMS = [*map(system_of, SPIDERS)]
+systems = st.sampled_from(SYSTEMS)
+
+
+def by_flint(system):
+    return ExactSolver("dense").quadratic_form(system)
+
+
+def lifting_with(inner):
+    return ExactSolver("lifting", inner=lambda system, steps: inner(system))
+
+
+@pytest.mark.parametrize("inner", [JacobiSolver, SweepSolver])
+@pytest.mark.parametrize("system", SYSTEMS, ids=map(repr, SPIDERS))
+def test_both_inner_solvers_give_flints_answer(system, inner):
+    assert lifting_with(inner).quadratic_form(system) == by_flint(system)
+    lifted, dense = lifting_with(inner).solution(system), ExactSolver("dense").solution(system)
+    assert [fmpq(x, lifted.denominator) for x in lifted.columns[0]] == [
+        fmpq(x, dense.denominator) for x in dense.columns[0]
+    ]
+
+
+@pytest.mark.parametrize("system", SYSTEMS, ids=map(repr, SPIDERS))
+def test_the_premises_of_the_proof_hold(system):
+    matrix = np.array(dense_matrix(system).tolist(), dtype=np.int64) * system.weights[:, None]
+    assert (matrix == matrix.T).all()
+    assert (2 * matrix.diagonal() >= abs(matrix).sum(axis=1)).all()
+    assert np.linalg.eigvalsh(matrix)[0] >= 1 / len(system) ** 2
+    determinant = dense_matrix(system).det()
+    assert determinant % by_flint(system).q == 0
+    assert determinant.bit_length() <= system.determinant_bits
+
+
+@given(systems, st.integers(0, 4))
+def test_every_step_encloses_the_exact_value(system, steps):
+    lifting = Lifting(system, JacobiSolver(system))
+    for _ in range(steps):
+        lifting.step()
+    lower, upper = lifting.enclosure()
+    assert lower <= by_flint(system) <= upper
+    assert lifting.tail() <= lifting.largest_tail
+
+
+@given(st.sampled_from(SPIDERS), st.integers(1, 120))
+def test_the_enclosure_holds_d(spider, digits):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("exactspider.solvers.exact.LIFTING_FROM_UNKNOWNS", 1)
+        bounds = diffusion_bounds(spider, digits=digits, cache=False)
+    value = diffusion(spider, solver="dense").value
+    assert value in bounds
+    assert bounds.upper - bounds.lower <= value / 10**digits
+
+
+def test_eight_legs_at_span_four_match_the_floating_point_reference():
+    bounds = diffusion_bounds(Spider(8, 4))
+    assert f"{bounds.lower:.13f}" == f"{bounds.upper:.13f}" == "0.0589888420078"
+
+
+def spoiled(fault):
+    def build(system):
+        honest = JacobiSolver(system)
+        return lambda right_side, tolerance: fault(honest(right_side, tolerance))
+
+    return lifting_with(build)
+
+
+@given(systems, st.integers(6, 45), st.integers(0, 2**32))
+def test_a_sloppy_inner_solver_only_costs_steps(system, good_bits, seed):
+    noise = np.random.default_rng(seed)
+    solver = spoiled(lambda x: x * (1 + noise.normal(size=len(x)) / 2**good_bits))
+    try:
+        assert solver.quadratic_form(system) == by_flint(system)
+    except SolverStalledError:
+        assert good_bits < 12
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        np.zeros_like,
+        np.negative,
+        np.flip,
+        lambda x: 2 * x,
+        lambda x: x * np.nan,
+        lambda x: x + np.inf,
+        lambda x: x * 1e300,
+        lambda x: x + 2.0**64,
+    ],
+)
+def test_a_wrong_inner_solver_gives_an_error(fault):
+    def check(enclosure):
+        assert enclosure[0] <= by_flint(SYSTEMS[1]) <= enclosure[1]
+
+    with pytest.raises(SolverStalledError):
+        spoiled(fault).quadratic_form(SYSTEMS[1])
+    with pytest.raises(SolverStalledError):
+        [*map(check, spoiled(fault).enclosures(SYSTEMS[1], 30))]
+
+
+@given(
+    st.lists(st.tuples(st.integers(-(2**62), 2**62), st.integers(-(2**62), 2**62)), min_size=1),
+    st.integers(0, 62),
+)
+def test_dot_products_do_not_overflow(pairs, shift):
+    long, short = np.array(pairs).T
+    expected = sum(a * (b >> shift) for a, b in pairs)
+    assert exact_dot(long, short >> shift) == expected
+
+
+@given(st.integers(1, 20_000), st.integers(0, 2**32), st.integers(0, 300))
+def test_reconstruction_finds_the_fraction(bits, seed, spare):
+    draw = random.Random(seed)
+    value = fmpq(draw.getrandbits(bits + 5) - 2 ** (bits + 3), draw.getrandbits(bits) | 1)
+    scale = 2 * (bits + spare) + 80
+    lower = (value.p << scale) // value.q - draw.randrange(1000)
+    assert fraction_within(lower, 1001, scale, bits + spare) == value
+
+
+def test_reconstruction_refuses_what_is_not_proven():
+    with pytest.raises(ValueError, match="too wide"):
+        fraction_within(2**100 // 3, 1, 100, 20)
+    with pytest.raises(SolverStalledError, match="no admissible fraction"):
+        fraction_within(2**200 // 3 + 5, 1, 200, 20)
+
+
+@pytest.mark.parametrize("system", SYSTEMS, ids=map(repr, SPIDERS))
+def test_the_modular_route_agrees(system):
+    exact = by_flint(system)
+    residue = quadratic_form_modulo(system, PRIMES[0])
+    assert (residue * exact.q - exact.p) % PRIMES[0] == 0
+
+
+def test_colliding_keys_are_replaced():
+    rows = np.array([[0, 1, 4], [0, 2, 3], [0, 1, 2]])
+    index = KeyIndex(rows, 11, base=1)
+    assert index.find(index.keys_of(rows.T)).tolist() == [0, 1, 2]
+
+
+def test_the_kernel_is_loaded_only_where_it_repays():
+    assert isinstance(choose_inner_solver(SYSTEMS[1], 20), JacobiSolver)
+    assert isinstance(choose_inner_solver(SYSTEMS[1], 10**6), SweepSolver)
+
+
+def test_without_numba_the_fraction_is_the_same():
+    printed = run_python(
+        "import sys; sys.modules['numba'] = None\n"
+        "from exactspider import *\n"
+        "from exactspider.solvers import inner; inner._KERNEL_LOAD_WORK = 0\n"
+        "print(diffusion(Spider(3, 4), solver='lifting').value)"
+    )
+    assert Fraction(printed) == diffusion(Spider(3, 4), solver="dense").value
