@@ -1,24 +1,17 @@
 """Replaying an event log under given rules: legality, the choice of hops, and waiting times."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from verify.checking.choices import Choices, distinct_states
 from verify.checking.event_log import EventLog
 from verify.checking.rules import Rules
-from verify.checking.settings import Flags, Floats, Integers, sites_text
-from verify.checking.statistics import (
-    Comparison,
-    Sensitivity,
-    choice_p_value,
-    compare_clock,
-    compare_exponential,
-)
+from verify.checking.settings import Floats, Integers
+from verify.checking.statistics import Comparison, Sensitivity, compare_clock, compare_exponential
 
-_CHUNK_CELLS = 400_000
+_CHUNK_CELLS = 1_500_000
 # The share of walkers whose logs may end before the time up to which waits are used.
 _EARLY_SHARE = 0.05
 
@@ -37,8 +30,7 @@ class Audit:
             self.on_substrate = log.is_fresh & (log.is_hop | (start_on == "substrates"))
         # The total rate in each state: of all legs, or of those on products and on substrates.
         self.totals = np.zeros((1 if self.on_substrate is None else 2, len(log)))
-        # For each kind of hop: how many were made, the sum of their chances, and its variance.
-        self.tallies: dict[tuple[str, str], Floats] = defaultdict(lambda: np.zeros(3))
+        self.choices = Choices(rules, log.first_leg_label)
         self.continues = np.append(log.is_hop[1:], False)
         states = np.append(np.flatnonzero(self.continues), log.lasts)
         size = max(1, _CHUNK_CELLS // (log.leg_count * len(rules.hops)))
@@ -47,68 +39,32 @@ class Audit:
 
     def _replay(self, states: Integers) -> None:
         log, rules = self.log, self.rules
-        sites = log.placements(states)
-        fresh = None if self.on_substrate is None else self.on_substrate[log.latest[:, states]]
+        placements = log.placements(states)
+        flags = np.zeros((log.leg_count, len(states)), dtype=bool)
+        if self.on_substrate is not None:
+            flags = self.on_substrate[log.latest[:, states]]
+        numbers, examples = distinct_states(placements, flags)
+        sites, fresh = placements.take(examples, axis=2), flags[:, examples]
         rates = rules.rates(sites, fresh)
         by_leg = rates.sum(axis=1)
-        for kind, legs in enumerate([True] if fresh is None else [~fresh, fresh]):
-            self.totals[kind, states] = (by_leg * legs).sum(axis=0)
+        for totals, legs in zip(self.totals, (~fresh, fresh), strict=False):
+            totals[states] = (by_leg * legs).sum(axis=0)[numbers]
         # The walkers' last states come last.
         count = np.count_nonzero(self.continues[states])
-        hops, column = states[:count] + 1, np.arange(count)
+        hops = states[:count] + 1
         leg = log.legs[hops]
-        step = log.sites[hops] - sites[leg, :, column]
+        step = log.sites[hops] - placements[leg, :, np.arange(count)]
         matches = np.logical_and.reduce(
             [s == h[:, None] for s, h in zip(step.T, rules.hops.T, strict=True)]
         )
-        hop = matches.argmax(axis=0)
-        self.illegal[hops] = ~matches.any(axis=0) | (rates[leg, hop, column] == 0)
-        chances = rates[:, :, :count] / np.maximum(by_leg[:, :count].sum(axis=0), 1e-300)
-        for key, is_kind in self._kinds(
-            sites[:, :, :count], chances, None if fresh is None else fresh[:, :count]
-        ):
-            if is_kind.shape[2] == 1:
-                chance = is_kind.reshape(-1) @ chances.reshape(is_kind.size, count)
-            else:
-                chance = (chances * is_kind).sum(axis=(0, 1))
-            made = np.broadcast_to(is_kind, chances.shape)[leg, hop, column].sum()
-            self.tallies[key] += made, chance.sum(), (chance * (1 - chance)).sum()
+        cells = np.ravel_multi_index((leg, matches.argmax(axis=0), numbers[:count]), rates.shape)
+        self.illegal[hops] = ~matches.any(axis=0) | (rates.ravel()[cells] == 0)
+        made = np.bincount(cells, minlength=rates.size).reshape(rates.shape)
+        self.choices.add(sites, fresh, rates / np.maximum(by_leg.sum(axis=0), 1e-300), made)
 
-    def _kinds(
-        self, sites: Integers, chances: Floats, fresh: Flags | None
-    ) -> Iterator[tuple[tuple[str, str], Flags]]:
-        """Yield kinds of hop, as masks that broadcast against (legs, hops, states)."""
-        legs, hops = np.indices(chances.shape[:2])[..., None]
-        for hop, vector in enumerate(self.rules.hops):
-            yield ("direction", f"hops by {sites_text([vector])}"), hops == hop
-        if len(sites) > 1:
-            for leg in range(len(sites)):
-                yield ("leg", f"hops of leg {leg + self.log.first_leg_label}"), legs == leg
-            room = (chances > 0).sum(axis=1, keepdims=True)
-            freest = np.broadcast_to(room == room.max(axis=0), chances.shape)
-            yield ("place", "hops of the freest legs"), freest
-            # Twice the step's projection on the leg's offset from the centre, in whole numbers.
-            offsets = len(sites) * sites - sites.sum(axis=0)
-            outward = np.einsum("kd,ldn->lkn", self.rules.hops, offsets) > 0
-            yield ("place", "hops away from the centre"), outward
-            if fresh is not None:
-                yield (
-                    ("site", "hops from substrates"),
-                    np.broadcast_to(fresh[:, None], chances.shape),
-                )
-
-    def choices(self) -> list[Comparison]:
-        """Test each kind of hop's share, and report the worst of each family."""
-        families = defaultdict(list)
-        hops = int(self.log.is_hop.sum())
-        for (family, name), (made, expected, variance) in self.tallies.items():
-            if variance > 1e-9:
-                share, error = expected / hops, math.sqrt(variance) / hops
-                p_value = choice_p_value(made - expected, variance)
-                test = Comparison(f"share of {name}", made / hops, error, (share, share), p_value)
-                families[family].append(test)
-        worst = [(min(tests, key=lambda t: t.p_value), len(tests)) for tests in families.values()]
-        return [replace(test, p_value=min(1.0, count * test.p_value)) for test, count in worst]
+    def comparisons(self) -> list[Comparison]:
+        """Test the timing and the choice of the hops, all of which must be legal."""
+        return self.waits() + self.choices.comparisons()
 
     def _cutoff(self) -> float:
         """Return the time up to which waits are used.

@@ -1,55 +1,56 @@
-"""Finding the known mistakes whose predicted <R²> fits a failed sample."""
+"""Finding the known mistakes whose predictions fit a failed sample of positions."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from exactspider import TooLargeError
-from verify.checking.expectations import Starts
-from verify.checking.mistakes import clock_finding, ranked, variants
+from verify.checking.mistakes import FIT_LEVEL, FIXED_STEPS, clock_finding, ranked, variants
+from verify.checking.motion import Motion, Steps
 from verify.checking.report import Finding, Report
 from verify.checking.rules import Rules
 from verify.checking.settings import Integers
-from verify.checking.statistics import SkewedMean
 
-# A mistake fits unless the data reject it at this level.
-FIT_LEVEL = 0.001
+LOG_ADVICE = "An event log would tell more."
+UNTRIED = "Too large to try"
+
 _PREDICTION_ERROR = 1e-6
 _MOST_PLACEMENTS = 200_000
+# These shift <R²> by about one hop, so a slightly wrong unit can look just like them.
+_SLIGHT = {FIXED_STEPS.mistake, "recorded-late"}
 
 
-@dataclass(frozen=True)
-class Observation:
-    """The sample of R² at one time, in lattice units."""
+def _predicted_steps(rules: Rules, motion: Motion, steps: Steps) -> float:
+    # An error of one hop at both ends of a step cancels.
+    plain = replace(rules, fixed_steps=False, overshoot="nothing")
+    squares = {length: motion.starts.settled_square(plain, length) for length in {*steps.lengths}}
+    return float(steps.weights @ [squares[length] for length in steps.lengths])
 
-    time: float
-    sample: SkewedMean
 
-
-def _fit(
-    rules: Rules, observations: Sequence[Observation], starts: Starts, area: float = 1
-) -> float:
+def _fit(rules: Rules, motion: Motion, area: float = 1) -> float:
     """Return the adjusted p-value of the sample under `rules`, with R² scaled by `area`."""
-    times, means = zip(*((s.time, s.sample.mean / area) for s in observations), strict=True)
-    p_values = []
-    for seen, msd in zip(
-        observations, area * starts.predicted_msd(rules, times, means), strict=True
-    ):
-        sample = replace(seen.sample, grain=seen.sample.grain * rules.scale**2 * area)
-        p_values.append(
-            sample.p_value((msd * (1 - _PREDICTION_ERROR), msd * (1 + _PREDICTION_ERROR)))
+    means = [sample.mean / area for sample in motion.samples]
+    predicted = motion.starts.predicted_msd(rules, motion.times[motion.chosen].tolist(), means)
+    tests = [(*pair, _PREDICTION_ERROR) for pair in zip(motion.samples, predicted, strict=True)]
+    if (steps := motion.steps) and rules.overshoot != "hop":
+        # The prediction is for legs that have forgotten their start, which these may not have.
+        tests.append((steps.sample, _predicted_steps(rules, motion, steps), 2 * steps.slack))
+    p_values = [
+        replace(sample, grain=sample.grain * rules.scale**2 * area).p_value(
+            (area * mean / (1 + blur), area * mean * (1 + blur))
         )
+        for sample, mean, blur in tests
+    ]
     return min(1.0, len(p_values) * min(p_values))
 
 
-def _fitted_factors(
-    true: Rules, observations: Sequence[Observation], starts: Starts
-) -> list[tuple[float, Finding]]:
-    """Try a free factor on the clock, and one on lengths, each set by the last time."""
-    last = observations[-1]
+def _fitted_factors(true: Rules, motion: Motion) -> list[tuple[float, Finding]]:
+    """Try a free factor on the clock, and one on lengths."""
 
     def ratio(rules: Rules) -> float:
-        predicted = float(starts.moments(rules, last.time)[1].sum(axis=1).mean())
-        return last.sample.mean / max(predicted, 1e-300)
+        steps = motion.steps
+        if steps and steps.slack < steps.sample.error / max(steps.sample.mean, 1e-300):
+            return steps.sample.mean / max(_predicted_steps(rules, motion, steps), 1e-300)
+        predicted = float(motion.starts.moments(rules, motion.times[-1])[1].sum(axis=1).mean())
+        return motion.samples[-1].mean / max(predicted, 1e-300)
 
     area, rules = ratio(true), true
     if not 1e-100 < area < 1e100:
@@ -57,17 +58,16 @@ def _fitted_factors(
     for _ in range(8):
         rules = replace(true, clock=min(max(rules.clock * ratio(rules), 1e-12), 1e12))
     text = f"lengths are {area**0.5:.3g} times the true ones; check the unit of length (--spacing)"
-    return [
-        (_fit(rules, observations, starts), clock_finding(rules.clock)),
-        (_fit(true, observations, starts, area), Finding("length-scale", text)),
-    ]
+    fits = [(_fit(rules, motion), clock_finding(rules.clock))]
+    # Lengths that are off by less than this would have left the lattice, not just shifted <R²>.
+    if motion.is_off_lattice or area > 3:
+        fits.append((_fit(true, motion, area), Finding("length-scale", text)))
+    return fits
 
 
-def diagnose_spread(
-    report: Report, observations: Sequence[Observation], starts: Starts, legs: Integers | None
-) -> Report:
+def diagnose_spread(report: Report, motion: Motion, legs: Integers | None) -> Report:
     """Add the mistakes that fit <R²> and, if the `legs` are known, allow their placements."""
-    true, fits, untried = Rules(starts.spider), [], []
+    true, fits, untried = motion.rules, [], []
     placements = None
     if legs is not None:
         placements = legs.reshape(-1, *legs.shape[2:]).transpose(1, 2, 0)
@@ -75,25 +75,24 @@ def diagnose_spread(
         placements = placements[:, :, illegal][:, :, :_MOST_PLACEMENTS] if illegal.any() else None
     try:
         # Mistakes in <R²> cannot explain a failure that lies elsewhere, as in the drift.
-        if placements is None and _fit(true, observations, starts) > 100 * report.false_alarm_rate:
-            return report
+        if placements is None and _fit(true, motion) > max(FIT_LEVEL, report.false_alarm_rate):
+            return replace(report, diagnosis=(FIXED_STEPS,) * motion.is_too_even())
     except TooLargeError as error:
         return replace(report, notes=(*report.notes, f"No mistake was tried: {error}."))
     for variant in variants(true):
         if placements is None or variant.rules.legal(placements).all():
             try:
-                fits.append((_fit(variant.rules, observations, starts), variant.finding))
+                fits.append((_fit(variant.rules, motion), variant.finding))
             except TooLargeError:
                 untried.append(variant.finding.mistake)
-    if placements is None and all(p_value < FIT_LEVEL for p_value, _ in fits):
+    if placements is None and {finding.mistake for finding in ranked(fits)} <= _SLIGHT:
         try:
-            fits = _fitted_factors(true, observations, starts)
+            fits += _fitted_factors(true, motion)
         except TooLargeError:
             untried.append("clock-rate")
-    diagnosis = ranked(fit for fit in fits if fit[0] >= FIT_LEVEL)
-    notes = list(report.notes)
+    diagnosis, notes = ranked(fits), list(report.notes)
     if untried:
-        notes.append(f"Too large to try: {', '.join(dict.fromkeys(untried))}.")
+        notes.append(f"{UNTRIED}: {', '.join(dict.fromkeys(untried))}.")
     if len(diagnosis) != 1:
-        notes.append("An event log would tell more.")
+        notes.append(LOG_ADVICE)
     return replace(report, diagnosis=diagnosis, notes=tuple(notes))

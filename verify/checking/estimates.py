@@ -14,7 +14,6 @@ from exactspider import (
     diffusion,
     diffusion_bounds,
 )
-from verify.checking.diagnosis import FIT_LEVEL
 from verify.checking.expectations import Starts
 from verify.checking.mistakes import ranked, variants
 from verify.checking.report import Report
@@ -67,7 +66,7 @@ def _diagnosed(report: Report, fit: Callable[[Rules], float], true: Rules) -> Re
             fits.append((fit(variant.rules), variant.finding))
         except TooLargeError:
             notes = (*report.notes, "Some mistakes were too large to try.")
-    return replace(report, diagnosis=ranked(f for f in fits if f[0] >= FIT_LEVEL), notes=notes)
+    return replace(report, diagnosis=ranked(fits), notes=notes)
 
 
 def check_estimate(

@@ -7,11 +7,15 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from exactspider import TooLargeError
 from verify.checking.errors import InvalidDataError
 from verify.checking.settings import Flags, Floats, Integers, Setup
 from verify.checking.snapping import snap
 from verify.checking.table import Table
 from verify.checking.trajectories import leg_points
+
+MAX_LEGS = 100
+MAX_LEG_ROWS = 200_000_000
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,7 @@ class EventLog:
     name: Callable[[int], str]
     first_leg_label: int = 0
     start_is_logged: bool = True
+    doubtful: str | None = None
     notes: tuple[str, ...] = ()
 
     def __len__(self) -> int:
@@ -125,7 +130,8 @@ def _one_row_per_leg(table: Table, setup: Setup) -> Table:
         "leg": legs.astype(float),
     }
     columns.update(zip("xyz", points[rows, legs].T, strict=False))
-    return Table(columns, (np.arange(len(table)) if table.lines is None else table.lines)[rows])
+    lines = np.arange(len(table)) if table.lines is None else table.lines
+    return replace(table, columns=columns, lines=lines[rows])
 
 
 def _start_rows(table: Table, walkers: Integers, legs: Integers, count: int) -> Integers | None:
@@ -148,11 +154,12 @@ def _lattice_sites(table: Table, points: Floats, origins: Floats, setup: Setup) 
             f"{table.where(int(off.argmax()))}: the leg is not on a site of the lattice; a log "
             "gives the Cartesian position of the leg that hopped (see also --spacing)"
         )
-    if np.abs(sites).max() >= 2**30:
+    if max(sites.max(), -sites.min()) >= 2**30:
         row = int(np.abs(sites).max(axis=1).argmax())
         raise InvalidDataError(f"{table.where(row)}: the leg is over 10^9 sites from the origin")
     # Floor, not round: a lattice shifted by half a site must not be split between two neighbours.
-    return np.floor(sites + 1e-3).astype(np.int32)
+    sites += 1e-3
+    return np.floor(sites, out=sites).astype(np.int32)
 
 
 def _without_idle_rows(log: EventLog) -> EventLog:
@@ -174,6 +181,10 @@ def _without_idle_rows(log: EventLog) -> EventLog:
 def log_from_table(table: Table, setup: Setup) -> EventLog:
     """Arrange a table whose rows, in any order, give a leg's new position or its step."""
     spider, count = setup.spider, setup.spider.legs
+    if count > MAX_LEGS or count * len(table) > MAX_LEG_ROWS:
+        raise TooLargeError(
+            f"a log may have at most {MAX_LEGS} legs, and legs times rows at most {MAX_LEG_ROWS:,}"
+        )
     if table.leg_labels and "x" not in table.columns:
         table = _one_row_per_leg(table, setup)
     (times,) = table.require("time")
@@ -184,7 +195,7 @@ def log_from_table(table: Table, setup: Setup) -> EventLog:
     are_steps = "x" not in table.columns and "dx" in table.columns
     points = table.points(spider.dimension, "d{}" if are_steps else "{}")
     start_rows = None if are_steps else _start_rows(table, walkers, legs, count)
-    origins = np.zeros(spider.dimension) if start_rows is None else points[start_rows[walkers, 0]]
+    origins = np.zeros(points.shape) if start_rows is None else points[start_rows[walkers, 0]]
     sites = _lattice_sites(table, points, origins, setup)
     del points, origins
     rows, is_hop = np.arange(len(table), dtype=np.int32), np.ones(len(table), dtype=bool)
@@ -215,6 +226,7 @@ def log_from_table(table: Table, setup: Setup) -> EventLog:
         table.where,
         first_label,
         start_rows is not None,
+        table.doubtful,
     ).selected(_hop_order(walkers, np.where(is_hop, times, legs - float(count))))
     del walkers, legs, sites, rows
     return _without_idle_rows(_summed_steps(log) if are_steps else log)

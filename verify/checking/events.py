@@ -7,17 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from exactspider import Spider, TooLargeError, after_hops
+from exactspider import Spider, TooLargeError, UnsupportedError, after_hops
 from verify.checking.audit import Audit
-from verify.checking.diagnosis import FIT_LEVEL
-from verify.checking.errors import InvalidDataError
+from verify.checking.errors import InvalidDataError, refuse_cut_short
 from verify.checking.event_log import EventLog, log_from_table
 from verify.checking.expectations import as_sites
-from verify.checking.mistakes import FIXED_STEPS, clock_finding, ranked, variants
-from verify.checking.moments import standard_form
+from verify.checking.mistakes import FIT_LEVEL, FIXED_STEPS, clock_finding, ranked, variants
 from verify.checking.positions import require_declared_start
+from verify.checking.repeats import compare_repeats
 from verify.checking.report import Finding, Report
-from verify.checking.rules import Rules
+from verify.checking.rules import Rules, standard_form
 from verify.checking.settings import (
     FALSE_ALARM_RATE,
     TOLERANCE,
@@ -34,10 +33,11 @@ from verify.checking.statistics import (
     compare_rule,
     holm,
 )
-from verify.checking.table import table_from_columns
+from verify.checking.table import event_columns, table_from_columns
 from verify.checking.verdict import conclude
 
 _DIAGNOSED_ROWS = 100_000
+_NOT_REPLAYED = ("sum-of-legs", "recorded-late", FIXED_STEPS.mistake)
 # The number of paths that `after_hops` may have to follow.
 _MOST_PATHS = 300_000
 _REMEDY = (
@@ -75,6 +75,7 @@ def _explain(log: EventLog, row: int, rules: Rules) -> str:
         sites = log.sites[row : row + log.leg_count].astype(np.int64)
         return f"{log.where(row)}: in the start {sites_text(sites)}, {rules.breach(sites)}"
     _refuse_misread(log, row, rules)
+    refuse_cut_short(log.where(row), log.doubtful, "is not a legal hop")
     before, after = log.placements(np.array([row - 1, row])).transpose(2, 0, 1)
     leg = log.legs[row]
     cause = f"so {rules.breach(after) or 'it jumps over another leg'}"
@@ -93,11 +94,14 @@ def _means(spider: Spider, start: Sites, hops: int, r: Fraction, start_on: str) 
 
 
 def _memory_checks(log: EventLog, setup: Setup, rules: Rules) -> list[Comparison]:
-    """Compare the walkers of the commonest start with `after_hops`, at a hop that all reach."""
+    """Compare the walkers of the commonest start with `after_hops`, at a hop that all reach.
+
+    That hop must not be set by the slowest walker of a run that ends at a fixed time.
+    """
     spider, made = setup.spider, log.lasts - log.firsts + 1 - log.leg_count
     affordable = int(np.log(_MOST_PATHS) / np.log(max(2, spider.legs * len(rules.hops))))
     hops = min(int(made.min()), affordable)
-    if hops < 1 or not (log.start_is_logged or made.min() > hops or np.ptp(made) == 0):
+    if hops < 1 or (hops < affordable and np.ptp(made) > 0):
         return []
     shapes, kinds = np.unique(standard_form(log.starts), axis=0, return_inverse=True)
     commonest = np.bincount(kinds.ravel()).argmax()
@@ -106,7 +110,7 @@ def _memory_checks(log: EventLog, setup: Setup, rules: Rules) -> list[Comparison
     ends, when = firsts + spider.legs - 1 + hops, f"at hop {hops}"
     fresh = np.cumsum(log.is_fresh)
     moves = (log.placements(ends) - log.placements(ends - hops)).mean(axis=0).T @ basis(spider)
-    grain = float((rules.centre_steps**2).sum(axis=1).max()) * setup.spacing**2
+    grain = rules.longest_squared_step * setup.spacing**2
     squares = SkewedMean.of((moves**2).sum(axis=1) * setup.spacing**2, grain, 2 / spider.dimension)
     longest_wait = 1 / (min(rules.r, 1) * rules.hop_rates.min() * setup.hop_rate)
     times = SkewedMean.of(log.times[ends] / setup.hop_rate, longest_wait, 1 / hops)
@@ -121,7 +125,7 @@ def _memory_checks(log: EventLog, setup: Setup, rules: Rules) -> list[Comparison
 def _fit(audit: Audit) -> float:
     if audit.illegal.any():
         return 0.0
-    return min(holm([test.p_value for test in audit.choices() + audit.waits()]), default=1.0)
+    return min(holm([test.p_value for test in audit.comparisons()]), default=1.0)
 
 
 def _has_fixed_steps(audit: Audit) -> bool:
@@ -148,37 +152,43 @@ def _diagnose(log: EventLog, setup: Setup, true: Rules, illegal: int | None) -> 
         end += 1
     part = log if is_whole else log.selected(slice(begin, end))
     audit = Audit(part, true, setup.start_on)
-    if illegal is None and _has_fixed_steps(audit):
-        return (FIXED_STEPS,)
-    fits = []
+    fits = [(1.0, FIXED_STEPS)] if illegal is None and _has_fixed_steps(audit) else []
     if is_whole or _fit(audit) < FIT_LEVEL:
         for variant in variants(true):
-            # A log shows the legs themselves, and fixed steps have been looked for.
-            if variant.rules.scale == 1 and not variant.rules.fixed_steps:
+            # A log shows each leg at its own times, and fixed steps have been looked for.
+            if variant.finding.mistake not in _NOT_REPLAYED:
                 fits.append((_fit(Audit(part, variant.rules, setup.start_on)), variant.finding))
-    if illegal is None and all(p_value < FIT_LEVEL for p_value, _ in fits):
+    if illegal is None and not ranked(fits):
         waits = (audit if is_whole else Audit(log, true, setup.start_on)).waits()
         if waits and waits[0].p_value < FIT_LEVEL and (factor := waits[0].estimate) > 0:
             fit = _fit(Audit(part, replace(true, clock=factor), setup.start_on))
             fits = [(fit, clock_finding(factor))]
-    return ranked(fit for fit in fits if fit[0] >= FIT_LEVEL)
+    return ranked(fits)
 
 
 def judge_log(log: EventLog, setup: Setup, criteria: Criteria) -> Report:
     """Audit every hop; if all are legal, test their choice and timing."""
     rules, notes = Rules(setup.spider, float(setup.r)), list(log.notes)
-    require_declared_start(log.starts, setup, lambda walker: log.where(int(log.firsts[walker])))
+
+    def name_start(walker: int) -> str:
+        return log.where(int(log.firsts[walker]))
+
+    require_declared_start(log.starts, setup, name_start)
     audit, illegal = Audit(log, rules, setup.start_on), None
     if audit.illegal.any():
         illegal = _first_illegal(audit)
         detail = _explain(log, illegal, rules)
         comparisons = [compare_rule("illegal hops", int(audit.illegal.sum()), detail)]
     else:
-        comparisons = [compare_rule("illegal hops", 0), *audit.waits(), *audit.choices()]
-        try:
-            comparisons += _memory_checks(log, setup, rules) if setup.r != 1 else []
-        except TooLargeError as error:
-            notes.append(f"The means after a number of hops were not checked: {error}.")
+        comparisons = [compare_rule("illegal hops", 0), *audit.comparisons()]
+        comparisons += compare_repeats(log.times[log.lasts], name_start)
+        if setup.r != 1:
+            try:
+                means, reason = _memory_checks(log, setup, rules), "some walkers stop too early"
+            except (TooLargeError, UnsupportedError) as error:
+                means, reason = [], str(error).partition(";")[0]
+            comparisons += means
+            notes += [f"The means after a number of hops were not checked: {reason}."] * (not means)
     del audit
     report = conclude(
         comparisons,
@@ -212,7 +222,8 @@ def check_events(
     ----------
     events
         A data frame or a mapping with the columns ``walker``, ``time``, ``leg`` and the leg's
-        new Cartesian position ``x``, ``y``, ``z`` or its step ``dx``, ``dy``, ``dz``.
+        new Cartesian position ``x``, ``y``, ``z`` or its step ``dx``, ``dy``, ``dz``. Plain
+        rows are read as walker, time, leg and position.
     start
         The legs' sites, in the order of their numbers. It is needed unless the log has a row at
         time 0 for each leg.
@@ -229,4 +240,5 @@ def check_events(
     """
     setup = Setup.read(spider, start, spacing, hop_rate, r, start_on)
     criteria = Criteria.read(tolerance, false_alarm_rate)
-    return judge_log(log_from_table(table_from_columns(events), setup), setup, criteria)
+    table = table_from_columns(event_columns(events, spider.dimension))
+    return judge_log(log_from_table(table, setup), setup, criteria)

@@ -1,4 +1,7 @@
-"""The exact <R²>, for what is known about where the walkers started."""
+"""The true means, for what is known about where the walkers started.
+
+<R²> is the engine's proven enclosure. The other means are computed in floating point.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,30 +17,69 @@ from exactspider import (
     msd_curve,
     msd_envelope,
 )
-from verify.checking.moments import displacement_moments, standard_form
-from verify.checking.rules import Rules
+from verify.checking.chain import SETTLING_TRIES, chain_of
+from verify.checking.moments import displacement_moments
+from verify.checking.rules import Rules, standard_form
 from verify.checking.settings import Floats, Integers, Setup, Sites, sites_text
 from verify.checking.statistics import Range
 
 MAX_LISTED_STARTS = 5_000
 _MAX_SEPARATE_STARTS = 64
+_MAX_STARTS_TIMES_CONFIGURATIONS = 100_000
 _DIGITS = 8
 
 
 @lru_cache(maxsize=256)
 def _curve(spider: Spider, times: tuple[str, ...], start: Sites | str | None) -> list[Range]:
-    if start == "any":
-        bounds = msd_envelope(spider, times, digits=_DIGITS)
-    else:
-        bounds = msd_curve(spider, times, start=start, digits=_DIGITS)
+    try:
+        if start == "any":
+            bounds = msd_envelope(spider, times, digits=_DIGITS)
+        else:
+            bounds = msd_curve(spider, times, start=start, digits=_DIGITS)
+    except TooLargeError as error:
+        # The engine's advice after the semicolon names an option that the checks do not have.
+        raise TooLargeError(
+            f"{str(error).partition(';')[0]}; check a smaller spider, or an event log"
+        ) from None
     return [(max(float(b.lower), 0.0), float(b.upper)) for b in bounds]
+
+
+_size = lru_cache(maxsize=32)(count_configurations)
 
 
 @lru_cache(maxsize=8)
 def _configurations(spider: Spider) -> tuple[Sites, ...]:
-    if count_configurations(spider) > MAX_LISTED_STARTS:
+    if _size(spider) > MAX_LISTED_STARTS:
         raise TooLargeError(f"more than {MAX_LISTED_STARTS:,} configurations")
     return tuple(hop_rates(spider))
+
+
+@lru_cache(maxsize=256)
+def _settled_ranges(spider: Spider, lengths: tuple[float, ...], since: float) -> Floats:
+    rules, everywhere = Rules(spider), Starts(spider)
+    try:
+        squares = [everywhere.moments(rules, length)[1].sum(axis=1) for length in lengths]
+    except TooLargeError:
+        return np.array(everywhere.msd(lengths))
+    chain = chain_of(rules, _configurations(spider))
+    values = np.empty((chain.size, len(lengths)))
+    values[chain.starts] = np.transpose(squares)
+    # The range only narrows with time, so an earlier one is safe.
+    means = chain.mean_after(min(since, SETTLING_TRIES / chain.try_rate), values)
+    return np.stack([means.min(axis=0), means.max(axis=0)], axis=1)
+
+
+def step_ranges(spider: Spider, lengths: Sequence[float], since: float) -> Floats:
+    """Bound, over all starts, the mean squared step of each length taken after the time `since`."""
+    distinct, which = np.unique(lengths, return_inverse=True)
+    return _settled_ranges(spider, tuple(distinct.tolist()), since)[which]
+
+
+@lru_cache(maxsize=64)
+def _wave(spider: Spider, starts: tuple[Sites, ...], time: float, angle: float) -> Floats:
+    rules = Rules(spider)
+    chain = chain_of(rules, starts)
+    return chain.mean_after(time, np.ones(chain.size), np.exp(1j * angle * rules.hops.sum(axis=1)))
 
 
 def as_sites(sites: Integers) -> Sites:
@@ -68,7 +110,8 @@ class Starts:
         if (shapes == shapes[0]).all():
             return cls(spider, (as_sites(sites[0] - sites[0, 0]),), (1.0,))
         shapes, counts = np.unique(shapes, axis=0, return_counts=True)
-        if len(shapes) > _MAX_SEPARATE_STARTS:
+        affordable = _MAX_STARTS_TIMES_CONFIGURATIONS // _size(spider)
+        if len(shapes) > min(_MAX_SEPARATE_STARTS, affordable):
             return cls(spider)
         return cls(spider, tuple(map(as_sites, shapes)), tuple(counts / counts.sum()))
 
@@ -92,18 +135,32 @@ class Starts:
         curves = np.array([_curve(self.spider, texts, start) for start in self.known])
         return [(low, high) for low, high in np.tensordot(self.shares, curves, 1).tolist()]
 
+    def _listed(self) -> tuple[Sites, ...]:
+        return self.known or _configurations(self.spider)
+
+    def _pooled(self, values: Floats) -> Floats:
+        """Average the rows, one a start, unless any start is allowed for."""
+        if self.known or self.uniform:
+            return np.asarray(np.average(values, 0, self.shares or None, keepdims=True))
+        return values
+
     def moments(self, rules: Rules, time: float) -> tuple[Floats, Floats]:
         """Return the mean and the mean square of the move along each axis under `rules`.
 
         There is one row, or one for each start if any is allowed for.
         """
-        starts = self.known or _configurations(self.spider)
-        mean, variance = displacement_moments(rules, starts, time)
-        square = variance + mean**2
-        if self.known or self.uniform:
-            weights = self.shares or None
-            mean, square = (np.average(m, 0, weights, keepdims=True) for m in (mean, square))
-        return mean.round(12), square
+        mean, variance = displacement_moments(rules, self._listed(), time)
+        # Adding zero turns -0 into 0.
+        return self._pooled(mean[:-1]).round(12) + 0.0, self._pooled((variance + mean**2)[:-1])
+
+    def settled_square(self, rules: Rules, time: float) -> float:
+        """Return the mean square of a move over `time` that begins long after the start."""
+        mean, variance = displacement_moments(rules, self._listed(), time)
+        return float((variance[-1] + mean[-1] ** 2).sum())
+
+    def wave(self, time: float, angle: float) -> Floats:
+        """Return the mean cosine of `angle` times the summed lattice coordinates of all hops."""
+        return self._pooled(_wave(self.spider, self._listed(), time, angle))
 
     def predicted_msd(self, rules: Rules, times: Sequence[float], seen: Sequence[float]) -> Floats:
         """Return <R²> at `times` under `rules`, for the start that comes nearest to `seen`."""

@@ -1,5 +1,7 @@
 """Simulators that follow any `Rules`: one for each known mistake, and a correct one."""
 
+from copy import deepcopy
+
 import numpy as np
 
 from verify.checking.mistakes import variants
@@ -53,7 +55,11 @@ def simulate_legs(rules: Rules, start: Sites, times: Floats, walkers: int, seed:
         while len(who := np.flatnonzero(state.due <= time * (1 + 1e-12))):
             state.hop(who)
             state.draw(who)
-        frames.append(state.sites.transpose(2, 0, 1) @ basis(rules.spider))
+        shown = state
+        if rules.overshoot == "hop" and time > 0:
+            shown = deepcopy(state)
+            shown.hop(np.flatnonzero(np.isfinite(state.due)))
+        frames.append(shown.sites.transpose(2, 0, 1) @ basis(rules.spider))
     return np.stack(frames, axis=1)
 
 

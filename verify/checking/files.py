@@ -1,8 +1,9 @@
 """Checking a file: telling what it holds, and handing it to the right check."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from verify.checking.positions import judge_positions
 from verify.checking.report import Report
 from verify.checking.settings import FALSE_ALARM_RATE, TOLERANCE, Criteria, Setup
 from verify.checking.sources import read_source
-from verify.checking.table import AXES, Table, standard_name, table_from_columns
+from verify.checking.table import AXES, Table, finite_array, standard_name, table_from_columns
 from verify.checking.trajectories import trajectories_from_arrays, trajectories_from_table
 from verify.checking.unbinding import judge_unbinding
 
@@ -41,10 +42,10 @@ def _kind_of(table: Table, spider: Spider) -> str:
 
 def _gridded(arrays: dict[str, Any], dimension: int) -> tuple[Any, Any] | None:
     """Find times and a block of positions among the arrays of an .npz file."""
-    named = {standard_name(name) or name.casefold(): array for name, array in arrays.items()}
+    named = {standard_name(str(name)) or str(name).casefold(): a for name, a in arrays.items()}
     blocks = [named[n] for n in ("positions", "position", "centres", "centers") if n in named]
-    if not blocks and "x" in named and named["x"].ndim > 1:
-        axes = [named[axis] for axis in AXES if axis in named]
+    if not blocks and "x" in named and finite_array(named["x"], "x").ndim > 1:
+        axes = [finite_array(named[axis], axis) for axis in AXES if axis in named]
         if len({axis.shape for axis in axes}) > 1 or len(axes) < dimension:
             raise InvalidDataError(f"the arrays {', '.join(AXES[:dimension])} must have one shape")
         blocks = [np.stack(axes, axis=-1)]
@@ -54,26 +55,41 @@ def _gridded(arrays: dict[str, Any], dimension: int) -> tuple[Any, Any] | None:
 
 
 def judge_data(
-    source: Any, setup: Setup, criteria: Criteria, kind: str | None = None, **options: Any
+    load: Callable[[], Any],
+    setup: Setup,
+    criteria: Criteria,
+    kind: str | None = None,
+    **options: Any,
 ) -> Report:
-    """Judge a `Table` or named arrays. `options` are `check_file`'s for the rarer kinds."""
-    spider = setup.spider
-    if isinstance(source, dict) and kind in (None, "positions"):
-        arrays = {str(name): np.asarray(values) for name, values in source.items()}
-        if grid := _gridded(arrays, spider.dimension):
-            return judge_positions(trajectories_from_arrays(spider, *grid), setup, criteria)
-    table = source if isinstance(source, Table) else table_from_columns(source)
+    """Judge the `Table` or named arrays that `load` gives; they are freed once rearranged.
+
+    `options` are `check_file`'s for the rarer kinds.
+    """
+    spider, table = setup.spider, load()
+    may_be_grid = isinstance(table, dict) and kind in (None, "positions")
+    if may_be_grid and (grid := _gridded(table, spider.dimension)):
+        return judge_positions(trajectories_from_arrays(spider, *grid), setup, criteria)
+    if not isinstance(table, Table):
+        table = table_from_columns(table)
     if kind is None and options.get("rate") is not None and "estimate" not in table.columns:
         kind = "unbinding"
-    kind = kind or _kind_of(table, spider)
+    kind, notes = kind or _kind_of(table, spider), table.notes
+    if setup.r != 1 and kind in ("unbinding", "estimate"):
+        raise InvalidValueError("memory (--r) can be checked only in an event log")
+    if options.get("rate") is not None and kind in ("positions", "events"):
+        raise InvalidValueError(f"the rate of attachment (--rate) does not go with {kind}")
     if kind == "positions":
         if not {"x", *(f"x#{leg}" for leg in table.leg_labels)} & set(table.columns):
             raise InvalidDataError(
                 "the column x is missing (name it with --columns); for unbinding times give --rate"
             )
-        report = judge_positions(trajectories_from_table(spider, table), setup, criteria)
+        trajectories = trajectories_from_table(spider, table)
+        del table
+        report = judge_positions(trajectories, setup, criteria)
     elif kind == "events":
-        report = judge_log(log_from_table(table, setup), setup, criteria)
+        log = log_from_table(table, setup)
+        del table
+        report = judge_log(log, setup, criteria)
     elif kind == "unbinding":
         if options.get("rate") is None:
             raise InvalidValueError("unbinding times need the attachment rate, --rate")
@@ -82,7 +98,7 @@ def judge_data(
         )
     else:
         report = _judge_estimate_row(table, setup, criteria, options)
-    return replace(report, notes=(*table.notes, *report.notes))
+    return replace(report, notes=(*notes, *report.notes))
 
 
 def _judge_estimate_row(
@@ -156,5 +172,5 @@ def check_file(
     names = None if columns is None else [str(name).strip() for name in columns]
     if names is not None and not any(names):
         raise InvalidValueError("columns must name the file's columns, as in walker,time,x,y")
-    source = read_source(path, spider.dimension, names)
-    return judge_data(source, setup, criteria, kind, rate=rate, attached=attached)
+    load = partial(read_source, path, spider.dimension, names)
+    return judge_data(load, setup, criteria, kind, rate=rate, attached=attached)

@@ -19,7 +19,10 @@ MISTAKES = (
     "wrong-2d-factor",
     "fixed-time-steps",
     "r-on-wrong-sites",
+    "recorded-late",
 )
+# A mistake fits unless the data reject it at this level.
+FIT_LEVEL = 0.001
 FIXED_STEPS = Finding(
     "fixed-time-steps", "time advances in fixed steps; each wait must be exponential"
 )
@@ -78,6 +81,9 @@ def _changes(true: Rules) -> Iterator[tuple[str, str, dict[str, Any]]]:
         text = f"the rates, or D, are {factor} times the true ones; here 2d is {twice}"
         yield "wrong-2d-factor", text, {"clock": float(factor)}
     yield FIXED_STEPS.mistake, FIXED_STEPS.description, {"fixed_steps": True}
+    text = "the {} that passes a recording time is made first; record the position before it"
+    yield "recorded-late", text.format("hop"), {"overshoot": "hop"}
+    yield "recorded-late", text.format("attempt"), {"overshoot": "try"}
     if true.r != 1:
         text = "r acts on visited sites (products); it belongs to fresh ones (substrates)"
         yield "r-on-wrong-sites", text, {"swapped_sites": True}
@@ -98,8 +104,9 @@ def clock_finding(factor: float) -> Finding:
 
 
 def ranked(fits: Iterable[tuple[float, Finding]]) -> tuple[Finding, ...]:
-    """Keep each mistake's variant with the highest p-value, the best fit first."""
+    """Keep the mistakes that fit, each in its variant with the highest p-value, the best first."""
     best: dict[str, Finding] = {}
-    for _, finding in sorted(fits, key=lambda fit: -fit[0]):
-        best.setdefault(finding.mistake, finding)
+    for p_value, finding in sorted(fits, key=lambda fit: -fit[0]):
+        if p_value >= FIT_LEVEL:
+            best.setdefault(finding.mistake, finding)
     return tuple(best.values())

@@ -9,83 +9,41 @@ from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
-from scipy import sparse, special
 
 from exactspider import TooLargeError
+from verify.checking.chain import chain_of, most_tries, poisson_weights
 from verify.checking.rules import Rules
-from verify.checking.settings import Floats, Integers, Sites
-
-MAX_STATES = 30_000
+from verify.checking.settings import Floats, Sites
 
 _MAX_WORK = 400_000_000
 _MAX_TRIES = 20_000
 _STRIDE = 32
 _SETTLED = 1e-11
-# Some tries must fail even where no hop is blocked, or the recurrence would oscillate for ever.
-_IDLING = 1.25
-
-
-def standard_form(sites: Integers, *, sort: bool = True) -> Integers:
-    """Shift placements of shape (count, legs, dimension) to the origin, with their legs sorted."""
-    if sort:
-        order = np.lexsort(sites.transpose(2, 0, 1)[::-1], axis=-1)
-        sites = np.take_along_axis(sites, order[:, :, None], axis=1)
-    return np.ascontiguousarray(sites - sites[:, :1])
-
-
-def _explore(rules: Rules, starts: Integers) -> tuple[Integers, int, list[Integers], Floats]:
-    """Number the states that `starts` lead to; list each hop's source, target, kind and rate."""
-    numbers: dict[bytes, int] = {}
-    waiting: list[bytes] = []
-
-    def number(sites: Integers) -> Integers:
-        flat = standard_form(sites, sort=rules.partners == "all").reshape(-1, starts[0].size)
-        keys = flat.view(f"V{flat.itemsize * starts[0].size}").ravel().tolist()
-        for key in keys:
-            if key not in numbers:
-                numbers[key] = len(numbers)
-                waiting.append(key)
-        if len(numbers) > MAX_STATES:
-            raise TooLargeError(f"more than {MAX_STATES:,} configurations")
-        return np.array([numbers[key] for key in keys], dtype=np.int64)
-
-    first, hops, rates = number(starts), [], []
-    while waiting:
-        base = len(numbers) - len(waiting)
-        sites = np.frombuffer(b"".join(waiting), dtype=np.int64).reshape(-1, *starts.shape[1:])
-        waiting.clear()
-        table = rules.rates(sites.transpose(1, 2, 0))
-        leg, kind, source = np.nonzero(table)
-        moved = sites[source]
-        moved[np.arange(len(leg)), leg] += rules.hops[kind]
-        hops.append(np.stack([base + source, number(moved), kind]))
-        rates.append(table[leg, kind, source])
-    return first, len(numbers), list(np.concatenate(hops, axis=1)), np.concatenate(rates)
 
 
 class _Recurrence:
     """The moments after 0, 1, 2, ... tries, extended on demand until they grow linearly."""
 
     def __init__(self, rules: Rules, starts: tuple[Sites, ...]) -> None:
-        self.starts, size, (source, target, kind), rates = _explore(rules, np.array(starts))
-        self.try_rate = rules.attempt_rate * (1 if rules.fixed_steps else _IDLING)
-        chances = rates / self.try_rate
-
-        def matrix(weights: Floats) -> sparse.csr_array:
-            return sparse.csr_array((weights, (source, target)), shape=(size, size))
-
-        stay = 1 - np.bincount(source, chances, size)
-        self.move = (matrix(chances) + sparse.diags_array(stay)).tocsr()
-        steps = rules.centre_steps[kind].T
-        self.pushes = [matrix(chances * step) for step in steps]
-        self.gains = np.stack(
-            [np.bincount(source, chances * step**k, size) for k in (1, 2) for step in steps], axis=1
-        )
+        self.chain = chain = chain_of(replace(rules, overshoot="nothing"), starts)
+        steps = rules.centre_steps.T
+        self.pushes = [chain.hopping(step) for step in steps]
+        self.gains = np.stack([chain.mean_gain(step**k) for k in (1, 2) for step in steps], axis=1)
         self.axes = len(steps)
-        self.state = np.zeros_like(self.gains, dtype=float)
-        self.history = [self.state[self.starts]]
-        self.most_tries = min(_MAX_TRIES, _MAX_WORK // (3 * self.axes * self.move.nnz + 1))
+        self.state = np.zeros_like(self.gains)
+        if rules.overshoot == "hop":
+            self.state = self.gains / np.maximum(chain.leaving, 1e-300)[:, None]
+        elif rules.overshoot == "try":
+            self.state = self.gains * chain.try_rate / rules.attempt_rate
+        self.settled_law = chain.settled_law()
+        self.history: list[Floats] = []
+        self._record()
+        self.most_tries = min(_MAX_TRIES, _MAX_WORK // (3 * self.axes * chain.move.nnz + 1))
         self.settled = False
+
+    def _record(self) -> None:
+        rows = [self.state[self.chain.starts], self.settled_law @ self.state]
+        self.history.append(np.vstack(rows))
 
     def _cumulants(self, tries: int) -> Floats:
         mean, second = np.split(self.history[tries], 2, axis=1)
@@ -100,24 +58,23 @@ class _Recurrence:
             if len(self.history) > self.most_tries:
                 raise TooLargeError("the legs relax too slowly")
             for _ in range(_STRIDE):
-                state = self.move @ self.state + self.gains
+                state = self.chain.move @ self.state + self.gains
                 for axis, push in enumerate(self.pushes):
                     state[:, self.axes + axis] += 2 * (push @ self.state[:, axis])
                 self.state = state
-                self.history.append(state[self.starts])
+                self._record()
             if (last := len(self.history) - 1) >= 2 * _STRIDE:
                 change = self.slopes(last) - self.slopes(last - _STRIDE)
                 self.settled = bool(np.abs(change).max() < _SETTLED)
 
     def moments(self, tries: float, *, poisson: bool) -> tuple[Floats, Floats]:
-        self.extend(tries + 8 * math.sqrt(tries) + 20)
+        self.extend(most_tries(tries))
         last = len(self.history) - 1
-        counts = np.arange(last + 1)
         if poisson:
-            weights = np.exp(special.xlogy(counts, tries) - tries - special.gammaln(counts + 1))
+            weights = poisson_weights(tries, last)
         else:
             tries = math.floor(tries * (1 + 1e-9))
-            weights = (counts == tries).astype(float)
+            weights = (np.arange(last + 1) == tries).astype(float)
         # The straight lines that the cumulants end on, plus the history's departure from them.
         ends, slopes = self._cumulants(last), self.slopes(last)
         mean, variance = ends + slopes * (tries - last)
@@ -135,18 +92,33 @@ class _Recurrence:
 _recurrence = lru_cache(maxsize=2)(_Recurrence)
 
 
-@lru_cache(maxsize=512)
+@lru_cache(maxsize=1024)
+def _moments_if_affordable(
+    rules: Rules, starts: tuple[Sites, ...], time: float
+) -> tuple[Floats, Floats] | str:
+    """Return the reason in place of raising it, so that the cache holds refusals too."""
+    try:
+        recurrence = _recurrence(replace(rules, clock=1.0, scale=1.0), starts)
+        tries = recurrence.chain.try_rate * rules.clock * time
+        mean, variance = recurrence.moments(tries, poisson=not rules.fixed_steps)
+    except TooLargeError as error:
+        return str(error)
+    return rules.scale * mean, rules.scale**2 * variance
+
+
 def displacement_moments(
     rules: Rules, starts: tuple[Sites, ...], time: float
 ) -> tuple[Floats, Floats]:
-    """Return the Cartesian mean and variance at `time`, each of shape (starts, dimension).
+    """Return the Cartesian mean and variance at `time`, each of shape (starts + 1, dimension).
+
+    The last row is for a move that begins long after the start.
 
     Raises
     ------
     TooLargeError
         If that would take more than about a second.
     """
-    recurrence = _recurrence(replace(rules, clock=1.0, scale=1.0), starts)
-    tries = recurrence.try_rate * rules.clock * time
-    mean, variance = recurrence.moments(tries, poisson=not rules.fixed_steps)
-    return rules.scale * mean, rules.scale**2 * variance
+    moments = _moments_if_affordable(rules, starts, time)
+    if isinstance(moments, str):
+        raise TooLargeError(moments)
+    return moments

@@ -14,6 +14,14 @@ from exactspider import Spider
 from verify.checking.settings import Flags, Floats, Integers, basis
 
 
+def standard_form(sites: Integers, *, sort: bool = True) -> Integers:
+    """Shift placements of shape (count, legs, dimension) to the origin, with their legs sorted."""
+    if sort:
+        order = np.lexsort(sites.transpose(2, 0, 1)[::-1], axis=-1)
+        sites = np.take_along_axis(sites, order[:, :, None], axis=1)
+    return np.ascontiguousarray(sites - sites[:, :1])
+
+
 @dataclass(frozen=True)
 class Rules:
     """A spider's rules. Every field after `r` is a mistake unless it has its default.
@@ -31,6 +39,8 @@ class Rules:
         include the first.
     fixed_steps
         Whether hops are tried at equal intervals.
+    overshoot
+        What is still carried out after a recording time, before the position is written.
     swapped_sites
         Whether `r` acts on products.
     """
@@ -45,6 +55,7 @@ class Rules:
     metric: str | None = None
     partners: Literal["all", "next", "first"] = "all"
     fixed_steps: bool = False
+    overshoot: Literal["nothing", "hop", "try"] = "nothing"
     swapped_sites: bool = False
 
     @cached_property
@@ -61,6 +72,11 @@ class Rules:
     def centre_steps(self) -> Floats:
         """The Cartesian move of the centre in each of `hops`."""
         return self.hops @ basis(self.spider) / self.spider.legs
+
+    @property
+    def longest_squared_step(self) -> float:
+        """The most that one hop adds to R², from the origin."""
+        return float((self.centre_steps**2).sum(axis=1).max())
 
     @property
     def attempt_rate(self) -> float:

@@ -8,6 +8,7 @@ from verify.checking.settings import Flags, Floats, Setup, basis
 # C's %g and single precision both keep about six digits.
 _RELATIVE_ROUNDING = 1e-5
 _MOST_DECIMALS = 6
+_CHUNK_VALUES = 100_000
 
 
 def _last_place(values: Floats) -> float:
@@ -21,6 +22,19 @@ def _last_place(values: Floats) -> float:
         if (np.abs(scaled - np.rint(scaled)) <= 1e-4 + 2e-7 * np.abs(scaled)).all():
             return float(10.0**-places)
     return 0.0
+
+
+def _round(points: Floats, origins: Floats | None, to_steps: Floats, nearest: Floats) -> Floats:
+    """Fill `nearest` with the nearest grid points, in steps; return how far each one is."""
+    misses = np.empty(points.shape[:-1])
+    size = max(1, _CHUNK_VALUES // points[0].size)
+    for begin in range(0, len(points), size):
+        part = slice(begin, begin + size)
+        steps = np.tensordot(points[part], to_steps, 1)
+        shift = 0.0 if origins is None else origins[part] @ to_steps
+        nearest[part] = np.rint(steps - shift) + shift
+        misses[part] = np.maximum.reduce([*np.moveaxis(np.abs(steps - nearest[part]), -1, 0)])
+    return misses
 
 
 def snap(points: Floats, origins: Floats, setup: Setup, divisions: int) -> tuple[Floats, Flags]:
@@ -38,16 +52,16 @@ def snap(points: Floats, origins: Floats, setup: Setup, divisions: int) -> tuple
     gain = np.abs(to_steps).sum(axis=0).max()
     place = _last_place(points)
     rounding = gain * (place / 2 + _RELATIVE_ROUNDING * max(points.max(), -points.min()))
-    steps = points @ to_steps
-    for shift, allowed in ((0.0, rounding), (origins @ to_steps, 2 * rounding)):
-        nearest = np.rint(steps - shift)
-        misses = np.abs(steps - shift - nearest).max(axis=-1)
+    nearest = np.empty(points.shape)
+    for through, allowed in ((None, rounding), (origins, 2 * rounding)):
+        misses = _round(points, through, to_steps, nearest)
         worst = misses.max()
         if (worst < 0.02 and worst <= allowed) or worst <= allowed < 0.5:
-            return (nearest + shift) / divisions, np.zeros(misses.shape, dtype=bool)
+            nearest /= divisions
+            return nearest, np.zeros(misses.shape, dtype=bool)
     if rounding >= 0.5 or worst <= allowed:
         raise InvalidDataError(
             f"the coordinates are not multiples of {setup.spacing / divisions:.6g}, and have too "
             "few digits to be rounded back to such multiples; write more digits, or give --spacing"
         )
-    return steps / divisions, misses > allowed
+    return np.matmul(points, to_steps / divisions, out=nearest), misses > allowed

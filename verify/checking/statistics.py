@@ -181,10 +181,20 @@ def compare_exponential(name: str, values: Floats, allowance: float) -> Comparis
     return Comparison(name, largest, 1 / math.sqrt(count), (0.0, allowance), p_value)
 
 
-def choice_p_value(surplus: float, variance: float) -> float:
-    """Test a sum of yes-or-no outcomes minus their chances, by Bennett's bound."""
-    ratio = abs(surplus) / variance
-    return min(1.0, 2 * math.exp(-variance * ((1 + ratio) * math.log1p(ratio) - ratio)))
+def bennett_p_value(surplus: float | Floats, variance: float | Floats) -> Floats:
+    """Test a sum of terms that are each within 1 of their mean, by Bennett's bound."""
+    ratio = np.abs(surplus) / variance
+    bound = 2 * np.exp(-variance * ((1 + ratio) * np.log1p(ratio) - ratio))
+    return np.asarray(np.minimum(1.0, bound))
+
+
+def compare_wave(name: str, values: Floats, exact: Range, variance: float) -> Comparison:
+    """Test the mean of values between -1 and 1 whose variance is at most `variance`."""
+    count, mean = len(values), float(values.mean())
+    reach = 1 + max(-exact[0], exact[1])
+    surplus = count * distance(mean, exact) / reach
+    p_value = float(bennett_p_value(surplus, count * max(variance, 1e-9) / reach**2))
+    return Comparison(name, mean, float(values.std()) / math.sqrt(count), exact, p_value)
 
 
 def holm(p_values: list[float]) -> list[float]:

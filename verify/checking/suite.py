@@ -1,11 +1,13 @@
 """The standard set of spiders, and running a simulator over it."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from exactspider import InvalidValueError, Spider, __version__, after_hops, diffusion, msd_curve
+from verify.checking.diagnosis import LOG_ADVICE, UNTRIED
 from verify.checking.errors import InvalidDataError
 from verify.checking.files import judge_data
 from verify.checking.report import Finding, Report
@@ -19,24 +21,20 @@ from verify.checking.settings import (
     sites_text,
 )
 from verify.checking.sources import read_source
+from verify.checking.table import column_names, event_columns
 from verify.checking.verdict import round_up
 
 FORMAT_VERSION = 1
-GEOMETRIES = (
-    *(
-        (lattice, metric)
-        for lattice in ("square", "cubic")
-        for metric in ("von-neumann", "manhattan", "euclidean")
-    ),
-    ("chain", "von-neumann"),
-    ("triangular", "euclidean"),
-)
 
 # The first time is shorter than one leg's mean wait, where fixed time steps show.
 _TIMES = (0.0, 0.1, 0.7, 4.0)
 # Enough for a conclusive verdict at the default tolerance, by the lattice's dimension.
 _WALKERS = {1: 36_000, 2: 18_000, 3: 13_000}
 _MEMORY_WALKERS, _MEMORY_HOPS, _MEMORY_R, _EXPORTED_HOPS = 3_000, 30, 0.25, 4
+_EXPORTED_FIELDS = (
+    *("name", "exposes", "legs", "span", "metric", "lattice"),
+    *("start", "walkers", "seed"),
+)
 _SHAPES = (
     ("one-leg", 1, 1, "the clock, the 2d factor, fixed time steps"),
     ("biped", 2, 2, "exclusion, blocked hops, < for <=, the mean of the legs"),
@@ -125,7 +123,8 @@ def standard_cases(
         cases.append(Case(name, exposes, spider, start, size, case_seed, **fields))
 
     dimension = Spider(1, 1, metric, lattice).dimension
-    for name, legs, span, exposes in _SHAPES:
+    # On the cubic lattice the quadruped has too many configurations for a quick check.
+    for name, legs, span, exposes in _SHAPES[: 3 if dimension == 3 else None]:
         # On the chain, L legs in span L - 1 cannot move.
         span = max(span, legs + 1) if dimension == 1 and legs > 2 else span
         add(name, legs, span, exposes, _WALKERS[dimension], times=_TIMES)
@@ -135,25 +134,14 @@ def standard_cases(
     return tuple(cases)
 
 
-def _exported(case: Case) -> dict[str, Any]:
+def _exported(case: Case, criteria: Criteria) -> dict[str, Any]:
     spider = case.spider
-    document: dict[str, Any] = {
-        name: getattr(case, name)
-        for name in (
-            "name",
-            "exposes",
-            "legs",
-            "span",
-            "metric",
-            "lattice",
-            "start",
-            "walkers",
-            "seed",
-        )
-    }
+    document: dict[str, Any] = {name: getattr(case, name) for name in _EXPORTED_FIELDS}
     document["distance"] = spider.metric_formula
     arguments = ["--legs", case.legs, "--span", case.span, "--metric", case.metric]
     arguments += ["--lattice", case.lattice, "--start", sites_text(case.start)]
+    arguments += ["--tolerance", criteria.tolerance]
+    arguments += ["--false-alarm-rate", f"{criteria.false_alarm_rate:.6g}"]
     if case.times:
         ends = [b.decimals(12) for b in msd_curve(spider, case.times, start=case.start)]
         document.update(
@@ -174,8 +162,12 @@ def _exported(case: Case) -> dict[str, Any]:
     return {**document, "check_arguments": [str(argument) for argument in arguments]}
 
 
-def suite_document(cases: Iterable[Case]) -> dict[str, Any]:
-    """Describe cases and their exact values for other languages."""
+def suite_document(cases: Sequence[Case], tolerance: object) -> dict[str, Any]:
+    """Describe cases and their exact values for other languages.
+
+    The cases share the default false-alarm rate, so that it holds for all their checks together.
+    """
+    criteria = Criteria.read(tolerance, FALSE_ALARM_RATE / len(cases))
     return {
         "version": FORMAT_VERSION,
         "exactspider": __version__,
@@ -184,24 +176,21 @@ def suite_document(cases: Iterable[Case]) -> dict[str, Any]:
             "direction, or r on a site that no leg had visited (the starting sites are such). "
             "Positions are the Cartesian mean of the legs; starts are in lattice coordinates."
         ),
-        "cases": [_exported(case) for case in cases],
+        "cases": [_exported(case, criteria) for case in cases],
     }
 
 
-def _judge_case(case: Case, output: Any, setup: Setup, criteria: Criteria) -> Report:
-    if isinstance(output, str | os.PathLike):
-        output = read_source(output, case.spider.dimension, None)
-    elif isinstance(output, Mapping):
-        output = dict(output)
-    elif output is None:
+def _loaded(case: Case, output: Any) -> Any:
+    """Turn whatever a simulator returned into a table or named arrays."""
+    if output is None:
         raise InvalidDataError("the simulator returned None")
-    elif (
-        case.times
-        and not hasattr(output, "keys")
-        and not getattr(getattr(output, "dtype", None), "names", None)
-    ):
-        output = {"times": [time / setup.hop_rate for time in case.times], "positions": output}
-    return judge_data(output, setup, criteria, "positions" if case.times else "events")
+    if isinstance(output, str | os.PathLike):
+        return read_source(output, case.spider.dimension, None)
+    if isinstance(output, Mapping):
+        return dict(output)
+    if case.hops:
+        return event_columns(output, case.spider.dimension)
+    return {"times": case.times, "positions": output} if column_names(output) is None else output
 
 
 def _shared_diagnosis(reports: list[Report]) -> tuple[Finding, ...]:
@@ -239,9 +228,10 @@ def merge(reports: Mapping[str, Report], criteria: Criteria) -> Report:
         walkers_needed=max(needed) if needed and "fail" not in verdicts else None,
         diagnosis=_shared_diagnosis(parts),
         notes=tuple(
-            dict.fromkeys(
-                note for part in parts for note in part.notes if "event log would" not in note
-            )
+            f"{name}: {note}"
+            for name, report in reports.items()
+            for note in report.notes
+            if note != LOG_ADVICE and not note.startswith(UNTRIED)
         ),
     )
 
@@ -277,9 +267,12 @@ def check_simulator(
     reports = {}
     for case in cases:
         setup = Setup.read(case.spider, case.start, spacing, hop_rate, case.r)
-        output = simulator(replace(case, times=tuple(t / setup.hop_rate for t in case.times)))
+        asked = replace(case, times=tuple(time / setup.hop_rate for time in case.times))
+        load = partial(_loaded, asked, simulator(asked))
         try:
-            reports[case.name] = _judge_case(case, output, setup, share)
+            reports[case.name] = judge_data(
+                load, setup, share, "events" if case.hops else "positions"
+            )
         except InvalidDataError as error:
             raise InvalidDataError(f"{case.name}: {error}") from None
     return merge(reports, criteria)

@@ -2,7 +2,7 @@
 
 import re
 import reprlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -34,21 +34,23 @@ UNIT = re.compile(r"\s*(\([^()]*\)|\[[^][]*\])")
 class Table:
     """Finite numbers by column. One leg's coordinates are named like ``x#2``.
 
-    `lines` holds each row's line in a text file. `open_line` is the last line's number if that
+    `lines` holds each row's line in a text file. `doubtful` names the last line if that
     has no line end, and so may have been cut short.
     """
 
     columns: dict[str, Floats]
     lines: Integers | None = None
     notes: tuple[str, ...] = ()
-    open_line: int | None = None
+    doubtful: str | None = None
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())))
 
-    def where(self, row: int) -> str:
-        """Name a row for a message."""
-        return f"row {row}" if self.lines is None else f"line {self.lines[row]}"
+    @property
+    def where(self) -> Callable[[int], str]:
+        """The function that names a row for a message. It keeps no column alive."""
+        lines = self.lines
+        return lambda row: f"row {row}" if lines is None else f"line {lines[row]}"
 
     def require(self, *names: str) -> list[Floats]:
         """Return columns, or say which are missing."""
@@ -140,14 +142,29 @@ def finite_array(values: Any, name: str) -> Floats:
     return array
 
 
+def column_names(source: Any) -> list[Any] | None:
+    """Return the names in a data frame, a structured array or a mapping; otherwise None."""
+    names = getattr(getattr(source, "dtype", None), "names", None)
+    return list(names or source.keys()) if names or hasattr(source, "keys") else None
+
+
+def event_columns(events: Any, dimension: int) -> Any:
+    """Name the columns of a log that is given as plain rows."""
+    if column_names(events) is not None:
+        return events
+    names = ("walker", "time", "leg", *AXES[:dimension])
+    rows = finite_array(events, "events")
+    if rows.shape[1:] != (len(names),):
+        raise InvalidDataError(
+            f"events must have named columns, or be rows of {', '.join(names)}; "
+            f"these have the shape {rows.shape}"
+        )
+    return dict(zip(names, rows.T, strict=True))
+
+
 def table_from_columns(source: Any) -> Table:
     """Read a data frame, a structured array or a mapping of names to columns."""
-    names = getattr(getattr(source, "dtype", None), "names", None)
-    if names is None and not hasattr(source, "keys"):
-        raise InvalidDataError(
-            f"expected named columns (a dict or a data frame), not a {type(source).__name__}"
-        )
-    keys = list(names or source.keys())
+    keys = column_names(source) or []
     columns = {}
     for name, position in choose_columns([str(key) for key in keys], "the table").items():
         values = source[keys[position]]

@@ -199,13 +199,13 @@ def read_text_table(stream: TextIO, dimension: int, columns: list[str] | None) -
             f"line {reader.marks[',']}: the comma may mark decimals or thousands; "
             "write the numbers with a decimal point"
         )
-    all_lines, notes, open_line = np.concatenate(lines), layout.notes, None
+    all_lines, notes, doubtful = np.concatenate(lines), layout.notes, None
     if layout.width == 1 and (skipped := all_lines[-1] - layout.skip - rows):
         notes += (f"{skipped:,} line(s) without a number were skipped; none may stand for a run.",)
     if all_lines[-1] == line:
-        open_line = line
+        doubtful = f"line {line}"
         tail = block.rsplit("\n", 50)[1:] if "\n" in block else [*head[-50:], block]
         _refuse_shortened_number(tail, layout, line)
         notes += (f"Line {line}, the last, has no line end; make sure that the file is whole.",)
     columns_read = {name: np.concatenate(parts.pop(0)) for name in layout.positions}
-    return Table(columns_read, all_lines, notes, open_line)
+    return Table(columns_read, all_lines, notes, doubtful)

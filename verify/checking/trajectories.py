@@ -133,11 +133,11 @@ def trajectories_from_table(spider: Spider, table: Table) -> Trajectories:
     rows = np.empty_like(cells)
     rows[cells] = np.arange(len(cells))
     points = leg_points(table, spider) if is_wide else table.points(spider.dimension)
-    last_rows = rows.reshape(shape).max(axis=2)
+    where, last_rows = table.where, rows.reshape(shape).max(axis=2)
     return Trajectories(
         times,
         points[rows].reshape(*shape[:2], -1, spider.dimension),
         is_wide or is_long,
-        lambda walker, time: table.where(last_rows[walker, time]),
-        f"line {table.open_line}" if table.open_line else None,
+        lambda walker, time: where(last_rows[walker, time]),
+        table.doubtful,
     )

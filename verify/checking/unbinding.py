@@ -15,9 +15,9 @@ from exactspider import (
     unbinding_moment,
     unbinding_time,
 )
-from verify.checking.diagnosis import FIT_LEVEL
 from verify.checking.errors import InvalidDataError
 from verify.checking.mistakes import clock_finding, ranked
+from verify.checking.repeats import compare_repeats
 from verify.checking.report import Finding, Report
 from verify.checking.settings import FALSE_ALARM_RATE, TOLERANCE, Criteria, Floats, bounded, counted
 from verify.checking.statistics import Comparison, SkewedMean, compare_share, holm
@@ -87,10 +87,10 @@ def _diagnose(
     if rate not in (0, 1) and rate ** (1 - legs) < 1e60:
         finding = Finding("rates-swapped", "the rate of attachment is 1/λ in place of λ")
         fits.append((fit(1 / rate, attached, unit), finding))
-    if all(p_value < FIT_LEVEL for p_value, _ in fits) and times.any():
+    if not ranked(fits) and times.any():
         factor = mean_time(legs, rate, attached) * unit / float(times.mean())
         fits = [(fit(rate, attached, unit / factor), clock_finding(factor))]
-    return ranked(fit for fit in fits if fit[0] >= FIT_LEVEL)
+    return ranked(fits)
 
 
 def judge_unbinding(
@@ -117,7 +117,7 @@ def judge_unbinding(
     attached = legs if attached is None else counted(attached, "attached", 1)
     model = legs, relative_rate(rate, detach_rate), attached, 1 / detach_rate
     report = conclude(
-        _comparisons(times, *model),
+        _comparisons(times, *model) + compare_repeats(times, table.where),
         criteria,
         subject=f"unbinding of {legs} leg(s) from {attached} attached, λ = {float(model[1]):g}",
         data=f"{len(times):,} unbinding time(s)",

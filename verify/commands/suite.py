@@ -2,31 +2,21 @@
 
 import click
 
-from exactspider.cli.toolkit import echo_json, json_option
+from exactspider.cli.toolkit import echo_json, lattice_option, metric_option
 
 
 @click.command()
-@click.option("--lattice", metavar="X", help="Only square, chain, cubic or triangular.")
-@click.option("--metric", metavar="M", help="Only von-neumann, manhattan or euclidean.")
-@click.option("--tolerance", default="0.05", metavar="E", help="Size the runs for this error.")
-@json_option
-def command(lattice: str | None, metric: str | None, tolerance: str, as_json: bool) -> None:
+@lattice_option
+@metric_option
+@click.option("--memory", is_flag=True, help="Add the cases with memory, which want event logs.")
+@click.option("--tolerance", default="5%", metavar="E", help="Size the runs for this error.")
+@click.option("--json", is_flag=True, expose_value=False, help="The output is JSON in any case.")
+def command(lattice: str, metric: str | None, memory: bool, tolerance: str) -> None:
     """Print the standard set of spiders with its exact values, as JSON.
 
     Simulate each case in any language, then pass its file and its check_arguments to `check`.
-    The output is JSON with or without --json.
     """
-    from exactspider import Spider
-    from verify.checking.suite import GEOMETRIES, standard_cases, suite_document
+    from verify.checking.suite import standard_cases, suite_document
 
-    wanted = Spider(1, 1, metric, lattice or "square")
-    cases = [
-        case
-        for known_lattice, known_metric in GEOMETRIES
-        if lattice is None or known_lattice == wanted.lattice
-        if metric is None or known_metric == wanted.metric
-        for case in standard_cases(
-            lattice=known_lattice, metric=known_metric, memory=True, tolerance=tolerance
-        )
-    ]
-    echo_json(suite_document(cases))
+    cases = standard_cases(lattice=lattice, metric=metric, memory=memory, tolerance=tolerance)
+    echo_json(suite_document(cases, tolerance))
