@@ -2,12 +2,16 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from exactspider import TooLargeError
+from verify.checking.expectations import extent
 from verify.checking.mistakes import FIT_LEVEL, FIXED_STEPS, clock_finding, ranked, variants
 from verify.checking.motion import Motion, Steps
 from verify.checking.report import Finding, Report
 from verify.checking.rules import Rules
 from verify.checking.settings import Integers
+from verify.checking.statistics import compare_signed_mean
 
 LOG_ADVICE = "An event log would tell more."
 UNTRIED = "Too large to try"
@@ -25,6 +29,26 @@ def _predicted_steps(rules: Rules, motion: Motion, steps: Steps) -> float:
     return float(steps.weights @ [squares[length] for length in steps.lengths])
 
 
+def _unsettled_share(rules: Rules, motion: Motion, steps: Steps) -> float:
+    """Return the part of the steps' sum that is owed to the start, if `rules` hold."""
+    plain, starts = replace(rules, fixed_steps=False, overshoot="nothing"), motion.starts
+    first, last = (
+        starts.moments(plain, time)[1].sum(axis=1) - starts.settled_square(plain, time)
+        for time in (steps.since * motion.setup.hop_rate, motion.times[-1])
+    )
+    excess = float(abs(last - first).max() * steps.weights.max())
+    return excess / max(_predicted_steps(rules, motion, steps), 1e-12)
+
+
+def _drift_p_values(rules: Rules, motion: Motion, area: float) -> list[float]:
+    means, squares = motion.starts.moments(rules, motion.times[-1])
+    variances = np.maximum((squares - means**2).max(axis=0), 1e-12)
+    return [
+        compare_signed_mean("", values / area**0.5, extent(mean), variance).p_value
+        for values, mean, variance in zip(motion.moves[:, -1].T, means.T, variances, strict=True)
+    ]
+
+
 def _fit(rules: Rules, motion: Motion, area: float = 1) -> float:
     """Return the adjusted p-value of the sample under `rules`, with R² scaled by `area`."""
     means = [sample.mean / area for sample in motion.samples]
@@ -32,13 +56,15 @@ def _fit(rules: Rules, motion: Motion, area: float = 1) -> float:
     tests = [(*pair, _PREDICTION_ERROR) for pair in zip(motion.samples, predicted, strict=True)]
     if (steps := motion.steps) and rules.overshoot != "hop":
         # The prediction is for legs that have forgotten their start, which these may not have.
-        tests.append((steps.sample, _predicted_steps(rules, motion, steps), 2 * steps.slack))
+        blur = 2 * (steps.slack + _unsettled_share(rules, motion, steps))
+        tests.append((steps.sample, _predicted_steps(rules, motion, steps), blur))
     p_values = [
         replace(sample, grain=sample.grain * rules.scale**2 * area).p_value(
             (area * mean / (1 + blur), area * mean * (1 + blur))
         )
         for sample, mean, blur in tests
     ]
+    p_values += _drift_p_values(rules, motion, area)
     return min(1.0, len(p_values) * min(p_values))
 
 
@@ -74,7 +100,7 @@ def diagnose_spread(report: Report, motion: Motion, legs: Integers | None) -> Re
         illegal = ~true.legal(placements)
         placements = placements[:, :, illegal][:, :, :_MOST_PLACEMENTS] if illegal.any() else None
     try:
-        # Mistakes in <R²> cannot explain a failure that lies elsewhere, as in the drift.
+        # Where <R²> and the drift are right, only the shape is left to explain.
         if placements is None and _fit(true, motion) > max(FIT_LEVEL, report.false_alarm_rate):
             return replace(report, diagnosis=(FIXED_STEPS,) * motion.is_too_even())
     except TooLargeError as error:
