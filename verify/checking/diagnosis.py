@@ -6,16 +6,27 @@ import numpy as np
 
 from exactspider import TooLargeError
 from verify.checking.expectations import extent
-from verify.checking.mistakes import FIT_LEVEL, FIXED_STEPS, clock_finding, ranked, variants
+from verify.checking.mistakes import (
+    FIT_LEVEL,
+    FIXED_STEPS,
+    clock_finding,
+    ranked,
+    untried_note,
+    variants,
+)
 from verify.checking.motion import Motion, Steps
 from verify.checking.report import Finding, Report
 from verify.checking.rules import Rules
-from verify.checking.settings import Integers
+from verify.checking.settings import Integers, basis
 from verify.checking.statistics import compare_signed_mean
 
 LOG_ADVICE = "An event log would tell more."
-UNTRIED = "Too large to try"
 
+_WHOLE_SITES = (
+    "Every centre is a whole number of sites from its start: is it one leg's position, rounded, or "
+    "divided as an integer?"
+)
+_OTHER_CAUSES = "Check that the options describe your spider, and that no periodic box wraps it."
 _PREDICTION_ERROR = 1e-6
 _MOST_PLACEMENTS = 200_000
 # These shift <R²> by about one hop, so a slightly wrong unit can look just like them.
@@ -84,11 +95,17 @@ def _fitted_factors(true: Rules, motion: Motion) -> list[tuple[float, Finding]]:
     for _ in range(8):
         rules = replace(true, clock=min(max(rules.clock * ratio(rules), 1e-12), 1e12))
     text = f"lengths are {area**0.5:.3g} times the true ones; check the unit of length (--spacing)"
-    fits = [(_fit(rules, motion), clock_finding(rules.clock))]
+    fits = [] if motion.is_off_lattice else [(_fit(rules, motion), clock_finding(rules.clock))]
     # Lengths that are off by less than this would have left the lattice, not just shifted <R²>.
     if motion.is_off_lattice or area > 3:
         fits.append((_fit(true, motion, area), Finding("length-scale", text)))
     return fits
+
+
+def _moves_by_whole_sites(motion: Motion) -> bool:
+    spider = motion.setup.spider
+    sites = motion.moves[:, -1] @ np.linalg.inv(basis(spider))
+    return spider.legs > 1 and np.count_nonzero(sites) > 30 and np.allclose(sites, np.rint(sites))
 
 
 def diagnose_spread(report: Report, motion: Motion, legs: Integers | None) -> Report:
@@ -105,7 +122,8 @@ def diagnose_spread(report: Report, motion: Motion, legs: Integers | None) -> Re
             return replace(report, diagnosis=(FIXED_STEPS,) * motion.is_too_even())
     except TooLargeError as error:
         return replace(report, notes=(*report.notes, f"No mistake was tried: {error}."))
-    for variant in variants(true):
+    # Every known mistake keeps the legs on the lattice.
+    for variant in [] if motion.is_off_lattice else variants(true):
         if placements is None or variant.rules.legal(placements).all():
             try:
                 fits.append((_fit(variant.rules, motion), variant.finding))
@@ -118,7 +136,9 @@ def diagnose_spread(report: Report, motion: Motion, legs: Integers | None) -> Re
             untried.append("clock-rate")
     diagnosis, notes = ranked(fits), list(report.notes)
     if untried:
-        notes.append(f"{UNTRIED}: {', '.join(dict.fromkeys(untried))}.")
+        notes.append(untried_note(untried))
+    if not diagnosis and legs is None:
+        notes.append(_WHOLE_SITES if _moves_by_whole_sites(motion) else _OTHER_CAUSES)
     if len(diagnosis) != 1:
         notes.append(LOG_ADVICE)
     return replace(report, diagnosis=diagnosis, notes=tuple(notes))

@@ -15,7 +15,7 @@ from exactspider import (
     diffusion_bounds,
 )
 from verify.checking.expectations import Starts
-from verify.checking.mistakes import ranked, variants
+from verify.checking.mistakes import ranked, untried_note, variants
 from verify.checking.report import Report
 from verify.checking.rules import Rules
 from verify.checking.settings import FALSE_ALARM_RATE, TOLERANCE, Criteria, Setup, bounded, counted
@@ -27,6 +27,7 @@ QUANTITIES = ("D", "msd", "unbinding")
 # Late enough for <R²>/(2dt) to equal D to more digits than any simulation has.
 _LATE = 1e9
 _NO_SPREAD = 1e-12
+_REMEDY = "A smaller error would not help: give the start (--start), or a later time."
 
 
 def _compare(
@@ -43,7 +44,7 @@ def _compare(
     p_value = 2 * special.stdtr(freedom, -gap / widened) if widened else float(gap == 0)
     caution = (special.stdtrit(freedom, level / 2) / special.ndtri(level / 2)) ** 2
     information = min(exact[1] / widened, 1e9) ** 2 if widened else 1e18
-    sensitivity = Sensitivity(information, slack(exact) if exact[1] else 0.0, caution)
+    sensitivity = Sensitivity(information, slack(exact) if exact[1] or widened else 0.0, caution)
     return Comparison(name, estimate, error, exact, float(p_value), sensitivity)
 
 
@@ -60,12 +61,13 @@ def _long_time_range(setup: Setup) -> Range:
 
 
 def _diagnosed(report: Report, fit: Callable[[Rules], float], true: Rules) -> Report:
-    fits, notes = [], report.notes
+    fits, untried = [], []
     for variant in variants(true):
         try:
             fits.append((fit(variant.rules), variant.finding))
         except TooLargeError:
-            notes = (*report.notes, "Some mistakes were too large to try.")
+            untried.append(variant.finding.mistake)
+    notes = (*report.notes, untried_note(untried)) if untried else report.notes
     return replace(report, diagnosis=ranked(fits), notes=notes)
 
 
@@ -143,7 +145,7 @@ def check_estimate(
         data="a reported estimate" + f", {starts}" * (time is not None),
         walkers=count,
         notes=notes,
-        remedy="A smaller error would not help: give the start (--start), or a later time.",
+        remedy=_REMEDY if exact[1] else "The exact value is 0, so only 0 ± 0 can pass.",
     )
     has_drift = time is None and not spider.has_symmetric_gait
     if report.verdict != "fail" or quantity == "unbinding" or has_drift:

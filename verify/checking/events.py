@@ -199,7 +199,7 @@ def judge_log(log: EventLog, setup: Setup, criteria: Criteria) -> Report:
         notes=notes,
         remedy=_REMEDY,
     )
-    if report.verdict != "fail":
+    if report.verdict != "fail" or report.diagnosis:
         return report
     return replace(report, diagnosis=_diagnose(log, setup, rules, illegal))
 

@@ -23,6 +23,7 @@ MISTAKES = (
 )
 # A mistake fits unless the data reject it at this level.
 FIT_LEVEL = 0.001
+UNTRIED = "Too large to try"
 FIXED_STEPS = Finding(
     "fixed-time-steps", "time advances in fixed steps; each wait must be exponential"
 )
@@ -101,6 +102,11 @@ def clock_finding(factor: float) -> Finding:
     """Describe a clock that is off by a factor which no known mistake explains."""
     text = f"everything happens {factor:.3g} times as fast as it should; check the unit of time"
     return Finding("clock-rate", f"{text} (--hop-rate)")
+
+
+def untried_note(mistakes: Iterable[str]) -> str:
+    """List the mistakes whose predictions would have taken too long."""
+    return f"{UNTRIED}: {', '.join(dict.fromkeys(mistakes))}."
 
 
 def ranked(fits: Iterable[tuple[float, Finding]]) -> tuple[Finding, ...]:

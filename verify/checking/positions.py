@@ -26,7 +26,7 @@ from verify.checking.settings import (
     sites_text,
 )
 from verify.checking.snapping import snap
-from verify.checking.statistics import Comparison, compare_rule
+from verify.checking.statistics import Comparison, compare_rule, slack
 from verify.checking.trajectories import Trajectories, trajectories_from_arrays
 from verify.checking.verdict import conclude
 from verify.checking.wrapping import refuse_wrapped
@@ -94,8 +94,14 @@ def judge_positions(data: Trajectories, setup: Setup, criteria: Criteria) -> Rep
             require_declared_start(legs[:, 0], setup, lambda walker: data.where(walker, 0))
             starts = starts if starts.uniform else Starts.observed(spider, legs[:, 0])
     moves = np.tensordot((sites - sites[:, :1]).mean(axis=2), basis(spider), 1)
-    moves[np.abs(moves) < 1e-7] = 0
-    comparisons += compare_repeats(moves.round(4), lambda walker: data.where(walker, 0))
+    if not is_off_lattice:
+        moves[np.abs(moves) < 1e-7] = 0
+    # Only legs that cannot hop back may all come to rest in one place.
+    comparisons += compare_repeats(
+        moves.round(4),
+        lambda walker: data.where(walker, 0),
+        most_share=0.7 if spider.has_symmetric_gait else 1.0,
+    )
     motion, notes = Motion(moves, data.times, setup, starts, is_off_lattice=is_off_lattice), []
     comparisons += motion.spread()
     try:
@@ -114,9 +120,11 @@ def judge_positions(data: Trajectories, setup: Setup, criteria: Criteria) -> Rep
         notes=notes,
         remedy=_REMEDY,
     )
-    if report.walkers_needed and not (starts.known or starts.uniform):
+    if report.walkers_needed and 1e-3 < slack(motion.exact[0]) < math.inf:
         advice = "Fewer walkers will do if you give the start (--start)."
         report = replace(report, notes=(*report.notes, advice))
+    if report.diagnosis:
+        return report
     failed, spread = report.verdict == "fail", math.sqrt(motion.exact[-1][1] / spider.dimension)
     refuse_wrapped(sites, motion.times, rules, data.where, failed=failed, spread=spread)
     return diagnose_spread(report, motion, legs) if failed else report

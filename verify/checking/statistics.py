@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from verify.checking.report import Finding
 from verify.checking.settings import Floats
 
 Range = tuple[float, float]
@@ -34,7 +35,10 @@ class Sensitivity:
 
 @dataclass(frozen=True)
 class Comparison:
-    """One test, before its p-value is adjusted for the others."""
+    """One test, before its p-value is adjusted for the others.
+
+    `cause` is set on a failed test that has only one explanation.
+    """
 
     name: str
     estimate: float
@@ -44,6 +48,7 @@ class Comparison:
     sensitivity: Sensitivity | None = None
     time: float | None = None
     detail: str = ""
+    cause: Finding | None = None
 
 
 def two_sided(below: float, above: float) -> float:

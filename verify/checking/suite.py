@@ -7,9 +7,10 @@ from functools import partial
 from typing import Any
 
 from exactspider import InvalidValueError, Spider, __version__, after_hops, diffusion, msd_curve
-from verify.checking.diagnosis import LOG_ADVICE, UNTRIED
+from verify.checking.diagnosis import LOG_ADVICE
 from verify.checking.errors import InvalidDataError
 from verify.checking.files import judge_data
+from verify.checking.mistakes import UNTRIED
 from verify.checking.report import Finding, Report
 from verify.checking.settings import (
     FALSE_ALARM_RATE,

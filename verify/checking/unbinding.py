@@ -117,13 +117,13 @@ def judge_unbinding(
     attached = legs if attached is None else counted(attached, "attached", 1)
     model = legs, relative_rate(rate, detach_rate), attached, 1 / detach_rate
     report = conclude(
-        _comparisons(times, *model) + compare_repeats(times, table.where),
+        _comparisons(times, *model) + compare_repeats(times, table.where, may_be_sorted=True),
         criteria,
         subject=f"unbinding of {legs} leg(s) from {attached} attached, λ = {float(model[1]):g}",
         data=f"{len(times):,} unbinding time(s)",
         walkers=len(times),
     )
-    if report.verdict != "fail":
+    if report.verdict != "fail" or report.diagnosis:
         return report
     notes = report.notes
     if (capped := np.count_nonzero(times == times.max())) > max(5, len(times) / 1000):

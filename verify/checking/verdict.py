@@ -109,5 +109,6 @@ def conclude(
         detectable_error=detectable if math.isfinite(detectable) else None,
         walkers=walkers,
         walkers_needed=needed,
+        diagnosis=tuple(c.cause for c in comparisons if c.cause),
         notes=tuple(filter(None, notes)),
     )

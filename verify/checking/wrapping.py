@@ -10,7 +10,7 @@ import numpy as np
 
 from verify.checking.errors import InvalidDataError
 from verify.checking.rules import Rules
-from verify.checking.settings import Floats
+from verify.checking.settings import Flags, Floats
 
 # A step counts as impossible if its chance is below exp(-_IMPROBABILITY).
 _IMPROBABILITY = 40
@@ -38,6 +38,14 @@ def _crowds_both_edges(values: Floats, grid: float) -> bool:
     return bool(min(low.sum(), high.sum()) >= least)
 
 
+def _straddles_the_box(values: Floats, width: float, body: float) -> Flags:
+    """Mark bodies that reach from one edge of the data to the other, if no other is too long."""
+    lengths = np.ptp(values, axis=2)
+    too_long = lengths > body
+    is_split = width > 2 * body + 1 and (lengths[too_long] >= width - body).all()
+    return np.asarray(too_long & is_split)
+
+
 def refuse_wrapped(
     sites: Floats,
     times: Floats,
@@ -55,6 +63,12 @@ def refuse_wrapped(
         width = float(np.ptp(values))
         if width < 3:
             continue
+        many = failed and per_leg and len(values) * len(times) >= 30
+        if many and (split := _straddles_the_box(values, width, body)).any():
+            walker, time = map(int, np.argwhere(split)[0])
+            raise InvalidDataError(
+                f"{where(walker, time)}: the legs stand at opposite edges of the data; {_ADVICE}"
+            )
         steps = np.abs(np.diff(values, axis=1)).max(axis=2)
         limits = _longest_steps(rules, np.diff(times), axis)
         impossible = steps > limits + 2 * body * per_leg
