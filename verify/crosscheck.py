@@ -14,9 +14,9 @@ from exactspider import InvalidValueError, Progress, Spider
 from verify.gauss import gauss_count
 from verify.simulation.arguments import count_from
 from verify.simulation.estimates import estimate_diffusion, unbinding_times
-from verify.simulation.results import Estimate
 from verify.simulation.run import simulate
 from verify.simulation.stopping import run_until
+from verify.simulation.uncertainty import Estimate
 
 # In standard errors. Over a hundred rows, a correct engine then fails under one run in 1,000.
 THRESHOLD = 4.5

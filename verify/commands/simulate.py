@@ -80,13 +80,15 @@ def command(
       exactspider-verify simulate --legs 3 --span 2 --time 10 --out positions.csv
     """
     from verify.simulation import files, fits
-    from verify.simulation.results import curve_of
     from verify.simulation.run import simulate
 
     moments = _choose_times(end, points, times, fitting)
-    forms = fits.forms_for(spider) if fitting else ()
     if fitting:
+        fits.forms_for(spider)
         fits.check_fittable(moments, settings["walkers"])
+    is_piped = "-" in (out, visited_out)
+    if as_json and is_piped:
+        raise InvalidValueError("--json and the CSV cannot share standard output; name a file")
     if no_visited and visited_out:
         raise InvalidValueError("--visited-out needs the counts that --no-visited skips")
     if out and visited_out and Path(out).resolve() == Path(visited_out).resolve():
@@ -100,15 +102,11 @@ def command(
             run = simulate(spider, moments, count_visited=not no_visited, **settings)
         for file, write in outputs:
             write(run, file)
-    fitted = [
-        fits.fit(form, curve_of(run, form.quantity))
-        for form in forms
-        if form.quantity == "msd" or run.visited is not None
-    ]
-    if as_json and "-" not in (out, visited_out):
+    fitted = run.fits() if fitting else ()
+    if as_json:
         echo_json(_document(run, fitted, settings["seed"]))
     else:
-        click.echo("\n".join(_summary(run, fitted)), err="-" in (out, visited_out))
+        click.echo("\n".join(_summary(run, fitted)), err=is_piped)
 
 
 def _choose_times(end: str | None, points: int | None, times: str | None, fitting: bool) -> Any:
@@ -131,7 +129,7 @@ def _choose_times(end: str | None, points: int | None, times: str | None, fittin
     return np.array([float(exact * step / points) for step in range(1, points + 1)])
 
 
-def _summary(run: "Simulation", fitted: list["Fit"]) -> list[str]:
+def _summary(run: "Simulation", fitted: tuple["Fit", ...]) -> list[str]:
     start = " ".join(",".join(map(str, site)) for site in run.start)
     columns = [["time", *(f"{time:.6g}" for time in run.times)], ["<R²>", *map(str, run.msd())]]
     if run.visited is not None:
@@ -147,7 +145,7 @@ def _summary(run: "Simulation", fitted: list["Fit"]) -> list[str]:
     return lines
 
 
-def _document(run: "Simulation", fitted: list["Fit"], seed: int) -> dict[str, object]:
+def _document(run: "Simulation", fitted: tuple["Fit", ...], seed: int) -> dict[str, object]:
     def record(estimate: Any) -> dict[str, object]:
         return {**asdict(estimate), "error": estimate.error if len(run.positions) > 1 else None}
 

@@ -33,8 +33,8 @@ from verify.paper.runs import (
 from verify.paper.visited import ONE_LEG_B
 from verify.simulation.curves import Floats
 from verify.simulation.fits import DRIFT_RATIO, Fit, Parameter, fit, fit_replicas, forms_for
-from verify.simulation.results import Estimate
 from verify.simulation.run import simulate
+from verify.simulation.uncertainty import Estimate
 
 NAMES = {
     ONE_LEG: "one leg on the plane",

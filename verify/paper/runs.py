@@ -1,6 +1,7 @@
 """The simulations behind the report. Each is saved as it ends, and not repeated."""
 
 import json
+import os
 import warnings
 import zipfile
 import zlib
@@ -27,7 +28,7 @@ TABLE_SPIDERS = (
     BIPED,
     *(Spider(legs, span) for legs in range(2, 6) for span in (2, 3)),
 )
-SLOWDOWNS = (1.0, 0.8, 0.7, 0.6, 0.4, 0.2, 0.1, 0.05)
+SLOWDOWNS = (1.0, 0.8, 0.7, 0.6, 0.5, 0.4, 0.2, 0.1, 0.05)
 FEW_SLOWDOWNS = (1.0, 0.5, 0.1)
 
 
@@ -59,9 +60,14 @@ class Plan:
 
     @property
     def name(self) -> str:
-        """The stem of its file."""
+        """What is simulated."""
         spider = self.spider
         return f"{spider.lattice}-L{spider.legs}-S{spider.span}-r{self.r:g}-t{self.time}"
+
+    @property
+    def file_name(self) -> str:
+        """Where it is kept. Levels and seeds can share a folder."""
+        return f"{self.name}-seed{self.seed}.npz"
 
     @property
     def attempts(self) -> int:
@@ -132,16 +138,16 @@ def _simulate(plan: Plan, progress: Progress | None = None) -> Run:
 
 
 def _save(plan: Plan, run: Run, folder: Path) -> None:
-    draft = folder / f"{plan.name}.part.npz"
+    draft = folder / f"part-{os.getpid()}-{plan.file_name}"
     arrays = {"times": run.msd.times, "sizes": run.msd.sizes}
     np.savez_compressed(
         draft, header=plan.header, msd=run.msd.sums, visited=run.visited.sums, **arrays
     )
-    draft.replace(folder / f"{plan.name}.npz")
+    draft.replace(folder / plan.file_name)
 
 
 def _load(plan: Plan, folder: Path) -> Run | None:
-    path = folder / f"{plan.name}.npz"
+    path = folder / plan.file_name
     if not path.exists():
         return None
     try:

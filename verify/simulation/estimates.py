@@ -15,7 +15,7 @@ from verify.simulation.arguments import (
     positive_float,
 )
 from verify.simulation.curves import Floats
-from verify.simulation.results import Estimate as Estimate
+from verify.simulation.uncertainty import Estimate as Estimate
 from verify.simulation.walkers import Walkers, attempt_rate, even_batches, seeded, widest_batch
 
 MAX_WALKERS = 10**7

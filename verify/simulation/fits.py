@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from exactspider import InvalidValueError, Spider, UnsupportedError
 from verify.simulation.arguments import MIN_WALKERS, count_from
 from verify.simulation.curves import Curve, Floats, Quantity
-from verify.simulation.results import Estimate
+from verify.simulation.uncertainty import Estimate
 
 # A window ends this many times later than it begins; the drift looks one decade back.
 WINDOW_RATIO = 10**1.5

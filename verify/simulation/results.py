@@ -1,43 +1,15 @@
-"""What the simulators return."""
+"""What `simulate` returns."""
 
-import math
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from exactspider import Spider, UnsupportedError
 from verify.simulation.curves import Curve, Quantity
+from verify.simulation.fits import Fit, fit, forms_for
 from verify.simulation.rules import Sites
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """A simulated `value` with its standard `error`."""
-
-    value: float
-    error: float
-
-    @classmethod
-    def mean_of(cls, samples: ArrayLike) -> "Estimate":
-        """Average independent samples. One sample has an infinite error."""
-        values = np.asarray(samples, dtype=float)
-        spread = float(values.std(ddof=1)) if len(values) > 1 else math.inf
-        return cls(float(values.mean()), spread / math.sqrt(len(values)))
-
-    def deviation(self, exact: float) -> float:
-        """Return by how many standard errors the value exceeds `exact`."""
-        difference = self.value - exact
-        if self.error == 0:
-            agrees = math.isclose(self.value, exact, rel_tol=1e-12)
-            return 0.0 if agrees else math.copysign(math.inf, difference)
-        return difference / self.error
-
-    def __str__(self) -> str:
-        if not 0 < self.error < math.inf:
-            return f"{self.value:.6g} ± {self.error:g}"
-        places = max(0, 1 - math.floor(math.log10(self.error)))
-        return f"{self.value:z.{places}f} ± {self.error:.{places}f}"
+from verify.simulation.uncertainty import Estimate
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +40,23 @@ class Simulation:
     def mean_visited(self) -> tuple[Estimate, ...]:
         """Estimate the mean number of visited sites at each time."""
         return tuple(map(Estimate.mean_of, self.visited_counts().T))
+
+    def fits(self) -> tuple[Fit, ...]:
+        """Fit the paper's laws to the last 1.5 decades of time: first D's, then those of A.
+
+        Raises
+        ------
+        InvalidValueError
+            If the run has under 100 walkers, ends before t = 1000, or has under 3 times in the
+            fitting window or in the one a decade earlier.
+        UnsupportedError
+            If the spider is biased, frozen or on the cubic lattice.
+        """
+        return tuple(
+            fit(form, curve_of(self, form.quantity))
+            for form in forms_for(self.spider)
+            if form.quantity == "msd" or self.visited is not None
+        )
 
     def squared_displacements(self) -> NDArray[np.float64]:
         """Return R² by walker and time."""

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from exactspider import InvalidStartError, Spider
+from exactspider import ImpossibleSpiderError, InvalidStartError, Spider
 
 Sites = tuple[tuple[int, ...], ...]
 Integers = NDArray[np.signedinteger[Any]]
@@ -85,6 +85,10 @@ def starting_sites(spider: Spider, start: object) -> Sites:
     legs, axes = spider.legs, spider.dimension
     if legs - 1 <= spider.span.floor or (spider.centipede and spider.span.floor > 0):
         return tuple((x, *[0] * (axes - 1)) for x in range(legs))
+    if spider.metric == "von-neumann" and legs > (room := (spider.span.floor + 1) ** axes):
+        raise ImpossibleSpiderError(
+            f"{legs} legs do not fit within span {spider.span}; at most {room} fit"
+        )
     for sites in _huddles(spider):
         gaps = sites.T[:, :, None] - sites.T[:, None]
         if len(sites) == legs and _distances(spider, gaps).max() <= _span_limit(spider):

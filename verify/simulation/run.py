@@ -15,7 +15,7 @@ from exactspider import InvalidValueError, Progress, Spider, TooLargeError
 from verify.simulation import rules
 from verify.simulation.arguments import check_attempts, check_spider, count_from, positive_float
 from verify.simulation.results import Simulation
-from verify.simulation.trail import Trail, expected_bytes
+from verify.simulation.trail import MAX_BYTES, Trail, expected_bytes
 from verify.simulation.walkers import (
     DRAW_BYTES,
     Walkers,
@@ -150,7 +150,10 @@ def _plan_batches(
             f"this run needs at least {needed:.3g} GB and the memory budget is {budget / 1e9:.3g} "
             "GB; raise it with --memory-gb (memory_gb), or ask for fewer walkers or times"
         )
-    sizes = even_batches(walkers, min(widest_batch(spider), int(free // (moving + trail_bytes))))
+    if trail_bytes > MAX_BYTES:
+        raise TooLargeError("one walker would spread too far to store its sites; shorten the run")
+    affordable = min(free // (moving + trail_bytes), MAX_BYTES // max(trail_bytes, 1))
+    sizes = even_batches(walkers, min(widest_batch(spider), int(affordable)))
     return sizes, free - sizes[-1] * moving
 
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from exactspider import Spider
 from verify.simulation import rules
-from verify.simulation.results import Estimate
 from verify.simulation.run import DEFAULT_MEMORY_GB
 from verify.simulation.trail import Trail
+from verify.simulation.uncertainty import Estimate
 from verify.simulation.walkers import Walkers, even_batches, seeded, widest_batch
 
 

@@ -17,6 +17,8 @@ from verify.simulation.rules import Flags, Integers
 _SIDE_BITS = {1: 9, 2: 5, 3: 4}
 # Map entries and pool addresses are 32-bit.
 _MAX_INDEX = 2**31 - 1
+# Whatever the budget, a batch whose `expected_bytes` stay under this also stays under that index.
+MAX_BYTES = 2 * _MAX_INDEX
 _GROWTH = 1.25
 
 

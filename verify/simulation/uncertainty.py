@@ -1,0 +1,36 @@
+"""A value with its standard error."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A simulated `value` with its standard `error`."""
+
+    value: float
+    error: float
+
+    @classmethod
+    def mean_of(cls, samples: ArrayLike) -> "Estimate":
+        """Average independent samples. One sample has an infinite error."""
+        values = np.asarray(samples, dtype=float)
+        spread = float(values.std(ddof=1)) if len(values) > 1 else math.inf
+        return cls(float(values.mean()), spread / math.sqrt(len(values)))
+
+    def deviation(self, exact: float) -> float:
+        """Return by how many standard errors the value exceeds `exact`."""
+        difference = self.value - exact
+        if self.error == 0:
+            agrees = math.isclose(self.value, exact, rel_tol=1e-12)
+            return 0.0 if agrees else math.copysign(math.inf, difference)
+        return difference / self.error
+
+    def __str__(self) -> str:
+        if not 0 < self.error < math.inf:
+            return f"{self.value:.6g} ± {self.error:g}"
+        places = max(0, 1 - math.floor(math.log10(self.error)))
+        return f"{self.value:z.{places}f} ± {self.error:.{places}f}"
