@@ -92,3 +92,17 @@ def simulator(mistake=None):
         return centres_at(case.start, case.span, case.times, case.walkers, case.seed, mistake)
 
     return simulate
+
+
+def unbinding_times(legs, rate, attached, walkers, seed):
+    """Follow each leg's own clock until no leg is attached."""
+    draw, times = random.Random(seed), []
+    for _ in range(walkers):
+        held = [leg < attached for leg in range(legs)]
+        due = [draw.expovariate(1 if is_held else rate) for is_held in held]
+        while any(held):
+            leg = due.index(now := min(due))
+            held[leg] = not held[leg]
+            due[leg] += draw.expovariate(1 if held[leg] else rate)
+        times.append(now)
+    return np.array(times)

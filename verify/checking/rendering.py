@@ -66,7 +66,7 @@ def _sensitivity_text(report: Report) -> str:
         )
     text = f"{reach}; the tolerance is {_percent(report.tolerance)}."
     if report.walkers_needed:
-        text += f" About {report.walkers_needed:,} walkers are needed."
+        text += f"\nAbout {report.walkers_needed:,} walkers are needed."
     return text
 
 
@@ -96,7 +96,8 @@ def report_text(report: Report) -> str:
     ]
     wrapped = [
         textwrap.fill(line, _WIDTH, subsequent_indent="    ", break_on_hyphens=False)
-        for line in closing
+        for paragraph in closing
+        for line in paragraph.splitlines()
     ]
     heading = [f"{report.verdict.upper()}: {report.subject}", report.data]
     return "\n".join([*heading, "", *_table(report.checks), "", *wrapped])
