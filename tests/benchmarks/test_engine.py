@@ -2,16 +2,18 @@
 
 import random
 import time
+from functools import partial
 
 import numpy as np
 import pytest
 from flint import fmpq, fmpz_mat
 from scipy.sparse import diags_array
 from scipy.sparse.linalg import cg
+from threadpoolctl import threadpool_limits
 
 from exactspider import Rational, Spider, diffusion_bounds
 from exactspider.observables.graph import network_of
-from exactspider.solvers import kernel, sweeps
+from exactspider.solvers import sweeps
 from exactspider.solvers.dense import dense_matrix
 from exactspider.solvers.exact import ExactSolver
 from exactspider.solvers.inner import JacobiSolver
@@ -67,7 +69,9 @@ def test_the_kernel_against_plain_lifting(benchmark):
     system = system_of(Spider(6, 4))
     Lifting(system, sweeps.SweepSolver(system)).step()
     value = benchmark.pedantic(ExactSolver().quadratic_form, [system], rounds=1)
-    plain, expected = timed(plain_lifting, system)
+    # BLAS threads would slow the baseline down and flatter the ratio.
+    with threadpool_limits(limits=1, user_api="blas"):
+        plain, expected = timed(plain_lifting, system)
     without_kernel = ExactSolver(inner=lambda system, steps: JacobiSolver(system))
     scipy_path, same = timed(without_kernel.quadratic_form, system)
     assert value == expected == same
@@ -96,35 +100,13 @@ def test_reconstruction_and_printing_do_not_dominate(benchmark):
 
 
 @pytest.mark.parametrize("spider", [Spider(3, 40), Spider(6, 6, "euclidean")], ids=repr)
-def test_proven_digits_cost_alike_per_hop(benchmark, monkeypatch, spider):
-    """Compare with 8 legs at span 4, after scaling the inner solves to its iteration count."""
-    iterate, spent = kernel.iterate, []
-
-    def timed_iteration(*arguments):
-        seconds, norm = timed(iterate, *arguments)
-        spent.append(seconds)
-        return norm
-
-    def measure(spider):
-        spent.clear()
-        seconds, _ = timed(lambda: diffusion_bounds(spider, cache=False))
-        return seconds, sum(spent), len(spent)
-
-    monkeypatch.setattr(sweeps, "_ENTRIES_PER_CALL", 1)
-    monkeypatch.setattr(kernel, "iterate", timed_iteration)
-    reference = Spider(8, 4)
-    measure(reference)
-    base_seconds, _, base_iterations = measure(reference)
-    seconds, solving, iterations = benchmark.pedantic(measure, [spider], rounds=1)
+def test_proven_digits_cost_alike_per_hop(benchmark, spider):
+    """Compare with 8 legs at span 4, making no allowance for extra iterations."""
+    reference, enclose = Spider(8, 4), partial(diffusion_bounds, cache=False)
+    enclose(reference)
+    base_seconds, _ = timed(enclose, reference)
+    benchmark.pedantic(enclose, [spider], rounds=1)
     hops, base_hops = (len(network_of(s, 10**7).targets) for s in (spider, reference))
-    per_hop = base_hops / hops / base_seconds
-    ratio = (seconds - solving + solving * base_iterations / iterations) * per_hop
-    report(
-        benchmark,
-        hops=hops,
-        iterations=iterations,
-        base_iterations=base_iterations,
-        raw_ratio=seconds * per_hop,
-        ratio=ratio,
-    )
+    ratio = (benchmark.stats["median"] / hops) / (base_seconds / base_hops)
+    report(benchmark, hops=hops, base_hops=base_hops, ratio=ratio)
     assert ratio <= 3
