@@ -64,4 +64,4 @@ def test_the_kernel_runs_where_nothing_can_be_written(from_wheel):
     blocked.touch()
     nowhere = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocked / "home"))
     line = "exactspider diffusion --legs 5 --span 4 --no-cache --no-checkpoint"
-    assert "0.131929838519266" in run(from_wheel, line, **nowhere)
+    assert "~ 0.13192983851926" in run(from_wheel, line, **nowhere)
