@@ -4,10 +4,10 @@ import pytest
 
 from exactspider import Spider, after_hops, hop_rates
 from tests.checking import plain
+from tests.checking.faulty import simulate_log
 from tests.checking.support import LOOSE, ROW, TRIPOD, check_named, log, named
 from tests.checking.test_predictions import SPIDERS
 from verify import InvalidDataError, check_events
-from verify.checking.faulty import simulate_log
 from verify.checking.mistakes import MISTAKES
 from verify.checking.rules import Rules
 

@@ -40,6 +40,11 @@ def test_the_right_mean_with_the_wrong_law_fails():
     assert any(share.failed for share in shares)
 
 
+def test_coarsely_rounded_times_pass():
+    times = np.random.default_rng(0).exponential(1 / 3, 50_000).round(1)
+    assert check_unbinding_times(1, 0, times, detach_rate=3)
+
+
 def test_runs_stopped_early_are_pointed_out():
     assert "stopped early" in check_unbinding_times(3, 2, np.minimum(TIMES, 12)).notes[0]
 

@@ -110,9 +110,11 @@ def untried_note(mistakes: Iterable[str]) -> str:
 
 
 def ranked(fits: Iterable[tuple[float, Finding]]) -> tuple[Finding, ...]:
-    """Keep the mistakes that fit, each in its variant with the highest p-value, the best first."""
-    best: dict[str, Finding] = {}
+    """Keep the mistakes that fit, the best first, each with all its variants that do."""
+    forms: dict[str, list[str]] = {}
     for p_value, finding in sorted(fits, key=lambda fit: -fit[0]):
         if p_value >= FIT_LEVEL:
-            best.setdefault(finding.mistake, finding)
-    return tuple(best.values())
+            forms.setdefault(finding.mistake, []).append(finding.description)
+    return tuple(
+        Finding(name, ". Or: ".join(dict.fromkeys(texts))) for name, texts in forms.items()
+    )

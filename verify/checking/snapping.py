@@ -11,7 +11,7 @@ _MOST_DECIMALS = 6
 _CHUNK_VALUES = 100_000
 
 
-def _last_place(values: Floats) -> float:
+def last_place(values: Floats) -> float:
     """Return the unit of the last decimal place that the values use, judged by a spread of them."""
     sample = values.ravel()[:: max(1, values.size // 20_000) | 1]
     size = np.abs(sample).max()
@@ -50,7 +50,7 @@ def snap(points: Floats, origins: Floats, setup: Setup, divisions: int) -> tuple
     """
     to_steps = np.linalg.inv(basis(setup.spider)) * divisions / setup.spacing
     gain = np.abs(to_steps).sum(axis=0).max()
-    place = _last_place(points)
+    place = last_place(points)
     rounding = gain * (place / 2 + _RELATIVE_ROUNDING * max(points.max(), -points.min()))
     nearest = np.empty(points.shape)
     for through, allowed in ((None, rounding), (origins, 2 * rounding)):

@@ -195,10 +195,11 @@ def _loaded(case: Case, output: Any) -> Any:
 
 
 def _shared_diagnosis(reports: list[Report]) -> tuple[Finding, ...]:
-    """Keep the mistakes that fit the most failed cases."""
+    """Keep the mistakes that fit the most failed cases, as the most telling case puts them."""
     findings = [finding for report in reports for finding in report.diagnosis]
     votes = {f.mistake: sum(g.mistake == f.mistake for g in findings) for f in findings}
-    best = {f.mistake: f for f in reversed(findings) if votes[f.mistake] == max(votes.values())}
+    findings.sort(key=lambda finding: -len(finding.description))
+    best = {f.mistake: f for f in findings if votes[f.mistake] == max(votes.values())}
     return tuple(best[mistake] for mistake in votes if mistake in best)
 
 

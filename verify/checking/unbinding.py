@@ -20,6 +20,7 @@ from verify.checking.mistakes import clock_finding, ranked
 from verify.checking.repeats import compare_repeats
 from verify.checking.report import Finding, Report
 from verify.checking.settings import FALSE_ALARM_RATE, TOLERANCE, Criteria, Floats, bounded, counted
+from verify.checking.snapping import last_place
 from verify.checking.statistics import Comparison, SkewedMean, compare_share, holm
 from verify.checking.table import Table, finite_array
 from verify.checking.verdict import conclude
@@ -64,9 +65,10 @@ def _comparisons(
 ) -> list[Comparison]:
     mean, dispersion, survival = _law(legs, rate, attached)
     comparisons = [SkewedMean.of(times, 0, dispersion).compare("mean time", (mean * unit,) * 2)]
+    rounding = last_place(times) / 2
     for time, chance in survival:
-        # A rounded time that equals the threshold may lie on either side of it.
-        near = np.isclose(times, time * unit, rtol=1e-9, atol=0)
+        # A time that was rounded to near the threshold may have been on either side of it.
+        near = np.isclose(times, time * unit, rtol=1e-9, atol=rounding)
         above = int(((times > time * unit) & ~near).sum())
         hits = int(np.clip(round(chance * len(times)), above, above + near.sum()))
         name = f"share attached at t = {time * unit:.4g}"

@@ -1,4 +1,4 @@
-"""Simulators that follow any `Rules`: one for each known mistake, and a correct one."""
+"""Fast simulators that follow any `Rules`, for every lattice and each form of each mistake."""
 
 from copy import deepcopy
 
