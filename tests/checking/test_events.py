@@ -192,3 +192,10 @@ def test_copied_walkers_fail():
 def test_bad_logs(rewrite, message):
     with pytest.raises(InvalidDataError, match=message):
         check(rewrite(log()))
+
+
+def test_memory_of_walkers_that_are_far_apart():
+    events = log(r=0.25)
+    shift = (events.walker - 100) * 10_000_000
+    far = check(events.assign(x=events.x + shift, y=events.y - shift), r=0.25)
+    assert far.checks == check(events, r=0.25).checks

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from verify.checking.keys import packed
 from verify.checking.rules import Rules
 from verify.checking.settings import Flags, Floats, Integers, sites_text
 from verify.checking.statistics import Comparison, bennett_p_value
@@ -21,14 +22,7 @@ _MOST_CELLS = 200_000
 def distinct_states(sites: Integers, fresh: Flags) -> tuple[Integers, Integers]:
     """Number states up to translation, in order of appearance; also give one example of each."""
     features = [*(sites[1:] - sites[0]).reshape(-1, sites.shape[2]), *fresh.view(np.int8)]
-    keys, size = np.zeros(sites.shape[2], dtype=np.int64), 1
-    for feature in features:
-        low = int(feature.min())
-        width = int(feature.max()) - low + 1
-        if size * width >= 2**62:
-            keys, size = pd.factorize(keys)[0], len(keys)
-        keys, size = keys * width + (feature - low), size * width
-    numbers, found = pd.factorize(keys)
+    numbers, found = pd.factorize(packed(features))
     examples = np.empty(len(found), dtype=np.int64)
     examples[numbers] = np.arange(len(numbers))
     return numbers, examples

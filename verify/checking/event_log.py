@@ -9,6 +9,7 @@ import pandas as pd
 
 from exactspider import TooLargeError
 from verify.checking.errors import InvalidDataError
+from verify.checking.keys import packed
 from verify.checking.settings import Flags, Floats, Integers, Setup
 from verify.checking.snapping import snap
 from verify.checking.table import Table
@@ -77,12 +78,10 @@ class EventLog:
     @cached_property
     def is_fresh(self) -> Flags:
         """Which rows put a leg on a site that its walker had not visited."""
-        order = np.lexsort((*self.sites.T, self.walkers))
-        repeats = np.diff(self.walkers[order]) == 0
-        for axis in self.sites.T:
-            repeats &= np.diff(axis[order]) == 0
+        keys = packed([self.walkers, *self.sites.T])
+        order = np.argsort(keys, kind="stable")
         is_fresh = np.ones(len(self), dtype=bool)
-        is_fresh[order[1:][repeats]] = False
+        is_fresh[order[1:][np.diff(keys[order]) == 0]] = False
         return is_fresh
 
     def placements(self, rows: Integers) -> Integers:

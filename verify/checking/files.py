@@ -24,6 +24,14 @@ from verify.checking.unbinding import judge_unbinding
 KINDS = ("positions", "events", "unbinding", "estimate")
 
 
+def _holds_snapshots(table: Table, spider: Spider) -> bool:
+    """Tell rows that list every leg at a few shared times from a log, which has one row a hop."""
+    later = table.columns["time"][table.columns["time"] > 0]
+    rows_per_time = len(table.codes("walker")[1]) * spider.legs
+    # A log's first rows alone usually show too many different times.
+    return all(len(later) > 0.9 * rows_per_time * len(np.unique(t)) for t in (later[:1000], later))
+
+
 def _kind_of(table: Table, spider: Spider) -> str:
     names = table.columns
     if "estimate" in names:
@@ -31,12 +39,7 @@ def _kind_of(table: Table, spider: Spider) -> str:
     if "dx" in names and "x" not in names:
         return "events"
     if "leg" in names and "time" in names:
-        # Snapshots list every leg at each of a few shared times; a log has one row a hop.
-        later = names["time"] > 0
-        moments = len(np.unique(names["time"][later]))
-        rows = len(table.codes("walker")[1]) * moments * spider.legs
-        is_snapshots = np.count_nonzero(later) > 0.9 * rows if spider.legs > 1 else False
-        return "positions" if is_snapshots else "events"
+        return "positions" if spider.legs > 1 and _holds_snapshots(table, spider) else "events"
     return "positions"
 
 
