@@ -230,7 +230,10 @@ def _check_start(walker: Spider | Network, start: object) -> None:
     from exactspider.network.graph import Network
 
     if not isinstance(walker, Network):
-        raise InvalidValueError(f"expected a Spider or a Network, not {quoted(walker)}")
+        raise InvalidValueError(
+            f"expected a Spider or a Network, not {quoted(walker)}; "
+            "Network.from_networkx reads a graph"
+        )
     if start is not None:
         walker.states.locate(start)
 
