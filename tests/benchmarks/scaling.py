@@ -7,6 +7,8 @@ import sys
 import time
 from typing import NamedTuple
 
+from tests.benchmarks.support import peak_megabytes
+
 SERIES = {
     "exact fraction": ("", [(3, 3), (4, 3), (5, 3), (8, 3), (5, 4), (4, 6), (6, 4), (7, 4)]),
     "30 proven digits": (
@@ -29,8 +31,7 @@ def cost_of(options):
     with subprocess.Popen([sys.executable, *line.split()], stdout=subprocess.PIPE) as process:
         record = json.load(process.stdout)
         usage = os.wait4(process.pid, 0)[2]
-    kilobytes = usage.ru_maxrss / (1024 if sys.platform == "darwin" else 1)
-    return Cost(record["configurations"], time.perf_counter() - began, kilobytes * 1024 / 1e6)
+    return Cost(record["configurations"], time.perf_counter() - began, peak_megabytes(usage))
 
 
 def main(picture):

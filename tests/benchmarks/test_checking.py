@@ -1,14 +1,12 @@
 """Ten million rows: the whole command's CPU time over that of pandas merely reading the file."""
 
-import os
-import subprocess
-import sys
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from tests.benchmarks.support import cost_of_python, report
 from tests.checking.calibration import simulated
 from tests.checking.faulty import simulate_log
 from tests.checking.support import ROW, TRIPOD, frame
@@ -41,15 +39,6 @@ def write(name, path):
     table.to_csv(path, index=False)
 
 
-def cost_of(*arguments):
-    """Return the CPU seconds and peak megabytes of a Python process, which must succeed."""
-    with subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0
-    size = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return usage.ru_utime + usage.ru_stime, size / 1e6
-
-
 @pytest.mark.parametrize("name", FILES)
 def test_ten_million_rows(benchmark, tmp_path, name):
     path = tmp_path / "run.csv"
@@ -57,12 +46,10 @@ def test_ten_million_rows(benchmark, tmp_path, name):
     with ProcessPoolExecutor(1) as pool:
         pool.submit(write, name, path).result()
     line = ["-m", "verify", "check", path, "--legs", "3", "--span", "2", *FILES[name][1]]
-    seconds, megabytes = benchmark.pedantic(cost_of, line, rounds=1)
-    reading, _ = cost_of("-c", "import sys, pandas; pandas.read_csv(sys.argv[1])", path)
+    seconds, megabytes = benchmark.pedantic(cost_of_python, line, rounds=1)
+    reading, _ = cost_of_python("-c", "import sys, pandas; pandas.read_csv(sys.argv[1])", path)
     path.unlink()
-    figures = {"seconds": seconds, "ratio": seconds / reading, "MB": megabytes}
-    benchmark.extra_info.update(figures)
-    print(f"\n{name}:", ", ".join(f"{key} {value:.4g}" for key, value in figures.items()))
+    report(benchmark, seconds=seconds, ratio=seconds / reading, MB=megabytes)
     # The target is 15 s on a machine where pandas takes 2.5 s.
-    assert figures["ratio"] <= 6
+    assert seconds / reading <= 6
     assert megabytes < 2000

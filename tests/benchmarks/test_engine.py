@@ -20,6 +20,7 @@ from exactspider.solvers.inner import JacobiSolver
 from exactspider.solvers.lifting import Lifting, exact_dot
 from exactspider.solvers.reconstruction import SPARE_BITS, fraction_within
 from tests.benchmarks.scaling import cost_of
+from tests.benchmarks.support import report
 from tests.engine.support import system_of
 
 pytestmark = pytest.mark.benchmark
@@ -29,11 +30,6 @@ def timed(function, *arguments):
     began = time.perf_counter()
     result = function(*arguments)
     return time.perf_counter() - began, result
-
-
-def report(benchmark, **figures):
-    benchmark.extra_info.update(figures)
-    print(f"\n{benchmark.name}:", ", ".join(f"{k} {v:.4g}" for k, v in figures.items()))
 
 
 def plain_lifting(system, bits=38):

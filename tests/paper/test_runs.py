@@ -1,0 +1,53 @@
+"""The report's saved simulations."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from exactspider import StorageWarning
+from verify.paper import runs
+from verify.paper.runs import BIPED, TRIPOD, Plan, gather_runs
+
+PLANS = [Plan(BIPED, 0.5, 10, 8, 0), Plan(TRIPOD, 1.0, 10, 8, 0)]
+
+
+def gathered(folder, plans=PLANS, executor=None):
+    found = gather_runs(plans, folder, executor, lambda *progress: None)
+    return np.array([[run.msd.sums, run.visited.sums] for run in found.values()])
+
+
+def test_saved_runs_are_not_repeated(tmp_path, monkeypatch):
+    first = gathered(tmp_path)
+    monkeypatch.delattr(runs, "simulate")
+    assert np.array_equal(gathered(tmp_path), first)
+
+
+def test_format_1_opens(monkeypatch):
+    monkeypatch.delattr(runs, "simulate")
+    ((msd, visited),) = gathered(Path(__file__).parent / "runs-format-1", PLANS[:1])
+    assert msd.shape == (8, 34)
+    assert visited[:, 0].tolist() == [2] * 8
+
+
+def test_an_executor_gives_the_same_runs(tmp_path):
+    with ThreadPoolExecutor(2) as executor:
+        assert np.array_equal(gathered(tmp_path / "a", executor=executor), gathered(tmp_path / "b"))
+
+
+def test_seeds_share_a_folder_but_no_runs(tmp_path):
+    other = [replace(plan, seed=1) for plan in PLANS]
+    assert not np.array_equal(gathered(tmp_path), gathered(tmp_path, other))
+    assert len([*tmp_path.iterdir()]) == 4
+
+
+@pytest.mark.parametrize("damage", ["empty", "cut short", "another run"])
+def test_a_damaged_run_is_simulated_again(tmp_path, damage):
+    first = gathered(tmp_path)
+    path, other = (tmp_path / plan.file_name for plan in PLANS)
+    contents = {"empty": b"", "cut short": path.read_bytes()[:-50]}
+    path.write_bytes(contents.get(damage, other.read_bytes()))
+    with pytest.warns(StorageWarning, match="again"):
+        assert np.array_equal(gathered(tmp_path), first)

@@ -1,0 +1,84 @@
+"""The rules for verdicts, and the rows that need no long simulation."""
+
+import pytest
+
+from verify import Estimate
+from verify.paper import euclidean, limits, printed, von_neumann
+from verify.paper.findings import Verdict, identity, judge_positive, judge_value
+from verify.simulation.fits import Parameter
+
+
+def fitted(value, error, drift):
+    return Parameter(value, error, Estimate(drift, error))
+
+
+def slips(sections):
+    findings = [finding for section in sections for finding in section.findings]
+    assert {finding.verdict for finding in findings} <= {Verdict.AGREES, Verdict.SLIP}
+    return {(f.place, f.subject): f.ours for f in findings if f.verdict == Verdict.SLIP}
+
+
+@pytest.mark.parametrize(
+    ("parameter", "verdict"),
+    [
+        (fitted(1.02, 0.01, 0), Verdict.WITHIN_ERROR),
+        (fitted(1.05, 0.01, 0), Verdict.UNRESOLVED),
+        (fitted(1.05, 0.01, -0.03), Verdict.WITHIN_ERROR),
+        (fitted(1, 0.05, 0), Verdict.UNRESOLVED),
+        (fitted(1, 0.001, 0.2), Verdict.UNRESOLVED),
+    ],
+)
+def test_a_fit_confirms_a_value_only_if_it_is_near_and_sharp(parameter, verdict):
+    assert judge_value(parameter, 1) == verdict
+
+
+@pytest.mark.parametrize(
+    ("gap", "verdict"),
+    [
+        (fitted(4, 1, 0), Verdict.AGREES),
+        (fitted(2, 1, 5), Verdict.UNRESOLVED),
+        (fitted(4, 1, -2), Verdict.UNRESOLVED),
+        (fitted(-9, 1, 0), Verdict.UNRESOLVED),
+    ],
+)
+def test_a_trend_must_outlast_its_error_and_its_drift(gap, verdict):
+    assert judge_positive(gap) == verdict
+
+
+@pytest.mark.parametrize("pairs", [[], [(1, 1), (2, 3)]])
+def test_a_formula_agrees_only_if_cases_were_tried_and_all_match(pairs):
+    assert identity("", "", "", pairs, "").verdict == Verdict.SLIP
+
+
+def test_the_euclidean_tables_have_two_slips():
+    assert slips(euclidean.sections()) == {
+        ("euctab", "ℓ = √50"): "80, 9/20, 4",
+        ("appendix text", "ℓ = 2: (1,0) (2,0) (1,1)"): "6 2 4",
+    }
+
+
+def test_a_changed_entry_becomes_a_slip(monkeypatch):
+    monkeypatch.setitem(printed.EUCTAB, 5, "10 7/21 3/2")
+    monkeypatch.setitem(printed.KNIGHTTAB, 25, "8886660000000")
+    found = slips(euclidean.sections())
+    assert found["euctab", "ℓ = √5"] == "10, 7/20, 3/2"
+    assert [place for place, _ in found].count("knighttab") == 1
+
+
+def test_the_jumping_biped_needs_its_conditions():
+    assert slips(limits.sections()) == {
+        ("D2_Sp", "biped that may leapfrog"): "7/24 at S = 3, p = 1/2",
+        ("D2_Sp", "span 1"): "0 at S = 1, p = 1/2",
+    }
+
+
+def test_five_of_the_six_simulated_entries_of_dtab_are_off():
+    found = slips([von_neumann.section(walkers=100, seed=0)])
+    entries = {subject: ours[:8] for (place, subject), ours in found.items() if place == "Dtab"}
+    assert entries == {
+        "D for L = 3, S = 2": "0.186947",
+        "D for L = 4, S = 2": "0.096872",
+        "D for L = 5, S = 2": "0.045109",
+        "D for L = 3, S = 3": "0.239468",
+        "D for L = 4, S = 3": "0.154012",
+    }
