@@ -72,30 +72,34 @@ class Trail:
             self._maps = np.pad(self._maps, [(0, 0), *zip(before, after, strict=True)])
             self._first_tile -= before
         self._origins = (origins - (self._first_tile[:, None] << self._side_bits)).astype(np.int32)
-        self._map_starts = np.arange(0, self._maps.size, self._maps[0].size, dtype=np.int32)
 
-    def visit(self, offsets: Integers) -> Flags:
-        """Mark one site per walker, given from its origin; tell which were new."""
-        sites = self._origins + offsets
+    def visit(self, offsets: Integers, moved: Flags | None = None) -> Flags:
+        """Mark one site per walker, given from its origin; tell which were new.
+
+        Look-ups miss the cache, so they are spared the walkers that have not `moved`.
+        """
+        movers = np.arange(len(self.counts)) if moved is None else moved.nonzero()[0]
+        sites = (self._origins + offsets).take(movers, axis=1)
         tiles, inside = sites >> self._side_bits, sites & (2**self._side_bits - 1)
         entries, bits = tiles[0], inside[0]
         for axis in range(1, len(sites)):
             entries = entries * self._maps.shape[axis + 1] + tiles[axis]
             bits = bits << self._side_bits | inside[axis]
-        entries += self._map_starts
+        entries = entries + movers * self._maps[0].size
         addresses = self._maps.take(entries) + (bits >> 3)
         masks = np.uint8(1) << (bits.astype(np.uint8) & 7)
-        is_new: Flags = self._pool.take(addresses) & masks == 0
 
-        finders = is_new.nonzero()[0]
-        places = addresses.take(finders).astype(np.intp)
+        found = (self._pool.take(addresses) & masks == 0).nonzero()[0]
+        places = addresses.take(found).astype(np.intp)
         pageless = (places < self._page_bytes).nonzero()[0]
         if len(pageless):
             pages = self._new_pages(len(pageless))
-            self._maps.put(entries[finders[pageless]], pages)
+            self._maps.put(entries[found[pageless]], pages)
             places[pageless] += pages
-        self._pool[places] |= masks.take(finders)
-        self.counts[finders] += 1
+        self._pool[places] |= masks.take(found)
+        is_new = np.zeros(len(self.counts), dtype=np.bool_)
+        is_new[movers.take(found)] = True
+        self.counts += is_new
         return is_new
 
     def _new_pages(self, count: int) -> NDArray[Any]:

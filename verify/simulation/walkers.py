@@ -132,7 +132,7 @@ class Walkers:
             hopped &= chance | (state[axes, 0] == int(self._r > 1))
         leg += hop * hopped.view(np.int8)
         if self.trail is not None:
-            is_new = self.trail.visit(leg)
+            is_new = self.trail.visit(leg, hopped)
             if chance is not None:
                 state[axes, 0] = (state[axes, 0] > hopped.view(np.int8)) | is_new
         self._attempts += 1
