@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 from itertools import combinations_with_replacement
+from typing import Any
 
 import numpy as np
 
@@ -98,7 +99,7 @@ def _disks(seed: int) -> Pairs:
         yield f"points, n=1e{power}", 2 * counted + 1, gauss_count(10**power)
 
 
-def _chain(legs: int, span: int, gait: str | None = None, **rules: bool) -> Spider:
+def _chain(legs: int, span: int, gait: str | None = None, **rules: Any) -> Spider:
     return Spider(legs, span, lattice="chain", gait=gait, **rules)
 
 

@@ -50,7 +50,8 @@ class SweepSolver:
             norm = kernel.iterate(self._lower, self._upper, *shared, norm, goal, self._per_call)
             if not norm > goal:
                 break
-        return self._work[3, self._places]
+        solution: Floats = self._work[3, self._places]
+        return solution
 
     def _triangle(
         self, system: System, chosen: NDArray[np.bool_], counts: Integers, size: int, backward: bool

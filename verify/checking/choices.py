@@ -59,7 +59,8 @@ class Choices:
             variance = visits @ (chance * (1 - chance))
             self.tallies[key] += (made * is_kind).sum(), visits @ chance, variance
         order = np.lexsort(sites.transpose(1, 0, 2)[::-1], axis=0)[:, None]
-        parts = [np.take_along_axis(a, order, 0) for a in (sites, fresh[:, None], chances, made)]
+        arrays: list[np.ndarray] = [sites, fresh[:, None], chances, made]
+        parts = [np.take_along_axis(array, order, 0) for array in arrays]
         if self.single:
             parts = [np.concatenate(pair, axis=2) for pair in zip(self.single, parts, strict=True)]
         numbers, examples = distinct_states(parts[0], parts[1][:, 0])
@@ -99,7 +100,7 @@ class Choices:
             f"With the legs on {sites_text(legs)}, hops from {sites_text([legs[leg]])} "
             f"to {sites_text([legs[leg] + self.rules.hops[hop]])}"
         )
-        counts = made[cell], expected[cell], variances[cell]
+        counts = float(made[cell]), float(expected[cell]), float(variances[cell])
         return [_comparison("singly", label, *counts, len(cells))]
 
     def comparisons(self) -> list[Comparison]:

@@ -105,7 +105,9 @@ def _fitted_factors(true: Rules, motion: Motion) -> list[tuple[float, Finding]]:
 def _moves_by_whole_sites(motion: Motion) -> bool:
     spider = motion.setup.spider
     sites = motion.moves[:, -1] @ np.linalg.inv(basis(spider))
-    return spider.legs > 1 and np.count_nonzero(sites) > 30 and np.allclose(sites, np.rint(sites))
+    return (
+        spider.legs > 1 and int(np.count_nonzero(sites)) > 30 and np.allclose(sites, np.rint(sites))
+    )
 
 
 def diagnose_spread(report: Report, motion: Motion, legs: Integers | None) -> Report:

@@ -110,7 +110,7 @@ class Motion:
         ]
         if steps := self.steps:
             test = steps.sample.compare(f"<step^2>/time from t = {steps.since:g}", steps.exact)
-            duration = steps.weights @ steps.lengths / self.setup.hop_rate
+            duration = float(steps.weights @ steps.lengths) / self.setup.hop_rate
             comparisons.append(_scaled(test, area / duration))
         return comparisons
 

@@ -39,7 +39,7 @@ def _repeated_walkers(paths: Floats, may_be_sorted: bool, most_share: float) -> 
     while length < needed:
         keys = pd.util.hash_array(keys[:-length]) + keys[length:]
         length *= 2
-    return walkers[: len(keys)][pd.Index(keys).duplicated()]
+    return walkers[np.flatnonzero(pd.Index(keys).duplicated())]
 
 
 def compare_repeats(

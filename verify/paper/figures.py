@@ -109,14 +109,14 @@ def _configurations(runs: Runs) -> Figure:
         tripods.plot(*sites[[0, 1, 2, 0]].T, "C1o-", markersize=5, linewidth=0.6)
         tripods.text(*(corner + np.array([2.5, 0.6])), str(rate), fontsize=7, color="dimgrey")
     tripods.set_title(f"The {index + 1} configurations of the span-2 tripod", fontsize=11)
-    for (x, y), rate in euclidean.rates(20).items():
+    for (x, y), total in euclidean.rates(20).items():
         for sign in (1, -1):
             disk = {
                 "boxstyle": "circle",
-                "facecolor": f"{1.05 - float(rate) / 30}",
+                "facecolor": f"{1.05 - float(total) / 30}",
                 "edgecolor": "C0",
             }
-            bipeds.text(sign * x, sign * y, str(rate), ha="center", va="center", bbox=disk, size=8)
+            bipeds.text(sign * x, sign * y, str(total), ha="center", va="center", bbox=disk, size=8)
     angles = np.linspace(0, 2 * np.pi, 200)
     bipeds.plot(math.sqrt(20) * np.cos(angles), math.sqrt(20) * np.sin(angles), "C0:")
     bipeds.plot(0, 0, "C0o", markersize=12)

@@ -74,16 +74,13 @@ def _conjecture() -> Iterator[Finding]:
 
 
 def _unbinding() -> Iterator[Finding]:
-    def double_sum(legs: int) -> list[Fraction | int]:
+    def term(legs: int, a: int, b: int) -> Fraction:
+        above = factorial(legs - b) * factorial(b - 1)
+        return Fraction(above, factorial(a - b) * factorial(legs - a + b))
+
+    def double_sum(legs: int) -> list[Fraction]:
         return [
-            sum(
-                Fraction(
-                    factorial(legs - b) * factorial(b - 1),
-                    factorial(a - b) * factorial(legs - a + b),
-                )
-                for b in range(1, a + 1)
-            )
-            for a in range(1, legs + 1)
+            sum((term(legs, a, b) for b in range(1, a + 1)), Fraction()) for a in range(1, legs + 1)
         ]
 
     def leading_terms(n: Fraction) -> list[Fraction]:

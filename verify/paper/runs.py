@@ -139,9 +139,14 @@ def _simulate(plan: Plan, progress: Progress | None = None) -> Run:
 
 def _save(plan: Plan, run: Run, folder: Path) -> None:
     draft = folder / f"part-{os.getpid()}-{plan.file_name}"
-    arrays = {"times": run.msd.times, "sizes": run.msd.sizes}
+    msd, visited = run.msd, run.visited
     np.savez_compressed(
-        draft, header=plan.header, msd=run.msd.sums, visited=run.visited.sums, **arrays
+        draft,
+        header=plan.header,
+        times=msd.times,
+        sizes=msd.sizes,
+        msd=msd.sums,
+        visited=visited.sums,
     )
     draft.replace(folder / plan.file_name)
 

@@ -73,7 +73,8 @@ def _bipeds() -> Iterator[Finding]:
         exactly(as_printed == exact[0]),
     )
     graph = exactspider.configuration_graph(Spider(2, 1))
-    hops = Counter(tuple(edge["shift"]) for *_, edge in graph.out_edges([((0, 0), (1, 0))], True))
+    edges = graph.out_edges([((0, 0), (1, 0))], data=True)
+    hops = Counter(tuple(edge["shift"]) for *_, edge in edges)
     along, across = hops[Fraction(1, 2), 0], hops[0, Fraction(1, 2)]
     yield Finding(
         "text before compD",

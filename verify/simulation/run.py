@@ -109,7 +109,7 @@ def simulate(
     edges = np.cumsum([0, *sizes])
     for index, (places, counts) in _run_batches(job, sizes, executor, progress):
         positions[edges[index] : edges[index + 1]] = places
-        if visited is not None:
+        if visited is not None and counts is not None:
             visited[edges[index] : edges[index + 1]] = counts
     return Simulation(spider, sites, factor, np.array(moments), positions, visited)
 
