@@ -162,6 +162,13 @@ def test_a_periodic_box_is_reported(wrap):
         check(wrap(legs()))
 
 
+def test_a_few_walkers_that_share_the_furthest_positions_are_no_box():
+    times, positions = simulated(TRIPOD, 2 * np.array(TIMES[1:]), 300, ROW)
+    last = positions[:, -1, 0]
+    last[:] = last.clip(*np.sort(last)[[5, -6]])
+    assert check(positions, times / 2).verdict == "fail"
+
+
 @pytest.mark.parametrize(
     ("times", "positions", "message"),
     [

@@ -14,6 +14,8 @@ from verify.checking.settings import Flags, Floats
 
 # A step counts as impossible if its chance is below exp(-_IMPROBABILITY).
 _IMPROBABILITY = 40
+# Chance alone puts a few free walkers close to the furthest one.
+_FEWEST_AT_AN_EDGE = 15
 _ADVICE = "positions must not be wrapped by a periodic box, so write unwrapped coordinates"
 
 
@@ -33,7 +35,7 @@ def _crowds_both_edges(values: Floats, grid: float) -> bool:
     """Tell whether the positions fill their range to its ends, where free ones would thin out."""
     width = np.ptp(values)
     margin = max(grid, width / 20)
-    least = max(5, 0.25 * values.size * margin / (width + grid))
+    least = max(_FEWEST_AT_AN_EDGE, 0.25 * values.size * margin / (width + grid))
     low, high = values < values.min() + 0.999 * margin, values > values.max() - 0.999 * margin
     return bool(min(low.sum(), high.sum()) >= least)
 
