@@ -128,6 +128,7 @@ def test_the_users_units():
     p_values = [[c.adjusted_p_value for c in report.checks] for report in (clean, scaled)]
     assert p_values[0] == pytest.approx(p_values[1])
     assert named(check(positions)) == ["length-scale"]
+    assert named(check(centres() * 7)) == ["length-scale"]
     assert named(check(centres(), times)) == ["clock-rate"]
 
 

@@ -17,7 +17,7 @@ from verify.checking.mistakes import (
 from verify.checking.motion import Motion, Steps
 from verify.checking.report import Finding, Report
 from verify.checking.rules import Rules
-from verify.checking.settings import Integers, basis
+from verify.checking.settings import Floats, Integers, basis
 from verify.checking.statistics import compare_signed_mean
 
 LOG_ADVICE = "An event log would tell more."
@@ -96,18 +96,26 @@ def _fitted_factors(true: Rules, motion: Motion) -> list[tuple[float, Finding]]:
         rules = replace(true, clock=min(max(rules.clock * ratio(rules), 1e-12), 1e12))
     text = f"lengths are {area**0.5:.3g} times the true ones; check the unit of length (--spacing)"
     fits = [] if motion.is_off_lattice else [(_fit(rules, motion), clock_finding(rules.clock))]
-    # Lengths that are off by less than this would have left the lattice, not just shifted <R²>.
-    if motion.is_off_lattice or area > 3:
+    # Wrong lengths stay on the lattice only if they are a whole multiple of the true ones.
+    if motion.is_off_lattice or _common_factor(motion) > 1:
         fits.append((_fit(true, motion, area), Finding("length-scale", text)))
     return fits
 
 
+def _last_moves(motion: Motion) -> Floats:
+    """Return the displacements at the last time, in lattice coordinates."""
+    return motion.moves[:, -1] @ np.linalg.inv(basis(motion.setup.spider))
+
+
+def _common_factor(motion: Motion) -> int:
+    hops = np.rint(_last_moves(motion) * motion.setup.spider.legs).clip(-(2**62), 2**62)
+    return int(np.gcd.reduce(hops.astype(np.int64).ravel()))
+
+
 def _moves_by_whole_sites(motion: Motion) -> bool:
-    spider = motion.setup.spider
-    sites = motion.moves[:, -1] @ np.linalg.inv(basis(spider))
-    return (
-        spider.legs > 1 and int(np.count_nonzero(sites)) > 30 and np.allclose(sites, np.rint(sites))
-    )
+    sites = _last_moves(motion)
+    is_telling = motion.setup.spider.legs > 1 and int(np.count_nonzero(sites)) > 30
+    return is_telling and np.allclose(sites, np.rint(sites))
 
 
 def diagnose_spread(report: Report, motion: Motion, legs: Integers | None) -> Report:
