@@ -28,6 +28,8 @@ _WHOLE_SITES = (
 )
 _OTHER_CAUSES = "Check that the options describe your spider, and that no periodic box wraps it."
 _PREDICTION_ERROR = 1e-6
+# Fewer displacements may share a factor by chance.
+_TELLING_MOVES = 30
 _MOST_PLACEMENTS = 200_000
 # These shift <R²> by about one hop, so a slightly wrong unit can look just like them.
 _SLIGHT = {FIXED_STEPS.mistake, "recorded-late"}
@@ -80,7 +82,7 @@ def _fit(rules: Rules, motion: Motion, area: float = 1) -> float:
 
 
 def _fitted_factors(true: Rules, motion: Motion) -> list[tuple[float, Finding]]:
-    """Try a free factor on the clock, and one on lengths."""
+    """Try a free factor on lengths, or else one on the clock."""
 
     def ratio(rules: Rules) -> float:
         steps = motion.steps
@@ -92,14 +94,14 @@ def _fitted_factors(true: Rules, motion: Motion) -> list[tuple[float, Finding]]:
     area, rules = ratio(true), true
     if not 1e-100 < area < 1e100:
         return []
+    # Wrong lengths stay on the lattice only if they are a whole multiple of the true ones.
+    if motion.is_off_lattice or _skips_sites(motion):
+        factor = f"{area**0.5:.3g}"
+        text = f"lengths are {factor} times the true ones; check the unit of length (--spacing)"
+        return [(_fit(true, motion, area), Finding("length-scale", text))]
     for _ in range(8):
         rules = replace(true, clock=min(max(rules.clock * ratio(rules), 1e-12), 1e12))
-    text = f"lengths are {area**0.5:.3g} times the true ones; check the unit of length (--spacing)"
-    fits = [] if motion.is_off_lattice else [(_fit(rules, motion), clock_finding(rules.clock))]
-    # Wrong lengths stay on the lattice only if they are a whole multiple of the true ones.
-    if motion.is_off_lattice or _common_factor(motion) > 1:
-        fits.append((_fit(true, motion, area), Finding("length-scale", text)))
-    return fits
+    return [(_fit(rules, motion), clock_finding(rules.clock))]
 
 
 def _last_moves(motion: Motion) -> Floats:
@@ -107,14 +109,16 @@ def _last_moves(motion: Motion) -> Floats:
     return motion.moves[:, -1] @ np.linalg.inv(basis(motion.setup.spider))
 
 
-def _common_factor(motion: Motion) -> int:
+def _skips_sites(motion: Motion) -> bool:
+    """Tell whether the displacements have a common factor that the hops lack."""
     hops = np.rint(_last_moves(motion) * motion.setup.spider.legs).clip(-(2**62), 2**62)
-    return int(np.gcd.reduce(hops.astype(np.int64).ravel()))
+    factor, natural = (np.gcd.reduce(a.astype(np.int64).ravel()) for a in (hops, motion.rules.hops))
+    return bool(factor > natural and np.count_nonzero(hops) > _TELLING_MOVES)
 
 
 def _moves_by_whole_sites(motion: Motion) -> bool:
     sites = _last_moves(motion)
-    is_telling = motion.setup.spider.legs > 1 and int(np.count_nonzero(sites)) > 30
+    is_telling = motion.setup.spider.legs > 1 and int(np.count_nonzero(sites)) > _TELLING_MOVES
     return is_telling and np.allclose(sites, np.rint(sites))
 
 
