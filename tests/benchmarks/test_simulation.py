@@ -9,6 +9,7 @@ import pytest
 from exactspider import Spider
 from tests.benchmarks.support import cost_of_python, report
 from verify import simulate
+from verify.simulation import trail
 from verify.simulation.walkers import attempt_rate
 
 pytestmark = pytest.mark.benchmark
@@ -67,14 +68,17 @@ def test_without_memory_against_a_python_loop(benchmark):
     assert ours / plain >= 100
 
 
-def test_with_memory_against_a_compiled_loop(benchmark):
+def test_with_memory_against_a_compiled_loop(benchmark, monkeypatch):
     walkers, end, r = 16_384, 1000, 0.5
     compiled = pytest.importorskip("numba").njit(boundscheck=True)(loop_with_memory)
     compiled(1, 1, r)
+    simulate(TRIPOD, end, walkers=2000, r=r)
     ours, run = simulated(benchmark, walkers, end, r=r)
     plain, visited = millions_a_second(walkers * 12 * end, compiled, walkers, end, r)
     assert abs(run.mean_visited()[-1].deviation(visited)) < 4 * 2**0.5
-    report(benchmark, millions_a_second=ours, plain=plain, ratio=ours / plain)
+    monkeypatch.setattr(trail, "_kernel", lambda: None)
+    numpy, _ = millions_a_second(walkers * 12 * end, simulate, TRIPOD, end, walkers=walkers, r=r)
+    report(benchmark, millions_a_second=ours, numpy=numpy, plain=plain, ratio=ours / plain)
     # The target is 15 million attempts a second where the compiled loop makes 19 million.
     assert ours / plain >= 15 / 19
 

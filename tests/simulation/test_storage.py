@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from exactspider import Spider, TooLargeError
 from tests.simulation.support import assert_agrees
 from verify import Estimate, simulate
+from verify.simulation import trail as trail_module
 from verify.simulation.trail import Trail
 
 
@@ -29,6 +30,27 @@ def test_a_trail_remembers_what_a_set_does(dimension, reach, seed):
             for site, known in zip(sites, seen, strict=True):
                 known.add(site)
     assert trail.counts.tolist() == [*map(len, seen)]
+
+
+@pytest.mark.parametrize("lattice", ["chain", "square", "cubic"])
+def test_the_kernel_and_numpy_give_the_same_run(lattice, monkeypatch):
+    pytest.importorskip("numba")
+    options = {"spider": Spider(2, 2, lattice=lattice), "times": 300, "walkers": 100, "r": 0.7}
+    plain = simulate(**options)
+    monkeypatch.setattr(trail_module, "_VISITS_BEFORE_KERNEL", 0)
+    monkeypatch.delattr(Trail, "_mark")
+    compiled = simulate(**options)
+    assert np.array_equal(compiled.visited, plain.visited)
+    assert np.array_equal(compiled.positions, plain.positions)
+
+
+def test_the_kernel_refuses_a_site_outside_its_storage(monkeypatch):
+    pytest.importorskip("numba")
+    monkeypatch.setattr(trail_module, "_VISITS_BEFORE_KERNEL", 0)
+    trail = Trail(2, 1, 1e9)
+    trail.cover(np.zeros((2, 1), dtype=np.int64), 1)
+    with pytest.raises(IndexError, match="left the room"):
+        trail.visit(np.array([[0], [100]], dtype=np.int8))
 
 
 @pytest.mark.parametrize("hop", [(1, 0), (-3, 4), (0, -100)])

@@ -5,6 +5,7 @@ pool, and a tile gets its page on the first visit. Maps and pool grow; nothing w
 """
 
 import math
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,17 @@ _MAX_INDEX = 2**31 - 1
 # Whatever the budget, a batch whose `expected_bytes` stay under this also stays under that index.
 MAX_BYTES = 2 * _MAX_INDEX
 _GROWTH = 1.25
+# These take about as long as loading Numba, which a short run would not repay.
+_VISITS_BEFORE_KERNEL = 10**7
+
+
+@cache
+def _kernel() -> Any:
+    try:
+        from verify.simulation.trail_kernel import mark
+    except ImportError:
+        return None
+    return mark
 
 
 def expected_bytes(spreads: list[float], drifts: list[float], body: float, legs: int) -> float:
@@ -46,13 +58,14 @@ class Trail:
 
     def __init__(self, dimension: int, walkers: int, budget: float) -> None:
         self.counts = np.zeros(walkers, dtype=np.int64)
-        self._budget = budget
+        self._budget, self._visits = budget, 0
         self._side_bits = _SIDE_BITS[dimension]
         self._page_bytes = 2 ** (self._side_bits * dimension - 3)
         # Page 0 stays blank and stands for every tile without a page.
         self._pool = np.zeros(self._page_bytes, dtype=np.uint8)
         self._used = self._page_bytes
-        self._maps = np.zeros((walkers, *[1] * dimension), dtype=np.int32)
+        # Walkers come last, so that those in the same tile are looked up side by side.
+        self._maps = np.zeros((*[1] * dimension, walkers), dtype=np.int32)
         self._first_tile = np.zeros(dimension, dtype=np.int64)
 
     def cover(self, origins: Integers, reach: int) -> None:
@@ -62,14 +75,14 @@ class Trail:
         """
         lowest = (origins.min(axis=1) - reach) >> self._side_bits
         highest = (origins.max(axis=1) + reach) >> self._side_bits
-        shape = np.array(self._maps.shape[1:])
+        shape = np.array(self._maps.shape[:-1])
         short = np.array([self._first_tile - lowest, highest - self._first_tile - shape + 1])
         if short.max() > 0:
             spare = (shape * (_GROWTH - 1) / 2).astype(np.int64)
             before, after = np.where(short > 0, short + spare, 0).tolist()
             tiles = (shape + before + after).tolist()
-            self._afford(4 * len(self._maps) * math.prod(tiles), max(tiles) << self._side_bits)
-            self._maps = np.pad(self._maps, [(0, 0), *zip(before, after, strict=True)])
+            self._afford(4 * len(self.counts) * math.prod(tiles), max(tiles) << self._side_bits)
+            self._maps = np.pad(self._maps, [*zip(before, after, strict=True), (0, 0)])
             self._first_tile -= before
         self._origins = (origins - (self._first_tile[:, None] << self._side_bits)).astype(np.int32)
 
@@ -78,14 +91,32 @@ class Trail:
 
         Look-ups miss the cache, so they are spared the walkers that have not `moved`.
         """
-        movers = np.arange(len(self.counts)) if moved is None else moved.nonzero()[0]
-        sites = (self._origins + offsets).take(movers, axis=1)
+        moved = np.ones(len(self.counts), dtype=np.bool_) if moved is None else moved
+        sites, is_new = self._origins + offsets, np.zeros_like(moved)
+        self._visits += len(moved)
+        if self._visits > _VISITS_BEFORE_KERNEL and (mark := _kernel()):
+            self._mark_compiled(mark, sites, moved, is_new)
+        else:
+            self._mark(sites, moved.nonzero()[0], is_new)
+        self.counts += is_new
+        return is_new
+
+    def _mark_compiled(self, mark: Any, sites: Integers, moved: Flags, is_new: Flags) -> None:
+        layout = self._maps.reshape(-1), self._maps.shape, self._side_bits
+        while True:
+            self._used, is_done = mark(sites, moved, *layout, self._pool, self._used, is_new)
+            if is_done:
+                return
+            self._grow_pool(self._used + self._page_bytes)
+
+    def _mark(self, sites: Integers, movers: Integers, is_new: Flags) -> None:
+        sites = sites.take(movers, axis=1)
         tiles, inside = sites >> self._side_bits, sites & (2**self._side_bits - 1)
         entries, bits = tiles[0], inside[0]
         for axis in range(1, len(sites)):
-            entries = entries * self._maps.shape[axis + 1] + tiles[axis]
+            entries = entries * self._maps.shape[axis] + tiles[axis]
             bits = bits << self._side_bits | inside[axis]
-        entries = entries + movers * self._maps[0].size
+        entries = entries * len(self.counts) + movers
         addresses = self._maps.take(entries) + (bits >> 3)
         masks = np.uint8(1) << (bits.astype(np.uint8) & 7)
 
@@ -97,18 +128,18 @@ class Trail:
             self._maps.put(entries[found[pageless]], pages)
             places[pageless] += pages
         self._pool[places] |= masks.take(found)
-        is_new = np.zeros(len(self.counts), dtype=np.bool_)
         is_new[movers.take(found)] = True
-        self.counts += is_new
-        return is_new
 
     def _new_pages(self, count: int) -> NDArray[Any]:
         first, self._used = self._used, self._used + count * self._page_bytes
         if self._used > len(self._pool):
-            size = int(self._used * _GROWTH)
-            self._afford(size, size)
-            self._pool = np.pad(self._pool, (0, size - len(self._pool)))
+            self._grow_pool(self._used)
         return np.arange(first, self._used, self._page_bytes)
+
+    def _grow_pool(self, needed: int) -> None:
+        size = int(needed * _GROWTH)
+        self._afford(size, size)
+        self._pool = np.pad(self._pool, (0, size - len(self._pool)))
 
     def _afford(self, more_bytes: int, largest_index: int) -> None:
         if max(more_bytes // 4, largest_index) > _MAX_INDEX:
