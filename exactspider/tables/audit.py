@@ -33,7 +33,7 @@ def audit(
     package = shipped.DataPackage(folder)
     spiders = [*catalogue.ENCLOSED_SPIDERS, *catalogue.exact_spiders()]
     try:
-        cells = [_stored_cell(package, spider) for spider in spiders]
+        cells = [stored_cell(package, spider) for spider in spiders]
         faults = list(_layout_faults(package, cells))
     except ExactSpiderError as error:
         return 0, [str(error)]
@@ -92,7 +92,8 @@ def _agrees_modulo_a_prime(closed: Network, value: Fraction) -> bool:
     return False
 
 
-def _stored_cell(package: shipped.DataPackage, spider: Spider) -> Cell:
+def stored_cell(package: shipped.DataPackage, spider: Spider) -> Cell:
+    """Read one result back as the cell it was written from."""
     result = package.result(spider)
     if result is None:
         raise ExactSpiderError(f"{spider}: missing from {shipped.DIFFUSION_TABLE}")

@@ -99,7 +99,9 @@ def _class_columns(closed: ClosedClass | ClassBounds) -> dict[str, object]:
     assert isinstance(closed.example, tuple)
     columns: dict[str, object] = {"example": " ".join(map(vector_text, closed.example))}
     if isinstance(closed, ClassBounds):
-        columns["lower"], columns["upper"] = closed.bounds.decimals(shipped.PROVEN_DIGITS)
+        # Rounded first, so that a final zero is dropped as it is for bounds read back.
+        stored = closed.bounds.rounded(shipped.PROVEN_DIGITS)
+        columns["lower"], columns["upper"] = stored.decimals(shipped.PROVEN_DIGITS)
         return columns
     if closed.tensor != isotropic_tensor(closed.value):
         (xx, xy), (_, yy) = closed.tensor

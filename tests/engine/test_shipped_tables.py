@@ -19,7 +19,7 @@ from exactspider import (
 )
 from exactspider.model.bounds import Bounds
 from exactspider.storage import sha256
-from exactspider.tables import audit, shipped
+from exactspider.tables import audit, catalogue, datapackage, shipped
 from exactspider.tables.cells import Cell
 from exactspider.tables.lookup import Options, enclosure
 from tests.conftest import REFERENCE
@@ -113,6 +113,13 @@ def test_the_data_package_is_valid():
     listed = json.loads((DATA / "datapackage.json").read_text())["resources"]
     files = {path.relative_to(DATA).as_posix() for path in DATA.rglob("*.*")}
     assert files == {"datapackage.json", *(resource["path"] for resource in listed)}
+
+
+def test_the_stored_values_written_again_give_the_same_bytes():
+    package = shipped.DataPackage(DATA)
+    spiders = [*catalogue.ENCLOSED_SPIDERS, *catalogue.exact_spiders()]
+    files = datapackage.package_files(audit.stored_cell(package, spider) for spider in spiders)
+    assert [name for name, content in files.items() if (DATA / name).read_bytes() != content] == []
 
 
 def test_a_changed_digit_is_never_served(copy, monkeypatch):
