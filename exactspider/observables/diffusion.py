@@ -61,5 +61,5 @@ def _pointing_to_bounds(walker: Spider | Network) -> Iterator[None]:
             raise
         raise TooLargeError(
             f"{error}, or ask for proven digits with --digits 30 (diffusion_bounds), which reaches "
-            f"{limits.BOUNDS_CONFIGURATIONS:,} configurations"
+            f"up to {limits.BOUNDS_CONFIGURATIONS:,} configurations"
         ) from None

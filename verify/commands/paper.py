@@ -22,7 +22,7 @@ from exactspider.cli.toolkit import progress_bar
     type=click.Choice(["quick", "full"]),
     default="quick",
     show_default=True,
-    help="quick: about 2 minutes on one core; full: about an hour.",
+    help="quick: a minute or two on one core; full: up to an hour.",
 )
 @click.option("--seed", type=int, default=0, show_default=True, help="Seed of the simulations.")
 @click.option("--jobs", type=int, default=1, metavar="N", help="Worker processes.")
