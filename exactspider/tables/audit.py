@@ -31,9 +31,8 @@ def audit(
 ) -> tuple[int, list[str]]:
     """Return the number of spiders checked and the faults found; `quick` skips the costly ones."""
     package = shipped.DataPackage(folder)
-    spiders = [*catalogue.ENCLOSED_SPIDERS, *catalogue.exact_spiders()]
     try:
-        cells = [stored_cell(package, spider) for spider in spiders]
+        cells = stored_cells(package)
         faults = list(_layout_faults(package, cells))
     except ExactSpiderError as error:
         return 0, [str(error)]
@@ -92,8 +91,13 @@ def _agrees_modulo_a_prime(closed: Network, value: Fraction) -> bool:
     return False
 
 
-def stored_cell(package: shipped.DataPackage, spider: Spider) -> Cell:
-    """Read one result back as the cell it was written from."""
+def stored_cells(package: shipped.DataPackage) -> list[Cell]:
+    """Read the whole catalogue back, as the cells it was written from."""
+    spiders = [*catalogue.ENCLOSED_SPIDERS, *catalogue.exact_spiders()]
+    return [_stored_cell(package, spider) for spider in spiders]
+
+
+def _stored_cell(package: shipped.DataPackage, spider: Spider) -> Cell:
     result = package.result(spider)
     if result is None:
         raise ExactSpiderError(f"{spider}: missing from {shipped.DIFFUSION_TABLE}")

@@ -19,7 +19,7 @@ from exactspider import (
 )
 from exactspider.model.bounds import Bounds
 from exactspider.storage import sha256
-from exactspider.tables import audit, catalogue, datapackage, shipped
+from exactspider.tables import audit, datapackage, shipped
 from exactspider.tables.cells import Cell
 from exactspider.tables.lookup import Options, enclosure
 from tests.conftest import REFERENCE
@@ -116,9 +116,7 @@ def test_the_data_package_is_valid():
 
 
 def test_the_stored_values_written_again_give_the_same_bytes():
-    package = shipped.DataPackage(DATA)
-    spiders = [*catalogue.ENCLOSED_SPIDERS, *catalogue.exact_spiders()]
-    files = datapackage.package_files(audit.stored_cell(package, spider) for spider in spiders)
+    files = datapackage.package_files(audit.stored_cells(shipped.DataPackage(DATA)))
     assert [name for name, content in files.items() if (DATA / name).read_bytes() != content] == []
 
 
