@@ -21,6 +21,10 @@ class InvalidNetworkError(InvalidValueError):
     """A graph lacks states, rates or shifts, or has malformed ones."""
 
 
+class InvalidDataError(InvalidValueError):
+    """A file or array of data cannot be understood."""
+
+
 class ImpossibleSpiderError(InvalidValueError):
     """The legs do not fit within the span."""
 

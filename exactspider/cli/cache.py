@@ -2,7 +2,7 @@
 
 import click
 
-from exactspider.storage import cache_folder
+from exactspider.support.storage import cache_folder
 
 
 @click.group("cache")
@@ -16,7 +16,7 @@ def command() -> None:
 @command.command("list")
 def list_entries() -> None:
     """Show the cache's folder and entries."""
-    from exactspider.tables import cache
+    from exactspider.store import cache
 
     entries = cache.entries()
     for entry in entries:
@@ -27,6 +27,6 @@ def list_entries() -> None:
 @command.command("clear")
 def clear_entries() -> None:
     """Delete cached results and checkpoints."""
-    from exactspider.tables import cache
+    from exactspider.store import cache
 
     click.echo(f"Deleted {cache.clear():,} file(s) from {cache_folder()}")

@@ -5,7 +5,7 @@ from fractions import Fraction
 import click
 
 from exactspider.model.bounds import Bounds
-from exactspider.model.rational import Rational, decimal_text, round_significant, shortened
+from exactspider.support.rational import Rational, decimal_text, round_significant, shortened
 
 no_cache_option = click.option(
     "--no-cache", is_flag=True, help="Compute afresh: skip the shipped tables and the cache."

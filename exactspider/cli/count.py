@@ -18,7 +18,7 @@ from exactspider.model.spider import Spider
 def command(spider: Spider, rates: bool, max_configurations: Any, as_json: bool) -> None:
     """The number of configurations, and their hop rates."""
     import exactspider
-    from exactspider.tables.records import spider_record
+    from exactspider.store.records import spider_record
 
     count = exactspider.count_configurations(spider, max_configurations=max_configurations)
     listed = exactspider.hop_rates(spider, max_configurations=max_configurations) if rates else {}

@@ -18,7 +18,7 @@ def command() -> None:
 @command.command("path")
 def show_path() -> None:
     """Print the folder of the shipped tables."""
-    from exactspider.tables.shipped import data_folder
+    from exactspider.store.shipped import data_folder
 
     click.echo(data_folder())
 
@@ -28,8 +28,8 @@ def show_path() -> None:
 @jobs_option
 def build(out: Path, jobs: str) -> None:
     """Compute all tables afresh, which takes minutes."""
+    from exactspider.support.executors import open_executor
     from exactspider.tables import datapackage
-    from exactspider.tables.executors import open_executor
 
     with open_executor(jobs) as executor, progress_bar() as progress:
         size = datapackage.build(out, executor, progress)
@@ -42,9 +42,9 @@ def build(out: Path, jobs: str) -> None:
 @jobs_option
 def check(folder: Path | None, quick: bool, jobs: str) -> None:
     """Check the tables, or a copy in FOLDER, against fresh computation."""
+    from exactspider.store.shipped import data_folder
+    from exactspider.support.executors import open_executor
     from exactspider.tables.audit import audit
-    from exactspider.tables.executors import open_executor
-    from exactspider.tables.shipped import data_folder
 
     with open_executor(jobs) as executor, progress_bar() as progress:
         checked, faults = audit(folder or data_folder(), quick, executor, progress)

@@ -14,9 +14,9 @@ from exactspider.cli.toolkit import (
     start_option,
 )
 from exactspider.model.gait import vector_text
-from exactspider.model.rational import Rational, shortened
+from exactspider.model.results import ClassBounds, ClosedClass, Diffusion, Enclosure
 from exactspider.model.spider import Spider
-from exactspider.observables.results import ClassBounds, ClosedClass, Diffusion, Enclosure
+from exactspider.support.rational import Rational, shortened
 
 _KIND_NOTES = {
     "frozen": "The spider is frozen: no leg can hop.",
@@ -51,8 +51,9 @@ def command(
       exactspider diffusion --legs 4 --span 'sqrt(5)' --metric euclidean
       exactspider diffusion --legs 8 --span 4 --digits 30
     """
-    from exactspider.tables.lookup import Options, enclosure, exact_result
-    from exactspider.tables.records import result_record, spider_record
+    from exactspider.observables.diffusion.lookup import enclosure, exact_result
+    from exactspider.observables.diffusion.options import Options
+    from exactspider.store.records import result_record, spider_record
 
     result: Diffusion | Enclosure
     with progress_bar() as progress:

@@ -8,7 +8,7 @@ import click
 from exactspider.cli.common import echo_exact
 from exactspider.cli.toolkit import echo_json, json_option
 from exactspider.errors import InvalidValueError
-from exactspider.model.rational import Rational
+from exactspider.support.rational import Rational
 
 
 @click.command("formula")
@@ -26,7 +26,7 @@ def command(name: str | None, as_json: bool, **options: object) -> None:
     Example:
       exactspider formula chain --legs 3 --span 4
     """
-    from exactspider.observables import closed_forms
+    from exactspider import closed_forms
 
     given = {option: value for option, value in options.items() if value is not None}
     key = None if name is None else name.replace("-", "_")

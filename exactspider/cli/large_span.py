@@ -36,10 +36,10 @@ def command(
     Example:
       exactspider large-span --legs 3 --span 2..16 --plot tripod.png
     """
-    from exactspider.tables.executors import open_executor
-    from exactspider.tables.large_span import DIGITS, large_span
-    from exactspider.tables.plots import check_picture_path, plot_large_spans
-    from exactspider.tables.records import bounds_record
+    from exactspider.store.records import bounds_record
+    from exactspider.support.executors import open_executor
+    from exactspider.support.pictures import check_picture_path
+    from exactspider.tables.large_span import DIGITS, large_span, plot_large_spans
 
     if plot is not None:
         check_picture_path(plot)
@@ -49,7 +49,6 @@ def command(
     records = []
     for each in series:
         spider = each.rows[0].spider
-        where = f"{spider.metric} metric {spider.metric_formula}, {spider.lattice} lattice"
         records.append(
             {
                 "legs": each.legs,
@@ -71,7 +70,7 @@ def command(
         )
         if as_json:
             continue
-        click.echo(f"{each.legs} legs, {where}")
+        click.echo(f"{each.legs} legs, {spider.setting}")
         click.echo(f"{'S':>10}  S(D1/L - D), proven; D1 is the D of one leg")
         for row in each.rows:
             click.echo(

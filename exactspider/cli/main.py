@@ -21,6 +21,7 @@ _COMMANDS = (
 
 @click.group(
     cls=Program,
+    sibling="exactspider-verify",
     modules={name: f"exactspider.cli.{name.replace('-', '_')}" for name in _COMMANDS},
 )
 @click.version_option(__version__, prog_name="exactspider")

@@ -39,9 +39,9 @@ def command(
       exactspider memory --legs 2 --span 1 --start "0,0 1,0" --r 1/2 --hops 4
       exactspider memory --legs 2 --span 2 --lattice chain --start "0 1" --r 1/2 --sites 10
     """
-    from exactspider.observables.memory import after_hops
-    from exactspider.observables.visit_time import time_to_visit
-    from exactspider.tables.records import spider_record
+    from exactspider.observables.memory.hops import after_hops
+    from exactspider.observables.memory.visit_time import time_to_visit
+    from exactspider.store.records import spider_record
 
     if (hops is None) == (sites is None):
         raise InvalidValueError("give one of --hops and --sites")

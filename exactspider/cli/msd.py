@@ -13,9 +13,9 @@ from exactspider.cli.toolkit import (
     start_option,
 )
 from exactspider.errors import InvalidValueError
-from exactspider.model.inputs import non_negative_number, significant_digits
-from exactspider.model.rational import Rational, decimal_text
 from exactspider.model.spider import Spider
+from exactspider.support.inputs import non_negative_number, significant_digits
+from exactspider.support.rational import Rational, decimal_text
 
 
 @click.command("msd")
@@ -43,9 +43,9 @@ def command(
     Example:
       exactspider msd --legs 3 --span 2 --time 0.25,1,10 --offset
     """
-    from exactspider.observables.msd import msd_curve
-    from exactspider.observables.offset import slope_and_offset
-    from exactspider.tables.records import bounds_record, spider_record
+    from exactspider.observables.msd.curve import msd_curve
+    from exactspider.observables.msd.offset import slope_and_offset
+    from exactspider.store.records import bounds_record, spider_record
 
     times = [non_negative_number(t, "time") for text in time_lists for t in text.split(",")]
     wanted = significant_digits(digits)

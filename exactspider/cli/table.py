@@ -51,9 +51,9 @@ def command(
       exactspider table --legs 2..6 --span 2..4 --digits 6 --format latex > table.tex
       exactspider table --legs 2 --span 1..7 --metric euclidean --plot biped.png
     """
-    from exactspider.tables.executors import open_executor
+    from exactspider.support.executors import open_executor
+    from exactspider.support.pictures import check_picture_path
     from exactspider.tables.export import renderer
-    from exactspider.tables.plots import check_picture_path
     from exactspider.tables.sweep import table
 
     renderer(format_name)

@@ -10,9 +10,9 @@ from exactspider.cli.common import echo_bounds, echo_exact, proven_digits_option
 from exactspider.cli.toolkit import echo_json, json_option
 from exactspider.errors import InvalidValueError
 from exactspider.model.bounds import Bounds
-from exactspider.model.inputs import non_negative_number, significant_digits, whole_number
-from exactspider.model.rational import Rational, decimal_text, shortened, to_flint
-from exactspider.observables import unbinding
+from exactspider.observables.unbinding import moments as unbinding
+from exactspider.support.inputs import non_negative_number, significant_digits, whole_number
+from exactspider.support.rational import Rational, decimal_text, shortened, to_flint
 
 if TYPE_CHECKING:
     from flint import fmpq_poly
@@ -40,7 +40,7 @@ def command(legs: str, rate: str | None, attached: str | None, as_json: bool, **
       exactspider unbinding --legs 4
       exactspider unbinding --legs 4 --rate 10 --variance --decay --time 100
     """
-    from exactspider.tables.records import bounds_record
+    from exactspider.store.records import bounds_record
 
     count, digits = whole_number(legs, "legs", 1), significant_digits(asked["digits"])
     start = unbinding.read_attached(attached, count)
@@ -90,8 +90,8 @@ def _enclosures(
         raise InvalidValueError("--decay and --time need --rate")
     from flint import arb
 
-    from exactspider.observables.closed_forms import large_rate_unbinding_time
-    from exactspider.observables.survival import attached_probability, decay_rate
+    from exactspider.closed_forms import large_rate_unbinding_time
+    from exactspider.observables.unbinding.survival import attached_probability, decay_rate
 
     lifetime = large_rate_unbinding_time(legs, rate)
     found = {}

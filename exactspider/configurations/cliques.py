@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from exactspider.configurations.sites import Integers, SiteCodes
+from exactspider.configurations.sites import SiteCodes
 from exactspider.configurations.sizes import RAISE_THE_LIMIT
 from exactspider.errors import TooLargeError
 from exactspider.model.spider import within_span
+from exactspider.support.arrays import Flags, Integers
 
 Bitsets = NDArray[np.uint64]
-Flags = NDArray[np.bool_]
 
 _BATCH_WORDS = 2**19
 # Site tests allowed before a search counts as hopeless: a base, and a share per configuration.

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from exactspider.configurations.cliques import Bitsets, CliqueSearch, members
-from exactspider.configurations.sites import Integers, SiteCodes
+from exactspider.configurations.sites import SiteCodes
 from exactspider.configurations.sizes import (
     count_at_least,
     has_count_formula,
@@ -17,6 +17,7 @@ from exactspider.configurations.sizes import (
 )
 from exactspider.errors import ImpossibleSpiderError, TooLargeError
 from exactspider.model.spider import Spider
+from exactspider.support.arrays import Integers
 
 
 def enumerate_configurations(codes: SiteCodes, limit: int) -> Integers:
@@ -88,8 +89,7 @@ def _impossible(spider: Spider) -> ImpossibleSpiderError:
     except TooLargeError:
         capacity = f"the most that fit is between {fitting:,} and {doubtful[-1]:,}"
     return ImpossibleSpiderError(
-        f"{spider.legs:,} legs do not fit within span {spider.span} ({spider.metric} metric "
-        f"{spider.metric_formula}, {spider.lattice} lattice): {capacity}"
+        f"{spider.legs:,} legs do not fit within span {spider.span} ({spider.setting}): {capacity}"
     )
 
 

@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactspider.configurations.cliques import Flags
-from exactspider.configurations.sites import Integers
 from exactspider.configurations.space import ConfigurationSpace
-from exactspider.model.progress import Progress
 from exactspider.model.spider import within_span
+from exactspider.support.arrays import Flags, Integers
+from exactspider.support.progress import Progress
 
 _MAX_THREADS = 4
 

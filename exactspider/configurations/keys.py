@@ -8,7 +8,7 @@ checked to be distinct and only legal configurations are looked up, so no look-u
 import numpy as np
 from numpy.typing import NDArray
 
-from exactspider.configurations.sites import Integers
+from exactspider.support.arrays import Integers
 
 Keys = NDArray[np.uint64]
 

@@ -6,8 +6,8 @@ from itertools import pairwise
 from operator import add, sub
 from typing import NamedTuple
 
-from exactspider.model.inputs import Vector
 from exactspider.model.spider import Configuration, Spider, within_span
+from exactspider.support.inputs import Vector
 
 
 class Move(NamedTuple):

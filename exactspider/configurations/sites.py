@@ -4,12 +4,10 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from exactspider.configurations.sizes import reach
 from exactspider.model.spider import Spider, within_span
-
-Integers = NDArray[np.integer[Any]]
+from exactspider.support.arrays import Integers
 
 
 class SiteCodes:

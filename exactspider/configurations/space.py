@@ -4,9 +4,10 @@ import numpy as np
 
 from exactspider.configurations.enumeration import enumerate_configurations
 from exactspider.configurations.keys import KeyIndex
-from exactspider.configurations.sites import Integers, SiteCodes
+from exactspider.configurations.sites import SiteCodes
 from exactspider.model.lattice import Matrix
 from exactspider.model.spider import Configuration, Spider, symmetry_matrices
+from exactspider.support.arrays import Integers
 
 _BATCH_LEGS = 2**16
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from exactspider.model.rational import Rational, decimal_text, round_significant
+from exactspider.support.rational import Rational, decimal_text, round_significant
 
 if TYPE_CHECKING:
     from flint import arb

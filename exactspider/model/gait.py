@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Mapping
 
 from exactspider.errors import InvalidValueError
-from exactspider.model.inputs import (
+from exactspider.model.lattice import Lattice
+from exactspider.support.inputs import (
     Vector,
     components,
     lattice_vector,
@@ -11,8 +12,7 @@ from exactspider.model.inputs import (
     quoted,
     words,
 )
-from exactspider.model.lattice import Lattice
-from exactspider.model.rational import Rational
+from exactspider.support.rational import Rational
 
 Gait = tuple[tuple[Vector, Rational], ...]
 

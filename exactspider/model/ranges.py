@@ -5,13 +5,11 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import TypeVar
 
+from exactspider import limits
 from exactspider.errors import InvalidValueError, TooLargeError
-from exactspider.model.inputs import quoted, whole_number
 from exactspider.model.lattice import EUCLIDEAN, Lattice
 from exactspider.model.span import Span, is_squared_distance, read_span, squared_span
-from exactspider.model.spider import MAX_LEGS
-
-MAX_VALUES = 10_000
+from exactspider.support.inputs import quoted, whole_number
 
 Value = TypeVar("Value", int, Span)
 
@@ -21,7 +19,7 @@ def read_leg_counts(value: object) -> list[int]:
 
     def counts() -> Iterator[int]:
         for ends in _items(value):
-            first, last = (whole_number(ends[i], "legs", 1, MAX_LEGS) for i in (0, -1))
+            first, last = (whole_number(ends[i], "legs", 1, limits.MAX_LEGS) for i in (0, -1))
             if first > last:
                 raise InvalidValueError(f"the range of legs {first}..{last} runs backwards")
             yield from range(first, last + 1)
@@ -72,9 +70,11 @@ def _items(value: object) -> Iterator[tuple[object, ...]]:
 
 
 def _collected(values: Iterator[Value], name: str) -> list[Value]:
-    found = list(islice(values, MAX_VALUES + 1))
-    if len(found) > MAX_VALUES:
-        raise TooLargeError(f"the list of {name} is past the limit of {MAX_VALUES:,} values")
+    found = list(islice(values, limits.TABLE_CELLS + 1))
+    if len(found) > limits.TABLE_CELLS:
+        raise TooLargeError(
+            f"the list of {name} is past the limit of {limits.TABLE_CELLS:,} values"
+        )
     if not found:
         raise InvalidValueError(f"the list of {name} is empty")
     return sorted(set(found))

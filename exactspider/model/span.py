@@ -4,12 +4,15 @@ import math
 import re
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import TypeAlias
 
+from exactspider import limits
 from exactspider.errors import AmbiguousSpanError, InvalidValueError
-from exactspider.model.inputs import non_negative_number, quoted
 from exactspider.model.lattice import EUCLIDEAN, Lattice
+from exactspider.support.inputs import Number, non_negative_number, quoted
 
-MAX_SPAN = 10**15
+# A number, text such as "sqrt(5)", or a `Span`.
+SpanLike: TypeAlias = Number
 
 # In squared length: catches 1.41 and 2.236, and lets 1.4 and 2.2 through.
 _AMBIGUOUS_GAP = Fraction(1, 30)
@@ -82,7 +85,7 @@ def squared_span(value: object) -> tuple[Fraction, bool]:
 def read_span(value: object, metric: str, lattice: Lattice) -> Span:
     """Return the longest lattice distance within the span `value`."""
     squared, is_root = squared_span(value)
-    if squared > MAX_SPAN**2:
+    if squared > limits.MAX_SPAN**2:
         raise InvalidValueError(f"span must be at most 10^15, not {quoted(value)}")
     below, above = math.floor(squared), math.ceil(squared)
     if metric != EUCLIDEAN:

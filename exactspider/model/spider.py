@@ -1,13 +1,14 @@
 """The spider: legs, span, metric, lattice and gait, validated and in a standard form."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import reduce
 from itertools import combinations, pairwise
-from typing import Any
+from typing import Any, TypeAlias
 
+from exactspider import limits
 from exactspider.errors import InvalidStartError, InvalidValueError
 from exactspider.model.gait import Gait, gait_text, plain_gait, read_gait, vector_text
-from exactspider.model.inputs import Vector, components, lattice_vector, quoted, whole_number, words
 from exactspider.model.lattice import (
     EUCLIDEAN,
     LATTICES,
@@ -21,10 +22,20 @@ from exactspider.model.lattice import (
     transform,
 )
 from exactspider.model.span import Span, read_span
+from exactspider.support.inputs import (
+    Number,
+    Vector,
+    components,
+    lattice_vector,
+    quoted,
+    whole_number,
+    words,
+)
+from exactspider.support.wording import counted
 
 Configuration = tuple[Vector, ...]
-
-MAX_LEGS = 100_000
+# Leg coordinates: a sequence such as [(0, 0), (1, 0)], or text such as "0,0 1,0".
+Sites: TypeAlias = Iterable[Iterable[Number] | Number] | str
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -93,7 +104,7 @@ class Spider:
             rule = "centipedes" if centipede else "legs that may not pass"
             raise InvalidValueError(f"{rule} exist only on the chain")
         vars(self).update(
-            legs=whole_number(legs, "legs", 1, MAX_LEGS),
+            legs=whole_number(legs, "legs", 1, limits.MAX_LEGS),
             span=read_span(span, metric, geometry),
             metric=metric,
             lattice=geometry.name,
@@ -119,10 +130,9 @@ class Spider:
 
     def __str__(self) -> str:
         parts = [
-            f"{self.legs} leg{'s' * (self.legs != 1)}",
-            f"span {self.span}{' between neighbours' * self.centipede}",
-            f"{self.metric} metric {self.metric_formula}",
-            f"{self.lattice} lattice",
+            counted(self.legs, "leg"),
+            f"span {self.span} between neighbours" if self.centipede else f"span {self.span}",
+            self.setting,
         ]
         if not self.has_plain_gait:
             parts.append(f"gait {gait_text(self.gait)}")
@@ -144,6 +154,11 @@ class Spider:
     def metric_formula(self) -> str:
         """The distance between two legs, written out."""
         return metric_formula(self.metric, self.geometry)
+
+    @property
+    def setting(self) -> str:
+        """The metric and the lattice, in words."""
+        return f"{self.metric} metric {self.metric_formula}, {self.lattice} lattice"
 
     @property
     def has_plain_gait(self) -> bool:

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from exactspider.network.graph import Network, degrees, exact_integers, hop_sources, hops_out_of
-from exactspider.network.states import Integers
+from exactspider.network.graph import Network, degrees, hop_sources, hops_out_of
+from exactspider.support.arrays import Integers, exact_integers
 
 _BATCH_STATES = 2**13
 

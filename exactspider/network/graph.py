@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -10,22 +11,15 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from exactspider.model.inputs import Vector
-from exactspider.network.states import ClassStates, Integers, States
+from exactspider.network.hop_list import Gram, Hop, HopList, Shift
+from exactspider.network.states import ClassStates, LabelledStates, States
+from exactspider.support.arrays import Integers, running_offsets
+from exactspider.support.inputs import Vector
+from exactspider.support.rational import Rational
 
 if TYPE_CHECKING:
     import networkx
-
-# Holds int64 where that is safe, and Python integers otherwise.
-ExactIntegers = NDArray[Any]
-
-
-def exact_integers(values: Sequence[Any], headroom: int) -> ExactIntegers:
-    """Make an array that cannot overflow when its entries grow `headroom` times."""
-    array = np.array(values, dtype=object)
-    return array.astype(np.int64) if abs(array).max(initial=0) * headroom < 2**62 else array
 
 
 def _common_unit(values: Sequence[Fraction]) -> Fraction:
@@ -69,7 +63,7 @@ class Network:
     targets: Integers
     kinds: Integers
     hop_kinds: HopKinds
-    gram: tuple[tuple[Fraction, ...], ...]
+    gram: Gram
     # Whether each hop is matched by its reverse at the same rate.
     symmetric: bool
 
@@ -95,13 +89,13 @@ class Network:
         """
         from exactspider.network.exchange import read_networkx
 
-        return read_networkx(graph)
+        return assemble(read_networkx(graph))
 
     def to_networkx(self) -> networkx.MultiDiGraph[Any]:
         """Return a `MultiDiGraph` that `from_networkx` reads back."""
         from exactspider.network.exchange import write_networkx
 
-        return write_networkx(self)
+        return write_networkx(list_of_hops(self))
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
@@ -119,6 +113,48 @@ class Network:
         return np.diff(self.offsets)
 
 
+def assemble(listed: HopList) -> Network:
+    """Build a network, adding up the rates of hops that are the same."""
+    totals: dict[tuple[int, int, Shift], Fraction] = defaultdict(Fraction)
+    for source, target, shift, rate in listed.hops:
+        totals[source, target, shift] += rate
+    # A hop at rate 0, or one that changes nothing, is no hop.
+    hops = {
+        (source, target, shift): rate
+        for (source, target, shift), rate in sorted(totals.items())
+        if rate and (source != target or any(shift))
+    }
+    kinds: dict[tuple[Fraction, Shift], int] = {}
+    numbers = [kinds.setdefault((rate, hop[2]), len(kinds)) for hop, rate in hops.items()]
+    sources, targets = np.array([hop[:2] for hop in hops], dtype=np.int64).reshape(-1, 2).T
+    return Network(
+        LabelledStates(listed.labels),
+        running_offsets(np.bincount(sources, minlength=len(listed.labels))),
+        targets,
+        np.array(numbers, dtype=np.int64),
+        HopKinds.from_pairs(list(kinds)),
+        listed.gram,
+        symmetric=all(
+            hops.get((target, source, tuple(-x for x in shift))) == rate
+            for (source, target, shift), rate in hops.items()
+        ),
+    )
+
+
+def list_of_hops(network: Network) -> HopList:
+    """Undo `assemble`."""
+    kinds = network.hop_kinds
+    rates = [Rational(rate * kinds.rate_unit) for rate in kinds.rates]
+    shifts = [tuple(Rational(x * kinds.shift_unit) for x in shift) for shift in kinds.shifts]
+    columns = hop_sources(network).tolist(), network.targets.tolist(), network.kinds.tolist()
+    hops = [
+        Hop(source, target, shifts[kind], rates[kind])
+        for source, target, kind in zip(*columns, strict=True)
+    ]
+    labels = [network.states.label(state) for state in range(len(network))]
+    return HopList(labels, hops, network.gram)
+
+
 def degrees(network: Network) -> Integers:
     """Return the number of hops out of each state."""
     return network._degrees
@@ -129,11 +165,6 @@ def hop_sources(network: Network) -> Integers:
     return np.repeat(np.arange(len(network)), degrees(network))
 
 
-def running_offsets(counts: Integers) -> Integers:
-    """Return where each group starts when groups of these sizes are laid end to end."""
-    return np.concatenate([[0], np.cumsum(counts, dtype=np.int64)])
-
-
 def hops_out_of(network: Network, states: Integers) -> tuple[Integers, Integers]:
     """Return the numbers of the hops out of `states`, and how many each state has."""
     counts = degrees(network)[states]
@@ -141,14 +172,6 @@ def hops_out_of(network: Network, states: Integers) -> tuple[Integers, Integers]
     hops = np.repeat(network.offsets[states] - starts[:-1], counts)
     hops += np.arange(starts[-1])
     return hops, counts
-
-
-def group_sums(values: ExactIntegers, offsets: Integers) -> ExactIntegers:
-    """Sum consecutive groups of `values`; empty groups give 0."""
-    sums = np.zeros(len(offsets) - 1, dtype=values.dtype)
-    filled = offsets[:-1] < offsets[1:]
-    sums[filled] = np.add.reduceat(values, offsets[:-1][filled])
-    return sums
 
 
 def restrict(network: Network, kept: Integers) -> Network:

@@ -2,16 +2,14 @@
 
 from collections.abc import Hashable, Sequence
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
 from exactspider.errors import InvalidStartError
-from exactspider.model.inputs import quoted
 from exactspider.model.lattice import Matrix
-
-Integers = NDArray[np.integer[Any]]
+from exactspider.support.arrays import Integers
+from exactspider.support.inputs import quoted
 
 
 class States(Protocol):

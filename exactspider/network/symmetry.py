@@ -8,11 +8,11 @@ from itertools import combinations, combinations_with_replacement
 import numpy as np
 from flint import fmpq_mat
 
-from exactspider.model.inputs import Vector
 from exactspider.model.lattice import Matrix, transform
-from exactspider.model.rational import Rational
 from exactspider.network.graph import Network
-from exactspider.network.states import Integers
+from exactspider.support.arrays import Integers
+from exactspider.support.inputs import Vector
+from exactspider.support.rational import Rational
 
 
 def _pulled_back(matrix: Matrix, direction: Vector) -> Vector:

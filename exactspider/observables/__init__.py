@@ -1,1 +1,5 @@
-"""One module per question that can be asked of a spider."""
+"""One package for each question that a user can ask; `counting` is small enough for a module.
+
+In each, the public functions read their arguments, refuse what is past `exactspider.limits`, and
+then compute.
+"""

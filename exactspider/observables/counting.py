@@ -1,10 +1,11 @@
 """The number of configurations."""
 
+from exactspider import limits
+from exactspider.closed_forms import euclidean_biped_configurations
 from exactspider.configurations.sizes import count_at_least, has_count_formula
 from exactspider.model.lattice import EUCLIDEAN
 from exactspider.model.spider import Spider, require_spider
-from exactspider.observables.closed_forms import euclidean_biped_configurations
-from exactspider.observables.limits import COUNTED_CONFIGURATIONS, chosen_limit
+from exactspider.support.inputs import chosen_limit
 
 
 def count_configurations(spider: Spider, *, max_configurations: int | None = None) -> int:
@@ -20,7 +21,7 @@ def count_configurations(spider: Spider, *, max_configurations: int | None = Non
     >>> count_configurations(Spider(legs=12, span=4))
     4950180
     """
-    limit = chosen_limit(max_configurations, COUNTED_CONFIGURATIONS)
+    limit = chosen_limit(max_configurations, limits.COUNTED_CONFIGURATIONS)
     if has_count_formula(require_spider(spider)):
         return count_at_least(spider)
     if (spider.legs, spider.metric, spider.lattice) == (2, EUCLIDEAN, "square"):

@@ -1,1 +1,7 @@
-"""Exact integer linear algebra. Knows nothing of spiders."""
+"""Exact integer linear algebra. Knows nothing of spiders or networks.
+
+`exact` takes a `system` and chooses between `dense` (FLINT) and `lifting`, which draws exact digits
+from floating-point solves. Those are `inner`, or `sweeps` on the compiled `kernel`. From the digits
+`reconstruction` recovers a fraction and `vector` a whole solution, while `checkpoints` lets a long
+lifting resume. `modular` checks a fraction by another route. `fixed_point` iterates a matrix.
+"""

@@ -11,7 +11,7 @@ import numpy as np
 
 from exactspider.errors import StorageError
 from exactspider.solvers.lifting import Lifting, State
-from exactspider.storage import read_document, save_document, warn_of_storage
+from exactspider.support.storage import read_document, save_document, warn_of_storage
 
 FORMAT = 1
 SAVE_EVERY_SECONDS = 5.0

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from flint import fmpz, fmpz_mat
 
 from exactspider.errors import WorkerError
-from exactspider.model.progress import Progress
 from exactspider.solvers import dense_worker
 from exactspider.solvers.dense_worker import Entry
 from exactspider.solvers.system import System
+from exactspider.support.progress import Progress
 
 # FLINT holds the interpreter until it is done, so longer solves run in a process of their own.
 _IN_PROCESS_SECONDS = 0.7

@@ -8,7 +8,6 @@ from typing import TypeVar
 from flint import fmpq, fmpz
 
 from exactspider.errors import SolverStalledError, TooLargeError, UnsupportedError
-from exactspider.model.progress import Progress, silent
 from exactspider.solvers.checkpoints import Checkpoints
 from exactspider.solvers.dense import Solution, solve_dense, system_entries
 from exactspider.solvers.dense_worker import Entry
@@ -17,6 +16,7 @@ from exactspider.solvers.lifting import Lifting
 from exactspider.solvers.reconstruction import SPARE_BITS, fraction_within
 from exactspider.solvers.system import System
 from exactspider.solvers.vector import lift_vector
+from exactspider.support.progress import Progress, silent
 
 Result = TypeVar("Result")
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from exactspider.errors import TooLargeError
-from exactspider.network.graph import ExactIntegers
+from exactspider.support.arrays import ExactIntegers
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

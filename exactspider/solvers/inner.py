@@ -3,21 +3,15 @@
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from exactspider.solvers.system import System
+from exactspider.support.arrays import Floats
 
-Floats = NDArray[np.float64]
 # Takes a right side and a relative tolerance; returns an approximate solution of M·x = right side.
 InnerSolver = Callable[[Floats, float], Floats]
 
 # Entries times steps at which the kernel repays loading Numba.
 _KERNEL_LOAD_WORK = 8_000_000
-
-
-def iteration_limit(system: System) -> int:
-    """Return the number of iterations after which conjugate gradients give up."""
-    return 2 * len(system) + 100
 
 
 def choose_inner_solver(system: System, steps: int) -> InnerSolver:
@@ -38,7 +32,7 @@ class JacobiSolver:
     def __init__(self, system: System) -> None:
         from scipy.sparse import eye_array
 
-        self._limit = iteration_limit(system)
+        self._limit = system.iteration_limit
         self._row_scale = np.sqrt(system.weights / system.diagonal)
         self._column_scale = self._row_scale / system.weights
         scaled = system.off_diagonal.astype(np.float64)

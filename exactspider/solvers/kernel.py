@@ -1,15 +1,9 @@
 """The compiled loops of `SweepSolver`. Importing this module needs Numba."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
-
-import numba
 import numpy as np
 
-from exactspider.network.states import Integers
-from exactspider.solvers.inner import Floats
-
-Function = TypeVar("Function", bound=Callable[..., Any])
+from exactspider.support.arrays import Floats, Integers
+from exactspider.support.compiled import compiled
 
 # Rows are summed this many at a time, which hides the latency of each addition.
 LANES = 4
@@ -21,13 +15,7 @@ _BLOCK_ROWS = 8192
 Triangle = tuple[Integers, Integers, Floats | None]
 
 
-def _compiled(function: Function) -> Function:
-    options = {"nogil": True, "fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy"}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:
-        # No folder is writable, so the code is compiled on each run.
-        return cast(Function, numba.njit(**options)(function))
+_compiled = compiled(fastmath={"reassoc", "contract", "nsz"}, error_model="numpy")
 
 
 @_compiled

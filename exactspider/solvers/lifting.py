@@ -11,9 +11,9 @@ import numpy as np
 from flint import fmpq, fmpz
 
 from exactspider.errors import SolverStalledError
-from exactspider.network.states import Integers
 from exactspider.solvers.inner import InnerSolver
 from exactspider.solvers.system import System
+from exactspider.support.arrays import Integers
 
 # Doubles carry 53 bits; the last few of a computed solution are noise.
 _TRUSTED_BITS = 49

@@ -1,8 +1,8 @@
 """bᵀA⁻¹b modulo a prime, by conjugate gradients: an independent check on a fraction."""
 
-from exactspider.network.states import Integers
 from exactspider.solvers.lifting import exact_dot
 from exactspider.solvers.system import System
+from exactspider.support.arrays import Integers
 
 # Small enough that a product of two residues leaves int64 room for sums.
 PRIMES = (4_194_301, 4_194_287, 4_194_277, 4_194_271)

@@ -8,12 +8,10 @@ padding and the CPU predicts the loops.
 import numpy as np
 from numpy.typing import NDArray
 
-from exactspider.network.graph import running_offsets
-from exactspider.network.states import Integers
 from exactspider.solvers import kernel
-from exactspider.solvers.inner import Floats, iteration_limit
 from exactspider.solvers.kernel import LANES, Triangle
 from exactspider.solvers.system import System
+from exactspider.support.arrays import Floats, Integers, running_offsets
 
 # Matrix entries per call of the kernel, between which Ctrl-C is noticed.
 _ENTRIES_PER_CALL = 100_000_000
@@ -38,7 +36,7 @@ class SweepSolver:
         self._work = np.zeros((4, size))
         # Each sweep's values, their negatives, and the zero that padding points to.
         self._swept = np.zeros((2, 2 * size + 1))
-        self._limit = iteration_limit(system)
+        self._limit = system.iteration_limit
         self._per_call = max(1, min(self._limit, _ENTRIES_PER_CALL // (len(rows) + size)))
 
     def __call__(self, right_side: Floats, tolerance: float) -> Floats:

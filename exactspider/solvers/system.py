@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from flint import fmpz
 
-from exactspider.network.graph import ExactIntegers, group_sums
-from exactspider.network.states import Integers
+from exactspider.support.arrays import ExactIntegers, Integers, group_sums
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -44,6 +43,11 @@ class System:
     def fits_machine_words(self) -> bool:
         """Whether the numbers are held as int64, which lifting needs."""
         return bool(self.entries.dtype != object and self.vector.dtype != object)
+
+    @property
+    def iteration_limit(self) -> int:
+        """The number of iterations after which conjugate gradients give up."""
+        return 2 * len(self) + 100
 
     @cached_property
     def off_diagonal(self) -> csr_array:

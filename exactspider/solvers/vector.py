@@ -4,11 +4,11 @@ import numpy as np
 from flint import fmpz
 
 from exactspider.errors import SolverStalledError
-from exactspider.model.progress import Progress
-from exactspider.network.graph import ExactIntegers
 from exactspider.solvers.dense import Solution
 from exactspider.solvers.lifting import Lifting
 from exactspider.solvers.reconstruction import SPARE_BITS, fraction_within
+from exactspider.support.arrays import ExactIntegers
+from exactspider.support.progress import Progress
 
 
 def lift_vector(lifting: Lifting, progress: Progress) -> Solution:

@@ -1,1 +1,6 @@
-"""Shipped tables, the user cache, sweeps and export."""
+"""Many spiders at once.
+
+`sweep` fills a table with `cells`, which `export` writes as text and `plots` draws. `large_span`
+sweeps towards infinite span. `datapackage` writes the spiders of the `catalogue` into data/, and
+`audit` checks that folder against fresh computation.
+"""

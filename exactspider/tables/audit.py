@@ -5,25 +5,28 @@ from concurrent.futures import Executor
 from fractions import Fraction
 from pathlib import Path
 
+from exactspider import limits
+from exactspider.configurations.graph import network_of
 from exactspider.errors import ExactSpiderError
-from exactspider.model.progress import Progress
+from exactspider.model.results import Diffusion, Enclosure
 from exactspider.model.spider import Spider
 from exactspider.network.classes import closed_classes
 from exactspider.network.graph import Network, restrict
-from exactspider.observables import limits
+from exactspider.network.reduction import component_along, trace_terms
 from exactspider.observables.counting import count_configurations
-from exactspider.observables.graph import network_of
-from exactspider.observables.reduction import component_along, trace_terms
-from exactspider.observables.results import Diffusion, Enclosure
+from exactspider.observables.diffusion import lookup
+from exactspider.observables.diffusion.options import Options
 from exactspider.solvers.modular import PRIMES, quadratic_form_modulo
-from exactspider.tables import catalogue, datapackage, lookup, shipped
+from exactspider.store import shipped
+from exactspider.support.executors import run_tasks
+from exactspider.support.progress import Progress
+from exactspider.tables import catalogue, datapackage
 from exactspider.tables.cells import Cell
-from exactspider.tables.executors import run_tasks
 
 # Up to this many configurations a row is cheap, and is recomputed exactly.
 CHEAP_CONFIGURATIONS = 5_000
 
-_AFRESH = lookup.Options(cache=False, checkpoint=False)
+_AFRESH = Options(cache=False, checkpoint=False)
 
 
 def audit(

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from exactspider.model.rational import decimal_text, round_significant
+from exactspider.model.results import ClassBounds, ClosedClass, Diffusion, Enclosure
 from exactspider.model.spider import Spider
-from exactspider.observables.results import ClassBounds, ClosedClass, Diffusion, Enclosure
+from exactspider.support.rational import decimal_text, round_significant
 
 
 @dataclass(frozen=True)

@@ -6,15 +6,16 @@ from concurrent.futures import Executor
 from pathlib import Path
 
 from exactspider.model.gait import vector_text
-from exactspider.model.progress import Progress
-from exactspider.model.rational import decimal_text
-from exactspider.observables import unbinding
-from exactspider.observables.results import ClassBounds, ClosedClass, isotropic_tensor
-from exactspider.storage import sha256, write_atomically
-from exactspider.tables import catalogue, shipped
+from exactspider.model.results import ClassBounds, ClosedClass, isotropic_tensor
+from exactspider.observables.diffusion.options import Options
+from exactspider.observables.unbinding import moments as unbinding
+from exactspider.store import shipped
+from exactspider.support.progress import Progress
+from exactspider.support.rational import decimal_text
+from exactspider.support.storage import sha256, write_atomically
+from exactspider.tables import catalogue
 from exactspider.tables.cells import Cell
 from exactspider.tables.export import DECIMAL_DIGITS, cell_rows, csv_text
-from exactspider.tables.lookup import Options
 from exactspider.tables.sweep import Request, fill_cells
 
 _LONGEST_INLINE_FRACTION = 250

@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from exactspider.errors import InvalidValueError
-from exactspider.model.inputs import quoted
+from exactspider.model.results import ClassBounds, ClosedClass
 from exactspider.model.span import Span
-from exactspider.observables.results import ClassBounds, ClosedClass
+from exactspider.store.records import Record, result_record, spider_record
+from exactspider.support.inputs import quoted
 from exactspider.tables.cells import Cell, rounded_decimal
-from exactspider.tables.records import Record, result_record, spider_record
 
 Renderer = Callable[[Sequence[Cell], int | None], str]
 

@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import math
-import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from exactspider.errors import InvalidValueError, TooLargeError
 from exactspider.model.bounds import Bounds
-from exactspider.model.inputs import whole_number
-from exactspider.model.progress import Progress, silent
-from exactspider.model.rational import Rational
+from exactspider.model.results import Enclosure
 from exactspider.model.span import Span
 from exactspider.model.spider import Spider
-from exactspider.observables.results import Enclosure
+from exactspider.support.inputs import whole_number
+from exactspider.support.pictures import picture
+from exactspider.support.progress import Progress, silent
+from exactspider.support.rational import Rational
+from exactspider.support.storage import FilePath
 from exactspider.tables.cells import Cell
 from exactspider.tables.sweep import table
 
@@ -60,10 +62,8 @@ class LargeSpan:
         places = max(1, 1 - math.floor(math.log10(self.amplitude_error)))
         return f"{self.amplitude_estimate:.{places}f} ± {self.amplitude_error:.{places}f}"
 
-    def plot(self, path: str | os.PathLike[str]) -> None:
+    def plot(self, path: FilePath) -> None:
         """Draw the rows against 1/S into a .png, .svg or .pdf file."""
-        from exactspider.tables.plots import plot_large_spans
-
         plot_large_spans([self], path)
 
 
@@ -142,3 +142,25 @@ def _extrapolate(rows: tuple[SpanRow, ...]) -> tuple[float, float]:
     estimate = intercept(2, 1 / 2)
     others = intercept(1, 2 / 3), intercept(2, 1 / 3), intercept(3, 1 / 3)
     return estimate, max(2 * max(abs(other - estimate) for other in others), 1e-9)
+
+
+def plot_large_spans(series: Sequence[LargeSpan], path: FilePath) -> None:
+    """Draw S·(1/L - D) against 1/S, with each extrapolated amplitude at 1/S = 0."""
+    with picture(path, series[0].rows[0].spider.setting) as axes:
+        for each in series:
+            inverse = [1 / float(row.span) for row in each.rows]
+            scaled = [float(row.scaled.midpoint) for row in each.rows]
+            (line,) = axes.plot(
+                inverse, scaled, "o", markersize=3, label=f"L = {each.legs}, proven"
+            )
+            axes.errorbar(
+                0,
+                each.amplitude_estimate,
+                each.amplitude_error,
+                fmt="s",
+                markerfacecolor="none",
+                capsize=3,
+                color=line.get_color(),
+                label=f"estimate {each.amplitude_text}",
+            )
+        axes.set(xlabel="1/S", ylabel="S (1/L − D)")

@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
+from exactspider import limits
 from exactspider.errors import ImpossibleSpiderError, TooLargeError
-from exactspider.model.inputs import significant_digits
 from exactspider.model.lattice import lattice_named, metric_named
-from exactspider.model.progress import Progress, silent
-from exactspider.model.ranges import MAX_VALUES, read_leg_counts, read_spans
+from exactspider.model.ranges import read_leg_counts, read_spans
+from exactspider.model.results import Diffusion, Enclosure
 from exactspider.model.spider import Spider
-from exactspider.observables.results import Diffusion, Enclosure
-from exactspider.tables import export, lookup
+from exactspider.observables.diffusion import lookup
+from exactspider.observables.diffusion.options import Options
+from exactspider.support.inputs import significant_digits
+from exactspider.support.progress import Progress, silent
+from exactspider.support.storage import FilePath
+from exactspider.tables import export
 from exactspider.tables.cells import Cell, rounded_decimal
-from exactspider.tables.lookup import Options
+from exactspider.tables.plots import plot_table
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -54,10 +57,8 @@ class Table:
         """Write the table as "terminal", "csv", "json", "markdown" or "latex" text."""
         return export.renderer(format)(self.cells, self.digits)
 
-    def plot(self, path: str | os.PathLike[str]) -> None:
+    def plot(self, path: FilePath) -> None:
         """Draw D against span into a .png, .svg or .pdf file."""
-        from exactspider.tables.plots import plot_table
-
         plot_table(self.cells, path)
 
 
@@ -96,9 +97,10 @@ def table(
     geometry = lattice_named(lattice)
     metric = metric_named(metric, geometry)
     counts, lengths = read_leg_counts(legs), read_spans(spans, metric, geometry)
-    if len(counts) * len(lengths) > MAX_VALUES:
+    if len(counts) * len(lengths) > limits.TABLE_CELLS:
         raise TooLargeError(
-            f"the table has {len(counts) * len(lengths):,} cells, past the limit of {MAX_VALUES:,}"
+            f"the table has {len(counts) * len(lengths):,} cells, past the limit of "
+            f"{limits.TABLE_CELLS:,}"
         )
     wanted = None if digits is None else significant_digits(digits)
     options = Options(cache, max_configurations=max_configurations)
@@ -114,7 +116,7 @@ def fill_cells(
     cells = [*map(_stored_cell, requests)]
     missing = [index for index, cell in enumerate(cells) if cell is None]
     if missing:
-        from exactspider.tables.executors import run_tasks
+        from exactspider.support.executors import run_tasks
 
         work = [requests[index] for index in missing]
         if executor is None:

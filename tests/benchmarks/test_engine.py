@@ -12,7 +12,7 @@ from scipy.sparse.linalg import cg
 from threadpoolctl import threadpool_limits
 
 from exactspider import Rational, Spider, diffusion_bounds
-from exactspider.observables.graph import network_of
+from exactspider.configurations.graph import network_of
 from exactspider.solvers import sweeps
 from exactspider.solvers.dense import dense_matrix
 from exactspider.solvers.exact import ExactSolver

@@ -6,8 +6,8 @@ import sys
 from click.testing import CliRunner
 
 from exactspider.cli.main import main
-from exactspider.observables.graph import network_of
-from exactspider.observables.reduction import component_along
+from exactspider.configurations.graph import network_of
+from exactspider.network.reduction import component_along
 
 COMMAND = [sys.executable, "-m", "exactspider"]
 

@@ -7,8 +7,9 @@ from pathlib import Path
 import pytest
 
 from exactspider import Spider, StorageWarning, diffusion, diffusion_bounds
-from exactspider.tables import cache
-from exactspider.tables.lookup import Options, enclosure
+from exactspider.observables.diffusion.lookup import enclosure
+from exactspider.observables.diffusion.options import Options
+from exactspider.store import cache
 from tests.conftest import ROOT
 from tests.engine.support import invoke
 

@@ -18,10 +18,12 @@ from exactspider import (
     unbinding_polynomial,
 )
 from exactspider.model.bounds import Bounds
-from exactspider.storage import sha256
-from exactspider.tables import audit, datapackage, shipped
+from exactspider.observables.diffusion.lookup import enclosure
+from exactspider.observables.diffusion.options import Options
+from exactspider.store import shipped
+from exactspider.support.storage import sha256
+from exactspider.tables import audit, datapackage
 from exactspider.tables.cells import Cell
-from exactspider.tables.lookup import Options, enclosure
 from tests.conftest import REFERENCE
 from tests.engine.support import invoke, run_python
 

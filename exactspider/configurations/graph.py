@@ -1,0 +1,88 @@
+"""A spider's configuration graph."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, cast
+
+from exactspider import limits
+from exactspider.configurations.hops import list_hops
+from exactspider.configurations.sizes import RAISE_THE_LIMIT
+from exactspider.configurations.space import ConfigurationSpace
+from exactspider.errors import InvalidValueError, TooLargeError
+from exactspider.model.spider import Configuration, Spider, require_spider
+from exactspider.network.graph import HopKinds, Network
+from exactspider.support.arrays import exact_integers, group_sums, running_offsets
+from exactspider.support.inputs import chosen_limit, quoted
+from exactspider.support.progress import Progress, silent
+from exactspider.support.rational import Rational
+
+if TYPE_CHECKING:
+    import networkx
+
+
+def network_of(walker: Spider | Network, limit: int, progress: Progress = silent) -> Network:
+    """Return a walker's network, refusing one of more than `limit` states."""
+    if isinstance(walker, Network):
+        if len(walker) > limit:
+            raise TooLargeError(
+                f"this network has {len(walker):,} states, past the limit of {limit:,}; "
+                f"{RAISE_THE_LIMIT}"
+            )
+        return walker
+    if not isinstance(walker, Spider):
+        raise InvalidValueError(f"expected a Spider or a Network, not {quoted(walker)}")
+    space = ConfigurationSpace(walker, limit)
+    counts, targets, kinds = list_hops(space, progress)
+    pairs = [(rate, [Fraction(x, walker.legs) for x in hop]) for hop, rate in walker.gait]
+    return Network(
+        space,
+        running_offsets(counts),
+        targets,
+        kinds,
+        HopKinds.from_pairs(pairs),
+        walker.geometry.gram,
+        walker.has_symmetric_gait,
+    )
+
+
+def _small_network(spider: Spider, max_configurations: int | None) -> Network:
+    limit = chosen_limit(max_configurations, limits.GRAPH_CONFIGURATIONS)
+    return network_of(require_spider(spider), limit)
+
+
+def configuration_graph(
+    spider: Spider, *, max_configurations: int | None = None
+) -> networkx.MultiDiGraph[Any]:
+    """Return the configuration graph, with one edge per legal hop.
+
+    A node is a sorted tuple of leg coordinates, the first at the origin. An edge has the hop's
+    `rate` and the `shift` of the centre in lattice coordinates.
+
+    Examples
+    --------
+    >>> print(configuration_graph(Spider(legs=2, span=1)))
+    MultiDiGraph with 4 nodes and 16 edges
+    """
+    return _small_network(spider, max_configurations).to_networkx()
+
+
+def hop_rates(
+    spider: Spider, *, max_configurations: int | None = None
+) -> dict[Configuration, Rational]:
+    """Return each configuration's total hop rate, as in the paper's appendix.
+
+    Examples
+    --------
+    >>> print(hop_rates(Spider(legs=2, span=2, metric="euclidean"))[(0, 0), (2, 0)])
+    2
+    """
+    network = _small_network(spider, max_configurations)
+    rates = exact_integers(network.hop_kinds.rates, len(network.targets) + 1)
+    totals = group_sums(rates[network.kinds], network.offsets).tolist()
+    return {
+        cast(Configuration, network.states.label(state)): Rational(
+            total * network.hop_kinds.rate_unit
+        )
+        for state, total in enumerate(totals)
+    }

@@ -1,0 +1,43 @@
+"""Every size limit that a user of the engine can meet.
+
+docs/performance.md has the measurements behind them.
+"""
+
+# What a spider or a number may be.
+MAX_LEGS = 100_000
+MAX_SPAN = 10**15
+MAX_EXPONENT = 1000
+MAX_DIGITS = 10_000
+
+# The default number of configurations for each question; `max_configurations` replaces it.
+EXACT_CONFIGURATIONS = 1_000_000
+BOUNDS_CONFIGURATIONS = 6_000_000
+COUNTED_CONFIGURATIONS = 20_000_000
+GRAPH_CONFIGURATIONS = 200_000
+MSD_CONFIGURATIONS = 120_000
+OFFSET_CONFIGURATIONS = 50_000
+DENSE_UNKNOWNS = 4_000
+
+# Closed forms.
+EUCLIDEAN_BIPED_SPAN = 10**8
+
+# The mean squared displacement at finite times.
+MSD_STEPS = 100_000
+MSD_TIME = 10**100
+MSD_DIGITS = 500
+
+# Unbinding. The work is in word operations, roughly, and takes about a minute.
+UNBINDING_LEGS_TIMES_ORDER = 2_000
+RESULT_BITS = 10_000_000
+SURVIVAL_WORK = 4 * 10**9
+SURVIVAL_EXPONENT = 200_000
+
+# Memory; `max_states` replaces the numbers of states.
+MEMORY_HOPS = 1000
+MEMORY_STATES = 2_000_000
+VISIT_STATES = 1_000_000
+VISIT_START_WIDTH = 10_000
+
+# Tables.
+TABLE_CELLS = 10_000
+MAX_JOBS = 256

@@ -1,0 +1,199 @@
+"""The public way to D: shipped tables first, then the user's cache, then computing."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from exactspider.errors import InvalidValueError
+from exactspider.model.bounds import Bounds
+from exactspider.model.results import Diffusion, Enclosure
+from exactspider.model.spider import Spider
+from exactspider.observables.diffusion.bipeds import biped_diffusion
+from exactspider.observables.diffusion.options import Options
+from exactspider.store import cache as user_cache
+from exactspider.store.shipped import find_shipped
+from exactspider.support.inputs import quoted, significant_digits
+from exactspider.support.progress import Progress, silent
+
+if TYPE_CHECKING:
+    from exactspider.network.graph import Network
+
+
+def diffusion(
+    spider: Spider | Network,
+    *,
+    start: object = None,
+    cache: bool = True,
+    solver: str = "auto",
+    symmetry: bool = True,
+    max_configurations: int | None = None,
+    checkpoint: bool = True,
+    progress: Progress = silent,
+) -> Diffusion:
+    """Return the exact diffusion coefficient, tensor and velocity of a spider or network.
+
+    The centre's variance grows as 2·d·D·t in d dimensions.
+
+    Parameters
+    ----------
+    start
+        Leg coordinates, or a network's state. It matters only where closed classes differ.
+    cache
+        False skips the shipped tables and the user's cache.
+    solver, symmetry
+        "dense" or "lifting" forces that solver, and False solves without symmetry. Either one
+        runs the general engine, with no table or closed form.
+    max_configurations
+        Replaces the size limit.
+    checkpoint
+        Whether a long solve saves its state in the cache folder, to resume from it.
+    progress
+        Called with a stage's name, the work done and the total.
+
+    Raises
+    ------
+    ImpossibleSpiderError
+        If the legs do not fit within the span.
+    TooLargeError
+        Past the size limit.
+
+    Examples
+    --------
+    >>> print(diffusion(Spider(legs=3, span=2)).value)
+    639787661/3422292312
+    """
+    options = Options(cache, solver, symmetry, max_configurations, checkpoint, progress)
+    return exact_result(spider, options, start)
+
+
+def diffusion_bounds(
+    spider: Spider | Network,
+    *,
+    digits: int = 30,
+    start: object = None,
+    cache: bool = True,
+    max_configurations: int | None = None,
+    progress: Progress = silent,
+) -> Bounds:
+    """Return proven bounds on D, at most 10^-`digits` of it apart.
+
+    This reaches far larger spiders than `diffusion`, whose other arguments and errors it shares.
+
+    Raises
+    ------
+    ClassesDifferError
+        If closed classes differ in D and no `start` picks one.
+
+    Examples
+    --------
+    >>> print(diffusion_bounds(Spider(legs=8, span=4), digits=10))
+    [0.05898884200..., 0.05898884200...]
+    """
+    options = Options(cache, max_configurations=max_configurations, progress=progress)
+    return enclosure(spider, digits, options, start).bounds
+
+
+def exact_result(walker: Spider | Network, options: Options, start: object = None) -> Diffusion:
+    """Look up or compute the exact result."""
+    _check_start(walker, start)
+    result = stored_exact(walker, options)
+    if result is None:
+        result = computed_exact(walker, options)
+        remember(walker, result, options)
+    return _narrowed(result, walker, start)
+
+
+def enclosure(
+    walker: Spider | Network, digits: object, options: Options, start: object = None
+) -> Enclosure:
+    """Look up or compute the enclosure of each class."""
+    wanted = significant_digits(digits)
+    _check_start(walker, start)
+    result = stored_enclosure(walker, wanted, options, start)
+    if result is None:
+        result = computed_enclosure(walker, wanted, options, start)
+        if start is None:
+            remember(walker, result, options)
+    return result
+
+
+def stored_exact(walker: Spider | Network, options: Options) -> Diffusion | None:
+    """Return the shipped or cached exact result, if there is one."""
+    if not isinstance(walker, Spider) or not options.uses_tables:
+        return None
+    result = find_shipped(walker)
+    if not isinstance(result, Diffusion):
+        result = user_cache.load(walker, exact=True)
+    return result if isinstance(result, Diffusion) else None
+
+
+def stored_enclosure(
+    walker: Spider | Network, digits: int, options: Options, start: object = None
+) -> Enclosure | None:
+    """Return an enclosure from a shipped or cached result with enough digits, if there is one."""
+    if not isinstance(walker, Spider) or not options.uses_tables:
+        return None
+    for exact in (None, True, False):
+        result = find_shipped(walker) if exact is None else user_cache.load(walker, exact=exact)
+        if isinstance(result, Diffusion):
+            return Enclosure.from_exact(_narrowed(result, walker, start), digits)
+        if result and result.digits >= digits and (start is None or len(result.classes) == 1):
+            return result.rounded(digits)
+    return None
+
+
+def remember(walker: Spider | Network, result: Diffusion | Enclosure, options: Options) -> None:
+    """Put a computed result into the user's cache, if that is in use."""
+    if isinstance(walker, Spider) and options.uses_tables:
+        user_cache.store(walker, result)
+
+
+def computed_exact(walker: Spider | Network, options: Options) -> Diffusion:
+    """Compute the exact result, from a closed form where one applies."""
+    if result := _closed_form(walker, options):
+        return result
+    from exactspider.observables.diffusion.exact import compute_diffusion
+
+    return compute_diffusion(walker, options)
+
+
+def computed_enclosure(
+    walker: Spider | Network, digits: int, options: Options, start: object = None
+) -> Enclosure:
+    """Compute an enclosure, from a closed form where one applies."""
+    if result := _closed_form(walker, options):
+        return Enclosure.from_exact(result, digits)
+    from exactspider.observables.diffusion.enclosure import compute_enclosure
+
+    return compute_enclosure(walker, digits, options, start)
+
+
+def _closed_form(walker: Spider | Network, options: Options) -> Diffusion | None:
+    if isinstance(walker, Spider) and not options.forces_engine:
+        return biped_diffusion(walker)
+    return None
+
+
+def _check_start(walker: Spider | Network, start: object) -> None:
+    """Refuse a bad walker or start before any long computation."""
+    if isinstance(walker, Spider):
+        if start is not None:
+            walker.check_start(start)
+        return
+    from exactspider.network.graph import Network
+
+    if not isinstance(walker, Network):
+        raise InvalidValueError(
+            f"expected a Spider or a Network, not {quoted(walker)}; "
+            "Network.from_networkx reads a graph"
+        )
+    if start is not None:
+        walker.states.locate(start)
+
+
+def _narrowed(result: Diffusion, walker: Spider | Network, start: object) -> Diffusion:
+    if start is None:
+        return result
+    from exactspider.observables.diffusion.exact import started_from
+
+    return started_from(result, walker, start)

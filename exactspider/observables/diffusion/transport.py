@@ -1,0 +1,120 @@
+"""The diffusion tensor and velocity of one closed class."""
+
+from fractions import Fraction
+from itertools import product
+
+from flint import fmpq, fmpz
+
+from exactspider.model.lattice import Matrix
+from exactspider.model.results import ClosedClass, Kind
+from exactspider.network.classes import is_caged
+from exactspider.network.graph import Network, hop_sources
+from exactspider.network.reduction import component_along
+from exactspider.network.symmetry import plan_tensor
+from exactspider.solvers.exact import ExactSolver
+from exactspider.support.rational import Rational, to_flint
+
+Motion = tuple[list[list[fmpq]], list[fmpq]]
+
+
+def class_kind(closed: Network) -> Kind:
+    """Tell whether a closed class is frozen, caged or mobile."""
+    if not len(closed.targets):
+        return "frozen"
+    return "caged" if is_caged(closed) else "mobile"
+
+
+def solve_class(closed: Network, solver: ExactSolver, symmetry: bool = True) -> ClosedClass:
+    """Compute the exact transport of a closed class."""
+    axes, kind = range(closed.dimension), class_kind(closed)
+    if kind != "mobile":
+        tensor, velocity = [[fmpq(0) for _ in axes] for _ in axes], [fmpq(0) for _ in axes]
+    elif closed.symmetric:
+        symmetries = closed.states.symmetries if symmetry else ()
+        tensor, velocity = _symmetric_motion(closed, solver, symmetries)
+    else:
+        tensor, velocity = _biased_motion(closed, solver)
+    trace = sum((to_flint(closed.gram[i][j]) * tensor[i][j] for i in axes for j in axes), fmpq())
+    return ClosedClass(
+        size=len(closed),
+        kind=kind,
+        value=Rational.from_flint(trace / closed.dimension),
+        tensor=tuple(tuple(map(Rational.from_flint, row)) for row in tensor),
+        velocity=tuple(map(Rational.from_flint, velocity)),
+        example=closed.states.label(0),
+    )
+
+
+def _symmetric_motion(
+    closed: Network, solver: ExactSolver, symmetries: tuple[Matrix, ...]
+) -> Motion:
+    plan = plan_tensor(closed.dimension, symmetries)
+    values = []
+    for direction in plan.directions:
+        component = component_along(closed, symmetries, direction)
+        correction = solver.quadratic_form(component.system)
+        values.append((to_flint(component.uncorrelated) - correction) * to_flint(component.unit))
+
+    def combined(weights: tuple[Fraction, ...]) -> fmpq:
+        return sum((to_flint(w) * value for w, value in zip(weights, values, strict=True)), fmpq())
+
+    return [[*map(combined, row)] for row in plan.weights], [fmpq(0)] * closed.dimension
+
+
+def _biased_motion(closed: Network, solver: ExactSolver) -> Motion:
+    """Solve for the stationary law π and the corrector f, with state 0 grounded in both."""
+    solver.admit_general(len(closed) - 1)
+    kinds, axes = closed.hop_kinds, range(closed.dimension)
+    hops = [
+        (source, target, kinds.rates[kind], kinds.shifts[kind])
+        for source, target, kind in zip(
+            *(x.tolist() for x in (hop_sources(closed), closed.targets, closed.kinds)), strict=True
+        )
+    ]
+    laplacian = []
+    inflow = [0] * len(closed)
+    drifts = [[0] * len(closed) for _ in axes]
+    for source, target, rate, shift in hops:
+        for axis in axes:
+            drifts[axis][source] += rate * shift[axis]
+        if not source:
+            inflow[target] += rate
+        else:
+            laplacian.append((source - 1, source - 1, rate))
+            if target:
+                laplacian.append((source - 1, target - 1, -rate))
+
+    balance = solver.solve_general([(j, i, value) for i, j, value in laplacian], [inflow[1:]])
+    weights = [balance.denominator, *balance.columns[0]]
+    mass = sum(weights, fmpz())
+    flows = [sum((p * b for p, b in zip(weights, drift, strict=True)), fmpz()) for drift in drifts]
+
+    # Solving for b and 1 apart keeps the long fraction v = flow / mass out of the right side.
+    solved = solver.solve_general(laplacian, [*(d[1:] for d in drifts), [1] * (len(closed) - 1)])
+    *of_drifts, of_ones = ([fmpz(0), *column] for column in solved.columns)
+    scale = solved.denominator * mass
+    correctors = [
+        [x * mass - flow * y for x, y in zip(column, of_ones, strict=True)]
+        for column, flow in zip(of_drifts, flows, strict=True)
+    ]
+
+    # The sum of π·rate·(dx + Δf)(dx + Δf)ᵀ/2, expanded so that f enters once per state.
+    mixed = [[fmpz(0) for _ in axes] for _ in axes]
+    plain = [[fmpz(0) for _ in axes] for _ in axes]
+    arriving = [[-weight * flow for weight in weights] for flow in flows]
+    for source, target, rate, shift in hops:
+        for i in axes:
+            current = weights[source] * (rate * shift[i])
+            arriving[i][target] += current * mass
+            for j in axes:
+                plain[i][j] += current * shift[j]
+    for i, j in product(axes, axes):
+        mixed[i][j] = sum((a * f for a, f in zip(arriving[i], correctors[j], strict=True)), fmpz())
+
+    speed = to_flint(kinds.rate_unit * kinds.shift_unit) / mass
+    spread = speed * to_flint(kinds.shift_unit) / 2
+    tensor = [
+        [(plain[i][j] + fmpq(mixed[i][j] + mixed[j][i], scale * mass)) * spread for j in axes]
+        for i in axes
+    ]
+    return tensor, [flow * speed for flow in flows]

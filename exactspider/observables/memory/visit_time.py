@@ -1,0 +1,144 @@
+"""The exact mean time until a spider with memory has visited N sites of the chain."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple
+
+from flint import fmpq
+
+from exactspider import limits
+from exactspider.configurations.moves import legal_moves
+from exactspider.configurations.sizes import count_at_least
+from exactspider.errors import TooLargeError, UnsupportedError
+from exactspider.model.spider import Spider, require_spider
+from exactspider.support.inputs import positive_number, starts_on_substrates, whole_number
+from exactspider.support.progress import Progress, silent
+from exactspider.support.rational import Rational, to_flint
+
+
+class _State(NamedTuple):
+    """Leg sites, and bitsets of legs on substrates and of visited sites, which begin at 0."""
+
+    legs: tuple[int, ...]
+    fresh: int
+    visited: int
+
+
+_ENTRY = _State((), 0, 0)
+Law = dict[_State, fmpq]
+
+
+def time_to_visit(
+    spider: Spider,
+    sites: object,
+    *,
+    start: object,
+    r: object = 1,
+    start_on: str = "substrates",
+    max_states: int = limits.VISIT_STATES,
+    progress: Progress = silent,
+) -> Rational:
+    """Return the mean time until `sites` different sites of the chain have been visited.
+
+    `r` and `start_on` are as in `after_hops`.
+
+    Raises
+    ------
+    UnsupportedError
+        Off the chain, or if the spider may never visit that many sites.
+    TooLargeError
+        Past `max_states` states, of which there are about sites² · configurations / 2.
+
+    Examples
+    --------
+    >>> print(time_to_visit(Spider(1, 0, lattice="chain"), 4, start=[0]))
+    3
+    """
+    if require_spider(spider).lattice != "chain":
+        raise UnsupportedError("the time to visit a number of sites is exact on the chain only")
+    goal, slow = whole_number(sites, "sites", 1), to_flint(positive_number(r, "r"))
+    limit = whole_number(max_states, "max_states", 1)
+    positions = sorted(x for (x,) in spider.check_start(start))
+    too_large = TooLargeError(
+        f"visiting {goal:,} sites takes more states than the limit of {limit:,}; raise it with "
+        "--max-states (max_states= in Python)"
+    )
+    width = positions[-1] - positions[0] + max(abs(hop) for (hop,), _ in spider.gait)
+    if width > limits.VISIT_START_WIDTH:
+        raise TooLargeError(
+            f"the start and one hop must span at most {limits.VISIT_START_WIDTH:,} sites"
+        )
+    if goal > spider.legs and goal**2 * count_at_least(spider) // 2 > limit:
+        raise too_large
+
+    @cache
+    def shape_moves(shape: tuple[int, ...]) -> list[tuple[int, int, fmpq]]:
+        moves = legal_moves(spider, tuple((x,) for x in shape))
+        return [(move.origin[0], move.destination[0], to_flint(move.rate)) for move in moves]
+
+    states_left = limit
+
+    def rates_from(state: _State) -> Law:
+        nonlocal states_left
+        states_left -= 1
+        if states_left < 0:
+            raise too_large
+        first, rates = state.legs[0], defaultdict[_State, fmpq](fmpq)
+        for origin, destination, rate in shape_moves(tuple(x - first for x in state.legs)):
+            following = _hop(state, first + origin, first + destination)
+            rates[following] += rate * slow if state.fresh >> (first + origin) & 1 else rate
+        return rates
+
+    legs = tuple(x - positions[0] for x in positions)
+    visited = sum(1 << x for x in legs)
+    law = {_State(legs, visited * starts_on_substrates(start_on), visited): fmpq(1)}
+    total = fmpq(0)
+    for count in range(spider.legs, goal):
+        progress("Visiting", count**2, goal**2)
+        duration, law = _until_next_site(law, count, rates_from)
+        total += duration
+    return Rational.from_flint(total)
+
+
+def _hop(state: _State, origin: int, destination: int) -> _State:
+    shift = max(0, -destination)
+    bit, visited = 1 << (destination + shift), state.visited << shift
+    legs = sorted((destination if x == origin else x) + shift for x in state.legs)
+    return _State(
+        tuple(legs), (state.fresh & ~(1 << origin)) << shift | bit & ~visited, visited | bit
+    )
+
+
+def _until_next_site(law: Law, count: int, rates_from: Callable[[_State], Law]) -> tuple[fmpq, Law]:
+    """Return the mean time from `law` until one more site is visited, and the law at that moment.
+
+    States with `count` visited sites are eliminated along the chain, which keeps the rest sparse.
+    """
+    out: dict[_State, Law] = {_ENTRY: dict(law)}
+    into: dict[_State, set[_State]] = defaultdict(set, {state: {_ENTRY} for state in law})
+    pending = list(law)
+    while pending:
+        state = pending.pop()
+        if state not in out and state.visited.bit_count() == count:
+            out[state] = rates_from(state)
+            pending.extend(out[state])
+            for target in out[state]:
+                into[target].add(state)
+
+    # The mean time per departure from a state is its `dwell` over its total rate.
+    dwell = dict.fromkeys(out, fmpq(1)) | {_ENTRY: fmpq(0)}
+    for state in sorted(out)[1:]:
+        onward = out.pop(state)
+        onward.pop(state, None)
+        if not onward:
+            raise UnsupportedError(f"this spider may never visit more than {count} sites")
+        leaving = sum(onward.values(), fmpq())
+        for source in into.pop(state):
+            if source in out:
+                share = out[source].pop(state) / leaving
+                dwell[source] += share * dwell[state]
+                for target, rate in onward.items():
+                    out[source][target] = out[source].get(target, 0) + share * rate
+                    into[target].add(source)
+    return dwell[_ENTRY], out[_ENTRY]

@@ -1,0 +1,94 @@
+"""The constant by which <R²> exceeds 2dDt at long times."""
+
+from flint import fmpq, fmpz
+
+from exactspider import limits
+from exactspider.configurations.graph import network_of
+from exactspider.errors import UnsupportedError
+from exactspider.model.spider import Spider
+from exactspider.network.classes import closed_classes
+from exactspider.network.graph import Network, restrict
+from exactspider.network.reduction import component_along, trace_terms
+from exactspider.observables.diffusion.options import Options
+from exactspider.solvers.exact import ExactSolver
+from exactspider.support.progress import Progress, silent
+from exactspider.support.rational import Rational, to_flint
+
+
+def msd_offset(
+    spider: Spider | Network, *, max_configurations: int | None = None, progress: Progress = silent
+) -> Rational:
+    """Return the limit of <R²> - 2dDt from a uniformly drawn start.
+
+    It is 2·|Λ⁺b|²/C, with b the drift of the centre in each of the C configurations.
+
+    Raises
+    ------
+    UnsupportedError
+        If the rates are biased, or closed classes differ in D, so that there is no such limit.
+
+    Examples
+    --------
+    >>> print(msd_offset(Spider(legs=3, span=2, metric="euclidean")))
+    2/125
+    """
+    return Rational.from_flint(slope_and_offset(spider, max_configurations, progress)[1])
+
+
+def msd_correction(
+    spider: Spider | Network, *, max_configurations: int | None = None, progress: Progress = silent
+) -> Rational:
+    """Return the paper's a in <R²> ≈ 2dDt(1 + a/t). Raises `UnsupportedError` where D is 0.
+
+    Examples
+    --------
+    >>> print(msd_correction(Spider(legs=3, span=2, metric="euclidean")))
+    1/20
+    """
+    slope, offset = slope_and_offset(spider, max_configurations, progress)
+    if not slope:
+        raise UnsupportedError("D is 0, so there is no correction a to 2dDt(1 + a/t)")
+    return Rational.from_flint(offset / slope)
+
+
+def slope_and_offset(
+    walker: Spider | Network, max_configurations: int | None, progress: Progress
+) -> tuple[fmpq, fmpq]:
+    """Return the straight line that <R²> approaches."""
+    options = Options(max_configurations=max_configurations)
+    network = network_of(walker, options.limit(limits.OFFSET_CONFIGURATIONS), progress)
+    if not network.symmetric:
+        raise UnsupportedError("the offset of <R²> from 2dDt needs symmetric rates")
+    solver = ExactSolver(dense_limit=options.dense_limit, progress=progress)
+    slopes, offset = [], fmpq(0)
+    for states in closed_classes(network):
+        slope, constant = _class_line(restrict(network, states), solver)
+        slopes.append(slope)
+        offset += constant * len(states) / len(network)
+    if any(slope != slopes[0] for slope in slopes):
+        raise UnsupportedError(
+            "the closed classes differ in D, so <R²> has no offset from one 2dDt"
+        )
+    return slopes[0], offset
+
+
+def _class_line(closed: Network, solver: ExactSolver) -> tuple[fmpq, fmpq]:
+    slope = constant = fmpq(0)
+    symmetries = closed.states.symmetries
+    for direction, weight in trace_terms(closed, symmetries).items():
+        component = component_along(closed, symmetries, direction)
+        system, solution = component.system, solver.solution(component.system)
+        work = squares = total = fmpz(0)
+        rows = zip(system.weights.tolist(), system.vector.tolist(), *solution.columns, strict=True)
+        for size, drift, value in rows:
+            work += size * drift * value
+            squares += size * value**2
+            total += size * value
+        # Λ⁺b has mean 0, which an odd solution has already and a grounded one has not.
+        centred = squares - fmpq(total**2, len(closed)) * int(component.grounded)
+        factor = 2 * to_flint(weight * component.unit)
+        slope += factor * (to_flint(component.uncorrelated) - fmpq(work, solution.denominator))
+        constant += (
+            factor * centred / solution.denominator**2 / to_flint(closed.hop_kinds.rate_unit)
+        )
+    return slope, constant
