@@ -1,7 +1,8 @@
 """Run the examples of the README, the docs and the docstrings.
 
 A ``pycon`` block is a doctest. In a ``console`` block each ``$`` line runs in a shell and must
-print what follows it, where ``...`` matches anything. The blocks of a page share one folder.
+print what follows it, where ``...`` matches anything. It must end with status 0, unless the line
+``$ echo $?`` and another status come next. The blocks of a page share one folder.
 """
 
 import doctest
@@ -20,6 +21,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 SLOW_PAGES = {"checking", "check-files", "large-span", "simulation"}
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 BLOCK = re.compile(r"^```(pycon|console)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+EXAMPLE = re.compile(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)(?:\$ echo \$\?\n(\d+)\n)?", re.MULTILINE)
 SOURCES_WITH_EXAMPLES = [
     path.relative_to(ROOT).with_suffix("").as_posix().replace("/", ".").removesuffix(".__init__")
     for package in ("exactspider", "verify")
@@ -30,17 +32,24 @@ SOURCES_WITH_EXAMPLES = [
 
 def run_console(block):
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    for example in re.split(r"^\$ ", block.replace("\\\n", ""), flags=re.MULTILINE)[1:]:
-        command, _, expected = example.partition("\n")
-        printed = subprocess.run(
-            command,
-            shell=True,
+    for command, expected, status in EXAMPLE.findall(block.replace("\\\n", "")):
+        done = subprocess.run(
+            ["bash", "-o", "pipefail", "-c", command],
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             encoding="utf-8",
             env={**os.environ, "PATH": path},
-        ).stdout
+        )
+        printed = done.stdout
         assert doctest.OutputChecker().check_output(expected, printed, FLAGS), (command, printed)
+        assert done.returncode == int(status or 0), (command, printed)
+
+
+@pytest.mark.parametrize("block", ["$ false\n", "$ true\n$ echo $?\n1\n", "$ false | cat\n"])
+def test_a_wrong_exit_status_fails_an_example(block):
+    run_console("$ echo no; exit 2\nno\n$ echo $?\n2\n$ true\n")
+    with pytest.raises(AssertionError):
+        run_console(block)
 
 
 @pytest.mark.parametrize(
@@ -64,7 +73,8 @@ def test_page_examples(page, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("name", SOURCES_WITH_EXAMPLES)
-def test_docstring_examples(name):
+def test_docstring_examples(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     assert doctest.testmod(importlib.import_module(name), optionflags=FLAGS).failed == 0
 
 
