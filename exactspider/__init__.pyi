@@ -48,10 +48,10 @@ from .support.inputs import exact_number as exact_number
 from .support.progress import Progress as Progress
 from .support.rational import Rational as Rational
 from .tables.cells import Cell as Cell
+from .tables.grid import Table as Table
 from .tables.large_span import LargeSpan as LargeSpan
 from .tables.large_span import SpanRow as SpanRow
 from .tables.large_span import large_span as large_span
-from .tables.sweep import Table as Table
 from .tables.sweep import table as table
 
 __version__: str

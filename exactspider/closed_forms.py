@@ -12,8 +12,16 @@ from exactspider import limits
 from exactspider.configurations.sizes import count_at_least
 from exactspider.errors import ImpossibleSpiderError, InvalidValueError, TooLargeError
 from exactspider.model.lattice import EUCLIDEAN
+from exactspider.model.span import SpanLike
 from exactspider.model.spider import Spider
-from exactspider.support.inputs import exact_number, non_negative_number, quoted, whole_number
+from exactspider.support.inputs import (
+    Number,
+    WholeNumber,
+    exact_number,
+    non_negative_number,
+    one_of,
+    whole_number,
+)
 from exactspider.support.rational import Rational, check_result_size
 
 if TYPE_CHECKING:
@@ -37,27 +45,92 @@ NAMES = tuple(name for name in __all__ if name not in ("NAMES", "expression"))
 _BATCH_COLUMNS = 2**16
 
 
-def configuration_count(legs: object, span: object) -> int:
-    """Count a von Neumann spider's configurations; 0 if the legs do not fit.
+def configuration_count(legs: WholeNumber, span: SpanLike) -> int:
+    """Count a von Neumann spider's configurations.
 
+    Parameters
+    ----------
+    legs
+        The number of legs L.
+    span
+        The span S, the most by which two legs may be apart.
+
+    Returns
+    -------
+    int
+        The number of configurations; 0 if the legs do not fit.
+
+    Raises
+    ------
+    InvalidValueError
+        If an argument is malformed or out of range.
+
+    References
+    ----------
+    T. Antal and P. L. Krapivsky, Molecular Spiders on the Plane, arXiv:1204.6429, Sec. II.
+
+    Examples
+    --------
     >>> configuration_count(3, 2)
     48
     """
     return count_at_least(Spider(legs, span))
 
 
-def von_neumann_biped(span: object) -> Rational:
-    """Return D = (1 - 1/(2S))/2.
+def von_neumann_biped(span: SpanLike) -> Rational:
+    """Return D = (1 - 1/(2S))/2, for two legs under the von Neumann metric.
 
+    Parameters
+    ----------
+    span
+        The span S, the most by which two legs may be apart.
+
+    Returns
+    -------
+    Rational
+        The exact D.
+
+    Raises
+    ------
+    ImpossibleSpiderError
+        If the legs do not fit within the span.
+
+    References
+    ----------
+    T. Antal and P. L. Krapivsky, Molecular Spiders on the Plane, arXiv:1204.6429, Sec. II A.
+
+    Examples
+    --------
     >>> print(von_neumann_biped(3))
     5/12
     """
     return Rational((1 - Fraction(1, 2 * _possible(Spider(2, span)).span.floor)) / 2)
 
 
-def euclidean_biped_configurations(span: object) -> int:
-    """Count half the lattice points of the disk of radius `span`, its centre left out.
+def euclidean_biped_configurations(span: SpanLike) -> int:
+    """Count a Euclidean biped's configurations.
 
+    Parameters
+    ----------
+    span
+        The span S, the most by which two legs may be apart.
+
+    Returns
+    -------
+    int
+        Half the lattice points of the disk of radius S, its centre left out.
+
+    Raises
+    ------
+    TooLargeError
+        If the span is past the limit.
+
+    References
+    ----------
+    T. Antal and P. L. Krapivsky, Molecular Spiders on the Plane, arXiv:1204.6429, Sec. III.
+
+    Examples
+    --------
     >>> euclidean_biped_configurations("sqrt(50)")
     80
     """
@@ -81,9 +154,32 @@ def euclidean_biped_configurations(span: object) -> int:
     return 2 * quadrant
 
 
-def euclidean_biped(span: object) -> Rational:
-    """Return D = (1 - (floor(span) + 1)/C)/2, with C the number of configurations.
+def euclidean_biped(span: SpanLike) -> Rational:
+    """Return D = (1 - (floor(S) + 1)/C)/2, for a Euclidean biped with C configurations.
 
+    Parameters
+    ----------
+    span
+        The span S, the most by which two legs may be apart.
+
+    Returns
+    -------
+    Rational
+        The exact D.
+
+    Raises
+    ------
+    ImpossibleSpiderError
+        If the legs do not fit within the span.
+    TooLargeError
+        If the span is past the limit.
+
+    References
+    ----------
+    T. Antal and P. L. Krapivsky, Molecular Spiders on the Plane, arXiv:1204.6429, Sec. III.
+
+    Examples
+    --------
     >>> print(euclidean_biped("sqrt(50)"))
     9/20
     """
@@ -91,14 +187,62 @@ def euclidean_biped(span: object) -> Rational:
     return Rational((1 - Fraction(radius.floor + 1, euclidean_biped_configurations(radius))) / 2)
 
 
-def free_legs(legs: object) -> Rational:
-    """Return D = 1/L, the limit of large spans where one leg alone has D = 1."""
+def free_legs(legs: WholeNumber) -> Rational:
+    """Return D = 1/L, the limit of large spans where one leg alone has D = 1.
+
+    Parameters
+    ----------
+    legs
+        The number of legs L.
+
+    Returns
+    -------
+    Rational
+        The exact D.
+
+    Raises
+    ------
+    InvalidValueError
+        If an argument is malformed or out of range.
+
+    References
+    ----------
+    T. Antal and P. L. Krapivsky, Molecular Spiders on the Plane, arXiv:1204.6429, Sec. IV A.
+
+    Examples
+    --------
+    >>> print(free_legs(4))
+    1/4
+    """
     return Rational(1, whole_number(legs, "legs", 1))
 
 
-def chain(legs: object, span: object) -> Rational:
-    """Return D = (1 - (L - 1)/S)/L for a spider on the chain.
+def chain(legs: WholeNumber, span: SpanLike) -> Rational:
+    """Return D = (1 - (L - 1)/S)/L, for a spider on the chain.
 
+    Parameters
+    ----------
+    legs
+        The number of legs L.
+    span
+        The span S, the most by which two legs may be apart.
+
+    Returns
+    -------
+    Rational
+        The exact D.
+
+    Raises
+    ------
+    ImpossibleSpiderError
+        If the legs do not fit within the span.
+
+    References
+    ----------
+    T. Antal and P. L. Krapivsky, Molecular Spiders on the Plane, arXiv:1204.6429, Sec. IV B.
+
+    Examples
+    --------
     >>> print(chain(3, 4))
     1/6
     """
@@ -106,11 +250,39 @@ def chain(legs: object, span: object) -> Rational:
     return Rational((1 - Fraction(spider.legs - 1, max(1, spider.span.floor))) / spider.legs)
 
 
-def chain_biped_with_jumps(span: object, p: object, *, passing: bool) -> Rational:
+def chain_biped_with_jumps(span: SpanLike, p: Number, *, passing: bool) -> Rational:
     """Return D of the chain biped that hops ±1 at rate p and ±2 at rate (1 - p)/4.
 
-    It is (1 - k/S)/2 with k = 2 - p, or k = (3 - p)/2 if the legs may pass each other, for S ≥ 2
-    and 0 < p ≤ 1.
+    It is (1 - k/S)/2 with k = 2 - p, or with k = (3 - p)/2 if the legs may pass each other.
+
+    Parameters
+    ----------
+    span
+        The span S, at least 2.
+    p
+        The rate of the short hops, above 0 and at most 1.
+    passing
+        Whether a leg may jump over the other.
+
+    Returns
+    -------
+    Rational
+        The exact D.
+
+    Raises
+    ------
+    InvalidValueError
+        If an argument is malformed or out of range.
+
+    References
+    ----------
+    T. Antal and P. L. Krapivsky, Molecular Spiders on the Plane, arXiv:1204.6429, Sec. IV B,
+    has the form without passing.
+
+    Examples
+    --------
+    >>> print(chain_biped_with_jumps(4, "1/2", passing=False))
+    5/16
     """
     length, short_rate = Spider(2, span, lattice="chain").span.floor, exact_number(p, "p")
     if length < 2 or not 0 < short_rate <= 1:
@@ -119,10 +291,38 @@ def chain_biped_with_jumps(span: object, p: object, *, passing: bool) -> Rationa
     return Rational((1 - loss / length) / 2)
 
 
-def large_rate_unbinding_time(legs: object, rate: object) -> Rational:
+def large_rate_unbinding_time(legs: WholeNumber, rate: Number) -> Rational:
     """Return λ^(L-1)/L, the leading term of the mean unbinding time at large λ.
 
     The paper's large-λ probability of being attached is exp(-t / this).
+
+    Parameters
+    ----------
+    legs
+        The number of legs L.
+    rate
+        The rate λ at which a detached leg attaches. An attached leg detaches at rate 1.
+
+    Returns
+    -------
+    Rational
+        The leading term.
+
+    Raises
+    ------
+    InvalidValueError
+        If an argument is malformed or out of range.
+    TooLargeError
+        If the fraction would be unreasonably long.
+
+    References
+    ----------
+    T. Antal and P. L. Krapivsky, Molecular Spiders on the Plane, arXiv:1204.6429, Sec. VI.
+
+    Examples
+    --------
+    >>> print(large_rate_unbinding_time(4, 10))
+    250
     """
     count, attachment = (
         whole_number(legs, "legs", 1, limits.MAX_LEGS),
@@ -133,10 +333,25 @@ def large_rate_unbinding_time(legs: object, rate: object) -> Rational:
 
 
 def expression(name: str) -> sympy.Expr:
-    """Return one of the functions in `NAMES` as a SymPy expression in L, S, p and λ.
+    """Return one of the closed forms as a SymPy expression.
 
-    For `chain_biped_with_jumps` it is the form without passing.
+    Parameters
+    ----------
+    name
+        One of `NAMES`. For `chain_biped_with_jumps` the result is the form without passing.
 
+    Returns
+    -------
+    sympy.Expr
+        An expression in L, S, p and λ.
+
+    Raises
+    ------
+    InvalidValueError
+        If there is no such formula.
+
+    Examples
+    --------
     >>> expression("von_neumann_biped")
     1/2 - 1/(4*S)
     """
@@ -156,9 +371,7 @@ def expression(name: str) -> sympy.Expr:
         "large_rate_unbinding_time": rate ** (legs - 1) / legs,
         "von_neumann_biped": (1 - 1 / (2 * span)) / 2,
     }
-    if name not in NAMES:
-        raise InvalidValueError(f"unknown formula {quoted(name)}; choose {', '.join(NAMES)}")
-    return expressions[name]
+    return expressions[one_of(name, "formula", NAMES)]
 
 
 def _possible(spider: Spider) -> Spider:

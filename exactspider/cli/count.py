@@ -5,9 +5,10 @@ from typing import Any
 import click
 
 from exactspider.cli.common import limit_option
-from exactspider.cli.toolkit import echo_json, json_option, spider_options
+from exactspider.cli.toolkit import spider_options
 from exactspider.model.gait import vector_text
 from exactspider.model.spider import Spider
+from exactspider.support.commands import echo_json, json_option
 
 
 @click.command("count")

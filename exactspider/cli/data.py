@@ -5,7 +5,11 @@ from pathlib import Path
 import click
 
 from exactspider.cli.common import jobs_option
-from exactspider.cli.toolkit import progress_bar
+from exactspider.support.commands import (
+    echo_json,
+    json_option,
+    progress_bar,
+)
 
 _FOLDER = click.Path(file_okay=False, path_type=Path)
 
@@ -16,31 +20,40 @@ def command() -> None:
 
 
 @command.command("path")
-def show_path() -> None:
+@json_option
+def show_path(as_json: bool) -> None:
     """Print the folder of the shipped tables."""
     from exactspider.store.shipped import data_folder
 
-    click.echo(data_folder())
+    if as_json:
+        echo_json({"folder": str(data_folder())})
+    else:
+        click.echo(data_folder())
 
 
 @command.command("build")
 @click.option("--out", required=True, type=_FOLDER, help="The folder to write to.")
 @jobs_option
-def build(out: Path, jobs: str) -> None:
+@json_option
+def build(out: Path, jobs: str, as_json: bool) -> None:
     """Compute all tables afresh, which takes minutes."""
     from exactspider.support.executors import open_executor
     from exactspider.tables import datapackage
 
     with open_executor(jobs) as executor, progress_bar() as progress:
         size = datapackage.build(out, executor, progress)
-    click.echo(f"Wrote {size:,} bytes to {out}")
+    if as_json:
+        echo_json({"folder": str(out), "bytes": size})
+    else:
+        click.echo(f"Wrote {size:,} bytes to {out}")
 
 
 @command.command("check")
 @click.argument("folder", required=False, type=_FOLDER)
 @click.option("--quick", is_flag=True, help="Check only the hashes and the cheap rows.")
 @jobs_option
-def check(folder: Path | None, quick: bool, jobs: str) -> None:
+@json_option
+def check(folder: Path | None, quick: bool, jobs: str, as_json: bool) -> None:
     """Check the tables, or a copy in FOLDER, against fresh computation."""
     from exactspider.store.shipped import data_folder
     from exactspider.support.executors import open_executor
@@ -48,6 +61,9 @@ def check(folder: Path | None, quick: bool, jobs: str) -> None:
 
     with open_executor(jobs) as executor, progress_bar() as progress:
         checked, faults = audit(folder or data_folder(), quick, executor, progress)
-    click.echo("\n".join([*faults, f"{checked:,} spiders checked, {len(faults):,} fault(s)"]))
+    if as_json:
+        echo_json({"checked": checked, "faults": faults})
+    else:
+        click.echo("\n".join([*faults, f"{checked:,} spiders checked, {len(faults):,} fault(s)"]))
     if faults:
         raise SystemExit(1)

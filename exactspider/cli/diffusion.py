@@ -6,16 +6,17 @@ from typing import Any
 import click
 
 from exactspider.cli.common import echo_bounds, echo_exact, limit_option, no_cache_option
-from exactspider.cli.toolkit import (
-    echo_json,
-    json_option,
-    progress_bar,
-    spider_options,
-    start_option,
-)
+from exactspider.cli.toolkit import spider_options, start_option
 from exactspider.model.gait import vector_text
 from exactspider.model.results import ClassBounds, ClosedClass, Diffusion, Enclosure
 from exactspider.model.spider import Spider
+from exactspider.observables.diffusion.options import SOLVERS, Options
+from exactspider.support.commands import (
+    Suggested,
+    echo_json,
+    json_option,
+    progress_bar,
+)
 from exactspider.support.rational import Rational, shortened
 
 _KIND_NOTES = {
@@ -32,7 +33,11 @@ _MOST_CLASSES_SHOWN = 12
 @click.option("--digits", metavar="N", help="Prove N digits; reaches far larger spiders.")
 @no_cache_option
 @click.option(
-    "--solver", default="auto", metavar="NAME", help="Force dense or lifting (default: by size)."
+    "--solver",
+    type=Suggested(SOLVERS),
+    default="auto",
+    metavar="NAME",
+    help="Force dense or lifting (default: by size).",
 )
 @click.option("--no-symmetry", is_flag=True, help="Solve without reducing by symmetry.")
 @click.option("--no-checkpoint", is_flag=True, help="Neither save nor resume a long solve.")
@@ -52,7 +57,6 @@ def command(
       exactspider diffusion --legs 8 --span 4 --digits 30
     """
     from exactspider.observables.diffusion.lookup import enclosure, exact_result
-    from exactspider.observables.diffusion.options import Options
     from exactspider.store.records import result_record, spider_record
 
     result: Diffusion | Enclosure
@@ -77,7 +81,7 @@ def command(
     _echo_classes(classes, result.digits if isinstance(result, Enclosure) else 0)
     if isinstance(result, Diffusion) and result.transient:
         click.echo(f"{result.transient:,} configuration(s) are transient.")
-    rates = "rate 1 per direction; " * spider.has_plain_gait
+    rates = "rate 1 per direction; " if spider.has_plain_gait else ""
     moment = "<R^2>" if spider.has_symmetric_gait else "variance of R"
     click.echo(f"Spider: {spider}")
     click.echo(

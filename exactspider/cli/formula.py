@@ -5,14 +5,15 @@ from fractions import Fraction
 
 import click
 
+from exactspider import closed_forms
 from exactspider.cli.common import echo_exact
-from exactspider.cli.toolkit import echo_json, json_option
 from exactspider.errors import InvalidValueError
+from exactspider.support.commands import Suggested, echo_json, json_option
 from exactspider.support.rational import Rational
 
 
 @click.command("formula")
-@click.argument("name", required=False)
+@click.argument("name", type=Suggested(closed_forms.NAMES), required=False)
 @click.option("--legs", metavar="L", help="Number of legs.")
 @click.option("--span", metavar="S", help="Most distance between legs.")
 @click.option("--p", metavar="P", help="Rate of the short hops.")
@@ -26,8 +27,6 @@ def command(name: str | None, as_json: bool, **options: object) -> None:
     Example:
       exactspider formula chain --legs 3 --span 4
     """
-    from exactspider import closed_forms
-
     given = {option: value for option, value in options.items() if value is not None}
     key = None if name is None else name.replace("-", "_")
     if not given:

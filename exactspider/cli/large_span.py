@@ -5,21 +5,18 @@ from typing import Any
 import click
 
 from exactspider.cli.common import jobs_option, limit_option, no_cache_option, plot_option
-from exactspider.cli.toolkit import (
-    echo_json,
-    json_option,
-    lattice_option,
-    metric_option,
-    progress_bar,
-)
+from exactspider.cli.toolkit import lattice_option, metric_option
 from exactspider.model.ranges import read_leg_counts
+from exactspider.support.commands import echo_json, json_option, progress_bar
 
 _SHOWN_DIGITS = 7
 
 
 @click.command("large-span")
 @click.option("--legs", required=True, metavar="LIST", help="Leg counts: 3 or 3,4.")
-@click.option("--span", required=True, metavar="LIST", help="At least six spans, e.g. 2..16.")
+@click.option(
+    "--span", "--spans", required=True, metavar="LIST", help="At least six spans, e.g. 2..16."
+)
 @metric_option
 @lattice_option
 @plot_option

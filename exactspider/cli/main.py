@@ -3,7 +3,7 @@
 import click
 
 from exactspider import __version__
-from exactspider.cli.toolkit import Program
+from exactspider.support.commands import Program
 
 _COMMANDS = (
     "diffusion",

@@ -1,26 +1,43 @@
 """exactspider memory"""
 
 from dataclasses import asdict
-from typing import Any
+from typing import Any, get_args
 
 import click
 
 from exactspider.cli.common import echo_exact
-from exactspider.cli.toolkit import echo_json, json_option, progress_bar, spider_options
+from exactspider.cli.toolkit import spider_options
 from exactspider.errors import InvalidValueError
 from exactspider.model.spider import Spider
+from exactspider.support.commands import (
+    Suggested,
+    echo_json,
+    json_option,
+    progress_bar,
+)
+from exactspider.support.inputs import StartOn
 
 _LABELS = {"time": "Mean time", "visited": "Mean sites visited", "msd": "<R^2>"}
 
 
 @click.command("memory")
 @spider_options
-@click.option("--start", required=True, metavar="SITES", help='Where the legs start: "0,0 1,0".')
+@click.option(
+    "--start",
+    required=True,
+    type=Suggested(["uniform"]),
+    metavar="SITES",
+    help='Where the legs start, e.g. "0,0 1,0"; or uniform, for the mean over all starts.',
+)
 @click.option("--r", default="1", metavar="R", help="Rate on a new site; 1 on a revisited one.")
 @click.option("--hops", metavar="N", help="Give means at the N-th hop.")
 @click.option("--sites", metavar="N", help="On the chain, the mean time to visit N sites.")
 @click.option(
-    "--start-on", default="substrates", metavar="KIND", help="substrates (default) or products."
+    "--start-on",
+    type=Suggested(get_args(StartOn)),
+    default="substrates",
+    metavar="KIND",
+    help="substrates (default) or products.",
 )
 @click.option("--max-states", metavar="N", help="Replace the size limit.")
 @json_option
@@ -47,9 +64,10 @@ def command(
         raise InvalidValueError("give one of --hops and --sites")
     arguments = rule if max_states is None else {**rule, "max_states": max_states}
     with progress_bar() as progress:
-        if sites is None:
+        if hops is not None:
             means = asdict(after_hops(spider, hops=hops, progress=progress, **arguments))
         else:
+            assert sites is not None
             means = {"time": time_to_visit(spider, sites, progress=progress, **arguments)}
     if as_json:
         echo_json(spider_record(spider) | rule | {name: str(mean) for name, mean in means.items()})

@@ -5,22 +5,22 @@ from typing import Any
 import click
 
 from exactspider.cli.common import echo_bounds, echo_exact, limit_option, proven_digits_option
-from exactspider.cli.toolkit import (
+from exactspider.cli.toolkit import spider_options, start_option
+from exactspider.errors import InvalidValueError
+from exactspider.model.spider import Spider, chosen_start
+from exactspider.support.commands import (
     echo_json,
     json_option,
     progress_bar,
-    spider_options,
-    start_option,
+    times_option,
 )
-from exactspider.errors import InvalidValueError
-from exactspider.model.spider import Spider
 from exactspider.support.inputs import non_negative_number, significant_digits
 from exactspider.support.rational import Rational, decimal_text
 
 
 @click.command("msd")
 @spider_options
-@click.option("--time", "time_lists", multiple=True, metavar="T,...", help="Times, e.g. 0.5,1,10.")
+@times_option("Times, e.g. 0.5,1,10.")
 @start_option
 @click.option("--offset", is_flag=True, help="The limit of <R^2> - 2dDt, and a in 2dDt(1 + a/t).")
 @proven_digits_option
@@ -28,7 +28,7 @@ from exactspider.support.rational import Rational, decimal_text
 @json_option
 def command(
     spider: Spider,
-    time_lists: tuple[str, ...],
+    times: list[str],
     start: str | None,
     offset: bool,
     digits: str,
@@ -47,7 +47,8 @@ def command(
     from exactspider.observables.msd.offset import slope_and_offset
     from exactspider.store.records import bounds_record, spider_record
 
-    times = [non_negative_number(t, "time") for text in time_lists for t in text.split(",")]
+    durations = [non_negative_number(time, "time") for time in times]
+    start = None if chosen_start(spider, start) is None else start
     wanted = significant_digits(digits)
     if not times and not offset:
         raise InvalidValueError("give --time, --offset or both")
@@ -56,12 +57,12 @@ def command(
     fractions: dict[str, Rational | None] = {}
     with progress_bar() as progress:
         shared = {"max_configurations": max_configurations, "progress": progress}
-        curve = msd_curve(spider, times, start=start, digits=wanted, **shared) if times else ()
+        curve = msd_curve(spider, durations, start=start, digits=wanted, **shared) if times else ()
         if offset:
             slope, constant = slope_and_offset(spider, **shared)
             fractions["offset"] = Rational.from_flint(constant)
             fractions["a"] = Rational.from_flint(constant / slope) if slope else None
-    points = list(zip(times, curve, strict=True))
+    points = list(zip(durations, curve, strict=True))
     if as_json:
         rows = [{"time": str(time), **bounds_record(bounds, wanted)} for time, bounds in points]
         exact = {name: None if value is None else str(value) for name, value in fractions.items()}

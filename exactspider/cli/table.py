@@ -5,23 +5,32 @@ from typing import Any
 import click
 
 from exactspider.cli.common import jobs_option, limit_option, no_cache_option, plot_option
-from exactspider.cli.toolkit import lattice_option, metric_option, progress_bar
+from exactspider.cli.toolkit import centipede_option, lattice_option, metric_option
+from exactspider.errors import InvalidValueError
+from exactspider.support.commands import (
+    Suggested,
+    json_option,
+    progress_bar,
+)
+from exactspider.tables.export import FORMATS, renderer
 
 
 @click.command("table")
 @click.option("--legs", required=True, metavar="LIST", help="Leg counts: 3, 2..5 or 2,4,6..8.")
 @click.option(
     "--span",
+    "--spans",
     required=True,
     metavar="LIST",
     help="Spans, likewise. A Euclidean range means every lattice distance in it.",
 )
 @metric_option
 @lattice_option
+@centipede_option
 @click.option(
     "--format",
     "format_name",
-    default="terminal",
+    type=Suggested(FORMATS),
     metavar="F",
     help="terminal (default), csv, json, markdown or latex.",
 )
@@ -31,10 +40,12 @@ from exactspider.cli.toolkit import lattice_option, metric_option, progress_bar
 @click.option("--scheduler", metavar="ADDRESS", help="Compute on this Dask scheduler.")
 @no_cache_option
 @limit_option
+@json_option
 def command(
     legs: str,
     span: str,
-    format_name: str,
+    format_name: str | None,
+    as_json: bool,
     plot: str | None,
     jobs: str,
     scheduler: str | None,
@@ -53,9 +64,12 @@ def command(
     """
     from exactspider.support.executors import open_executor
     from exactspider.support.pictures import check_picture_path
-    from exactspider.tables.export import renderer
     from exactspider.tables.sweep import table
 
+    if as_json and format_name not in (None, "json"):
+        raise InvalidValueError("give either --json or --format, not both")
+    if format_name is None:
+        format_name = "json" if as_json else "terminal"
     renderer(format_name)
     if plot is not None:
         check_picture_path(plot)

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from exactspider.cli.common import echo_bounds, echo_exact, proven_digits_option
-from exactspider.cli.toolkit import echo_json, json_option
 from exactspider.errors import InvalidValueError
 from exactspider.model.bounds import Bounds
 from exactspider.observables.unbinding import moments as unbinding
+from exactspider.support.commands import echo_json, json_option, times_option
 from exactspider.support.inputs import non_negative_number, significant_digits, whole_number
 from exactspider.support.rational import Rational, decimal_text, shortened, to_flint
 
@@ -27,7 +27,7 @@ _MOST_TERMS_SHOWN = 8
 @click.option("--variance", is_flag=True, help="Also the variance of the time.")
 @click.option("--moment", metavar="K", help="Also the mean of the time to the power K.")
 @click.option("--decay", is_flag=True, help="Also the slowest decay rate; needs --rate.")
-@click.option("--time", metavar="T", help="Also the chance of being attached at T; needs --rate.")
+@times_option("Also the chance of being attached at these times; needs --rate.")
 @proven_digits_option
 @json_option
 def command(legs: str, rate: str | None, attached: str | None, as_json: bool, **asked: Any) -> None:
@@ -45,7 +45,8 @@ def command(legs: str, rate: str | None, attached: str | None, as_json: bool, **
     count, digits = whole_number(legs, "legs", 1), significant_digits(asked["digits"])
     start = unbinding.read_attached(attached, count)
     attachment = None if rate is None else non_negative_number(rate, "rate")
-    enclosed = _enclosures(count, attachment, start, asked["decay"], asked["time"], digits)
+    times = [non_negative_number(time, "time") for time in asked["times"]]
+    enclosed = _enclosures(count, attachment, start, asked["decay"], times, digits)
     polynomials = {"mean": unbinding.moment_polynomial(count, 1, start)}
     if asked["variance"]:
         polynomials["variance"] = unbinding.variance_polynomial(count, start)
@@ -64,10 +65,17 @@ def command(legs: str, rate: str | None, attached: str | None, as_json: bool, **
             record[name] = str(unbinding.evaluate(polynomial, attachment))
         else:
             echo_exact(label, unbinding.evaluate(polynomial, attachment))
-    for name, (bounds, asymptotic) in enclosed.items():
-        record[name] = bounds_record(bounds, digits) | {"large_rate_form": asymptotic}
+    for time, bounds, asymptotic in enclosed:
+        entry = bounds_record(bounds, digits) | {"large_rate_form": asymptotic}
+        if time is None:
+            label, record["decay_rate"] = "Decay rate", entry
+        else:
+            label = f"Attached probability at t = {decimal_text(time)}"
+            record.setdefault("attached_probabilities", []).append({"time": str(time), **entry})
+            if len(times) == 1:
+                label, record["attached_probability"] = "Attached probability", entry
         if not as_json:
-            echo_bounds(name.replace("_", " ").capitalize(), bounds, digits)
+            echo_bounds(label, bounds, digits)
             if asymptotic is not None:
                 click.echo(f"  (the paper's large-lambda form gives {asymptotic})")
     if as_json:
@@ -81,11 +89,11 @@ def command(legs: str, rate: str | None, attached: str | None, as_json: bool, **
 
 
 def _enclosures(
-    legs: int, rate: Rational | None, attached: int, decay: bool, time: str | None, digits: int
-) -> dict[str, tuple[Bounds, str | None]]:
-    """Return the bounds that were asked for, each with the paper's approximation."""
-    if not decay and time is None:
-        return {}
+    legs: int, rate: Rational | None, attached: int, decay: bool, times: list[Rational], digits: int
+) -> list[tuple[Rational | None, Bounds, str | None]]:
+    """List the time (None for the decay rate), the bounds and the paper's approximation."""
+    if not decay and not times:
+        return []
     if rate is None:
         raise InvalidValueError("--decay and --time need --rate")
     from flint import arb
@@ -94,16 +102,15 @@ def _enclosures(
     from exactspider.observables.unbinding.survival import attached_probability, decay_rate
 
     lifetime = large_rate_unbinding_time(legs, rate)
-    found = {}
+    found: list[tuple[Rational | None, Bounds, str | None]] = []
     if decay:
         asymptotic = decimal_text(1 / lifetime, 6) if lifetime else None
-        found["decay_rate"] = decay_rate(legs, rate, digits=digits), asymptotic
-    if time is not None:
-        duration = non_negative_number(time, "time")
+        found.append((None, decay_rate(legs, rate, digits=digits), asymptotic))
+    for duration in times:
         bounds = attached_probability(legs, rate, duration, attached=attached, digits=digits)
         exponential = arb(to_flint(-duration / lifetime)).exp() if lifetime else None
         asymptotic = None if exponential is None else exponential.str(6, radius=False)
-        found["attached_probability"] = bounds, asymptotic
+        found.append((duration, bounds, asymptotic))
     return found
 
 

@@ -13,7 +13,7 @@ from exactspider.errors import InvalidValueError, TooLargeError
 from exactspider.model.spider import Configuration, Spider, require_spider
 from exactspider.network.graph import HopKinds, Network
 from exactspider.support.arrays import exact_integers, group_sums, running_offsets
-from exactspider.support.inputs import chosen_limit, quoted
+from exactspider.support.inputs import WholeNumber, chosen_limit, quoted
 from exactspider.support.progress import Progress, silent
 from exactspider.support.rational import Rational
 
@@ -46,18 +46,35 @@ def network_of(walker: Spider | Network, limit: int, progress: Progress = silent
     )
 
 
-def _small_network(spider: Spider, max_configurations: int | None) -> Network:
+def _small_network(spider: Spider, max_configurations: WholeNumber | None) -> Network:
     limit = chosen_limit(max_configurations, limits.GRAPH_CONFIGURATIONS)
     return network_of(require_spider(spider), limit)
 
 
 def configuration_graph(
-    spider: Spider, *, max_configurations: int | None = None
+    spider: Spider, *, max_configurations: WholeNumber | None = None
 ) -> networkx.MultiDiGraph[Any]:
-    """Return the configuration graph, with one edge per legal hop.
+    """Return the graph of a spider's configurations, with one edge for each legal hop.
 
-    A node is a sorted tuple of leg coordinates, the first at the origin. An edge has the hop's
-    `rate` and the `shift` of the centre in lattice coordinates.
+    Parameters
+    ----------
+    spider
+        The spider.
+    max_configurations
+        Replaces the default limit on the number of configurations.
+
+    Returns
+    -------
+    networkx.MultiDiGraph
+        A node is a sorted tuple of leg coordinates, the first at the origin. An edge has the
+        hop's `rate`, and the `shift` of the centre in lattice coordinates.
+
+    Raises
+    ------
+    ImpossibleSpiderError
+        If the legs do not fit within the span.
+    TooLargeError
+        If there are more configurations than the limit.
 
     Examples
     --------
@@ -68,9 +85,32 @@ def configuration_graph(
 
 
 def hop_rates(
-    spider: Spider, *, max_configurations: int | None = None
+    spider: Spider, *, max_configurations: WholeNumber | None = None
 ) -> dict[Configuration, Rational]:
-    """Return each configuration's total hop rate, as in the paper's appendix.
+    """Return the total rate of the hops out of each configuration.
+
+    Parameters
+    ----------
+    spider
+        The spider.
+    max_configurations
+        Replaces the default limit on the number of configurations.
+
+    Returns
+    -------
+    dict
+        The rates by configuration, which is a sorted tuple of leg coordinates.
+
+    Raises
+    ------
+    ImpossibleSpiderError
+        If the legs do not fit within the span.
+    TooLargeError
+        If there are more configurations than the limit.
+
+    References
+    ----------
+    T. Antal and P. L. Krapivsky, Molecular Spiders on the Plane, arXiv:1204.6429, the appendix.
 
     Examples
     --------

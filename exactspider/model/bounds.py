@@ -7,18 +7,36 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from exactspider.support.rational import Rational, decimal_text, round_significant
+from exactspider.support.rational import (
+    Rational,
+    decimal_text,
+    formatted,
+    is_decimal_format,
+    latex_decimal,
+    round_significant,
+)
 
 if TYPE_CHECKING:
     from flint import arb
 
 # Outward rounding to this many digits beyond those asked for widens an interval by under 1 %.
 _GUARD_DIGITS = 3
+_BRIEF_DIGITS = 15
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Bounds:
-    """A proven enclosure: the true value lies in ``[lower, upper]``."""
+    """A proven enclosure: the true value lies in ``[lower, upper]``.
+
+    `float` gives the midpoint. A format such as ``.4f`` gives the correctly rounded value where
+    both ends round to it, and otherwise both ends, rounded outward.
+
+    Examples
+    --------
+    >>> bounds = Bounds(Rational(18694, 10**5), Rational(18696, 10**5))
+    >>> float(bounds), f"{bounds:.3f}", f"{bounds:.4f}"
+    (0.18695, '0.187', '[0.1869, 0.1870]')
+    """
 
     lower: Rational
     upper: Rational
@@ -37,6 +55,33 @@ class Bounds:
 
     def __str__(self) -> str:
         return "[{}, {}]".format(*self.decimals(self._agreeing_digits()))
+
+    def __repr__(self) -> str:
+        return f"<Bounds {self.brief}>"
+
+    def _repr_latex_(self) -> str:
+        return f"$\\left[{', '.join(map(latex_decimal, self._brief_ends))}\\right]$"
+
+    def __float__(self) -> float:
+        return float(self.midpoint)
+
+    def __format__(self, format_spec: str, /) -> str:
+        if not is_decimal_format(format_spec):
+            return format(str(self), format_spec)
+        lower, upper = Rational(self.lower), Rational(self.upper)
+        if format(lower, format_spec) == format(upper, format_spec):
+            return format(lower, format_spec)
+        floor = formatted(lower, format_spec, decimal.ROUND_FLOOR)
+        return f"[{floor}, {formatted(upper, format_spec, decimal.ROUND_CEILING)}]"
+
+    @property
+    def brief(self) -> str:
+        """The interval as text, rounded outward to at most 15 digits."""
+        return "[{}, {}]".format(*self._brief_ends)
+
+    @property
+    def _brief_ends(self) -> tuple[str, str]:
+        return self.decimals(min(self._agreeing_digits(), _BRIEF_DIGITS - _GUARD_DIGITS))
 
     @property
     def midpoint(self) -> Rational:

@@ -1,10 +1,12 @@
 """Gaits: the hop vectors that a leg may try, each with its rate."""
 
 from collections.abc import Iterable, Mapping
+from typing import Any, TypeAlias
 
 from exactspider.errors import InvalidValueError
 from exactspider.model.lattice import Lattice
 from exactspider.support.inputs import (
+    Number,
     Vector,
     components,
     lattice_vector,
@@ -15,6 +17,10 @@ from exactspider.support.inputs import (
 from exactspider.support.rational import Rational
 
 Gait = tuple[tuple[Vector, Rational], ...]
+# The keys of a Mapping are invariant, so no one type would admit both ints and tuples of them.
+GaitLike: TypeAlias = (
+    Mapping[Any, Number] | Iterable[tuple[Iterable[Number] | Number, Number]] | str
+)
 
 
 def plain_gait(lattice: Lattice) -> Gait:

@@ -22,6 +22,9 @@ class Lattice:
     dimension: int
     oblique: bool = False
 
+    def __repr__(self) -> str:
+        return f"<Lattice {self.name}>"
+
     @property
     def gram(self) -> tuple[tuple[Fraction, ...], ...]:
         """The dot products of the basis vectors."""
@@ -103,7 +106,9 @@ def metric_formula(metric: str, lattice: Lattice) -> str:
     if lattice.dimension == 1:
         return "|dx|"
     if metric == EUCLIDEAN:
-        terms = [f"{axis}^2" for axis in axes] + ["dx*dy"] * lattice.oblique
+        terms = [f"{axis}^2" for axis in axes]
+        if lattice.oblique:
+            terms.append("dx*dy")
         return f"sqrt({' + '.join(terms)})"
     lengths = [f"|{axis}|" for axis in axes]
     return " + ".join(lengths) if metric == MANHATTAN else f"max({', '.join(lengths)})"

@@ -3,14 +3,16 @@
 import math
 from collections.abc import Iterable, Iterator
 from itertools import islice
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 from exactspider import limits
 from exactspider.errors import InvalidValueError, TooLargeError
 from exactspider.model.lattice import EUCLIDEAN, Lattice
 from exactspider.model.span import Span, is_squared_distance, read_span, squared_span
-from exactspider.support.inputs import quoted, whole_number
+from exactspider.support.inputs import Number, quoted, whole_number
 
+# One value, several, or text with ranges.
+Values: TypeAlias = Number | Iterable[Number]
 Value = TypeVar("Value", int, Span)
 
 

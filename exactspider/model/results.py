@@ -1,16 +1,20 @@
 """The results of `diffusion` and `diffusion_bounds`."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from exactspider.errors import ClassesDifferError
 from exactspider.model.bounds import Bounds
-from exactspider.support.rational import Rational, decimal_text
+from exactspider.support.notebook import html_table
+from exactspider.support.rational import Rational, brief, decimal_text
+from exactspider.support.wording import counted
 
 Tensor = tuple[tuple[Rational, ...], ...]
 Velocity = tuple[Rational, ...]
 Kind = Literal["mobile", "caged", "frozen"]
+
+_MOST_CLASSES_SHOWN = 10
 
 
 def isotropic_tensor(value: Rational) -> Tensor:
@@ -18,7 +22,7 @@ def isotropic_tensor(value: Rational) -> Tensor:
     return (value, Rational(0)), (Rational(0), value)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class ClosedClass:
     """Configurations that reach each other and nothing else, with their exact transport.
 
@@ -43,8 +47,16 @@ class ClosedClass:
     velocity: Velocity
     example: Hashable
 
+    def __repr__(self) -> str:
+        return f"<ClosedClass of {self.size:,}, {self.kind}, D = {self.brief}>"
 
-@dataclass(frozen=True)
+    @property
+    def brief(self) -> str:
+        """D in a few characters."""
+        return brief(self.value)
+
+
+@dataclass(frozen=True, repr=False)
 class Diffusion:
     """The exact long-time motion of a spider or network.
 
@@ -67,6 +79,15 @@ class Diffusion:
     method: str
     source: str = "computed"
     reachable: tuple[int, ...] | None = None
+
+    def __repr__(self) -> str:
+        return f"<Diffusion {values_text(self.relevant_classes)}; {_origin(self)}>"
+
+    def _repr_html_(self) -> str:
+        return _classes_html(self.relevant_classes, _origin(self))
+
+    def __float__(self) -> float:
+        return float(self.value)
 
     @property
     def transient(self) -> int:
@@ -105,7 +126,7 @@ class Diffusion:
         )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class ClassBounds:
     """A closed class whose D is enclosed by `bounds`; `value` is the fraction where known."""
 
@@ -115,6 +136,14 @@ class ClassBounds:
     example: Hashable
     value: Rational | None = None
 
+    def __repr__(self) -> str:
+        return f"<ClassBounds of {self.size:,}, {self.kind}, D in {self.brief}>"
+
+    @property
+    def brief(self) -> str:
+        """The bounds on D in a few characters."""
+        return self.bounds.brief
+
     @classmethod
     def from_exact(cls, closed: ClosedClass, digits: int) -> "ClassBounds":
         """Round an exact result outward."""
@@ -122,7 +151,7 @@ class ClassBounds:
         return cls(closed.size, closed.kind, bounds, closed.example, closed.value)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Enclosure:
     """Proven digits of D for each closed class; the other fields are as in `Diffusion`."""
 
@@ -131,6 +160,12 @@ class Enclosure:
     digits: int
     method: str
     source: str = "computed"
+
+    def __repr__(self) -> str:
+        return f"<Enclosure {values_text(self.classes)}; {_origin(self)}>"
+
+    def _repr_html_(self) -> str:
+        return _classes_html(self.classes, _origin(self))
 
     @classmethod
     def from_exact(cls, result: Diffusion, digits: int) -> "Enclosure":
@@ -159,9 +194,34 @@ class Enclosure:
         return self.hull
 
 
+def values_text(classes: Sequence[ClosedClass | ClassBounds]) -> str:
+    """Say in a line what D is: its value, or its first few values if the classes differ."""
+    values = list(dict.fromkeys(closed.brief for closed in classes))
+    relation = "=" if isinstance(classes[0], ClosedClass) else "in"
+    if len(values) > 3:
+        values[3:] = ["..."]
+    text = f"D {relation} {' or '.join(values)}"
+    return text if len(classes) == 1 else f"{text} in {len(classes):,} closed classes"
+
+
+def _origin(result: Diffusion | Enclosure) -> str:
+    return f"{counted(result.configurations, 'configuration')}, {result.method}, {result.source}"
+
+
+def _classes_html(classes: Sequence[ClosedClass | ClassBounds], note: str) -> str:
+    shown = classes[:_MOST_CLASSES_SHOWN]
+    if len(shown) < len(classes):
+        note = f"The largest {len(shown)} of {len(classes):,} closed classes; {note}"
+    rows = [(closed.brief, closed.kind, f"{closed.size:,}") for closed in shown]
+    return html_table(("D", "closed class", "configurations"), rows, note)
+
+
 def _classes_differ(quantity: str, rows: list[tuple[int, str, Hashable]]) -> ClassesDifferError:
     """Build the error that lists each class's size, value and an example."""
-    shown = [f"size {size}: {value}, from {example}" for size, value, example in rows[:10]]
+    shown = [
+        f"size {size}: {value}, from {example}"
+        for size, value, example in rows[:_MOST_CLASSES_SHOWN]
+    ]
     if len(rows) > len(shown):
         shown.append(f"and {len(rows) - len(shown):,} more")
     return ClassesDifferError(

@@ -4,7 +4,8 @@ import math
 import re
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TypeAlias
+from functools import total_ordering
+from typing import SupportsFloat, TypeAlias
 
 from exactspider import limits
 from exactspider.errors import AmbiguousSpanError, InvalidValueError
@@ -22,9 +23,18 @@ _ROOT = re.compile(
 )
 
 
-@dataclass(frozen=True, order=True)
+@total_ordering
+@dataclass(frozen=True, eq=False, repr=False)
 class Span:
-    """A lattice distance, held as its square. It prints as ``2`` or ``sqrt(5)``."""
+    """A lattice distance, held as its square. It prints and compares as the number it is.
+
+    Examples
+    --------
+    >>> Span(4) == 2, Span(5) == math.sqrt(5), 2 < Span(5) < 2.5
+    (True, True, True)
+    >>> Span(5)
+    sqrt(5)
+    """
 
     squared: int
 
@@ -41,8 +51,40 @@ class Span:
     def __float__(self) -> float:
         return math.sqrt(self.squared)
 
-    def __str__(self) -> str:
+    def __int__(self) -> int:
+        return self.floor
+
+    def __repr__(self) -> str:
         return str(self.floor) if self.is_whole else f"sqrt({self.squared})"
+
+    def __eq__(self, other: object) -> bool:
+        square = _signed_square(other)
+        return NotImplemented if square is None else self.squared == square
+
+    def __lt__(self, other: SupportsFloat) -> bool:
+        square = _signed_square(other)
+        return NotImplemented if square is None else self.squared < square
+
+    def __hash__(self) -> int:
+        return hash(self.floor if self.is_whole else float(self))
+
+
+def _signed_square(number: object) -> Fraction | float | None:
+    """Return what a span's square is compared with, or None if `number` is no real number."""
+    if isinstance(number, Span):
+        return number.squared
+    if isinstance(number, str) or not isinstance(number, SupportsFloat):
+        return None
+    try:
+        return squared_span(number)[0]
+    except InvalidValueError:
+        pass
+    try:
+        # It is negative, infinite, or a constant such as π.
+        size = float(number)
+    except (TypeError, ValueError):
+        return None
+    return None if math.isnan(size) else size * abs(size)
 
 
 def is_squared_distance(number: int, lattice: Lattice) -> bool:

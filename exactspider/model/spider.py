@@ -1,6 +1,6 @@
 """The spider: legs, span, metric, lattice and gait, validated and in a standard form."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from functools import reduce
 from itertools import combinations, pairwise
@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 from exactspider import limits
 from exactspider.errors import InvalidStartError, InvalidValueError
-from exactspider.model.gait import Gait, gait_text, plain_gait, read_gait, vector_text
+from exactspider.model.gait import Gait, GaitLike, gait_text, plain_gait, read_gait, vector_text
 from exactspider.model.lattice import (
     EUCLIDEAN,
     LATTICES,
@@ -21,10 +21,11 @@ from exactspider.model.lattice import (
     point_group,
     transform,
 )
-from exactspider.model.span import Span, read_span
+from exactspider.model.span import Span, SpanLike, read_span
 from exactspider.support.inputs import (
     Number,
     Vector,
+    WholeNumber,
     components,
     lattice_vector,
     quoted,
@@ -36,6 +37,8 @@ from exactspider.support.wording import counted
 Configuration = tuple[Vector, ...]
 # Leg coordinates: a sequence such as [(0, 0), (1, 0)], or text such as "0,0 1,0".
 Sites: TypeAlias = Iterable[Iterable[Number] | Number] | str
+# Where a walker begins: a spider's legs, a network's state, or for a spider "uniform".
+Start: TypeAlias = Sites | Hashable
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -85,12 +88,12 @@ class Spider:
 
     def __init__(
         self,
-        legs: object,
-        span: object,
+        legs: WholeNumber,
+        span: SpanLike,
         metric: str | None = None,
         lattice: str = "square",
         *,
-        gait: object = None,
+        gait: GaitLike | None = None,
         passing: bool = True,
         centipede: bool = False,
     ) -> None:
@@ -170,13 +173,28 @@ class Spider:
         """Whether every hop has the same rate as its reverse."""
         return set(self.gait) == {(tuple(-x for x in hop), rate) for hop, rate in self.gait}
 
-    def check_start(self, start: object) -> Configuration:
-        """Read leg coordinates (a sequence, or text like ``"0,0 1,0"``), keeping their order.
+    def check_start(self, start: Start) -> Configuration:
+        """Read a placement of this spider's legs.
+
+        Parameters
+        ----------
+        start
+            Leg coordinates, as a sequence or as text like ``"0,0 1,0"``.
+
+        Returns
+        -------
+        tuple
+            The coordinates of each leg, in the order given.
 
         Raises
         ------
         InvalidStartError
-            If they are not a legal placement of this spider's legs.
+            If they are not a legal placement of the legs.
+
+        Examples
+        --------
+        >>> Spider(legs=2, span=1).check_start("1,1 0,0")
+        ((1, 1), (0, 0))
         """
         items = words(start) if isinstance(start, str) else components(start)
         try:
@@ -212,6 +230,12 @@ def symmetry_matrices(spider: Spider) -> tuple[Matrix, ...]:
         for matrix in point_group(spider.geometry)
         if {(transform(matrix, hop), rate) for hop, rate in spider.gait} == set(spider.gait)
     )
+
+
+def chosen_start(walker: object, start: Start | None) -> Start | None:
+    """Return None for a spider's "uniform" start, which is another way to choose none."""
+    is_uniform = isinstance(start, str) and start.strip().lower() == "uniform"
+    return None if is_uniform and isinstance(walker, Spider) else start
 
 
 def require_spider(value: object) -> Spider:

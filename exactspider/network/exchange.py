@@ -9,7 +9,7 @@ import networkx
 
 from exactspider.errors import InvalidNetworkError, InvalidValueError
 from exactspider.network.hop_list import Hop, HopList, Shift, read_gram
-from exactspider.support.inputs import components, exact_number, non_negative_number, quoted
+from exactspider.support.inputs import any_number, components, non_negative_number, quoted
 
 
 def read_networkx(graph: networkx.DiGraph[Any]) -> HopList:
@@ -34,7 +34,7 @@ def _read_edge(source: object, target: object, data: dict[str, Any]) -> tuple[Sh
         for name in ("rate", "shift"):
             if name not in data:
                 raise InvalidValueError(f"it has no {name!r}")
-        shift = tuple(exact_number(x, "shift") for x in components(data["shift"]))
+        shift = tuple(any_number(x, "shift") for x in components(data["shift"]))
         if not shift:
             raise InvalidValueError("its shift is empty")
         return shift, non_negative_number(data["rate"], "rate")

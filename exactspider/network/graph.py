@@ -71,9 +71,17 @@ class Network:
     def from_networkx(cls, graph: networkx.DiGraph[Any]) -> Network:
         """Read a `MultiDiGraph` or `DiGraph` whose edges have a `rate` and a `shift`.
 
-        Nodes may be any hashable labels. A shift is a sequence of rationals, or one rational in
-        one dimension. The basis is orthonormal unless ``graph.graph["gram"]`` gives the dot
-        products of its vectors.
+        Parameters
+        ----------
+        graph
+            Nodes may be any hashable labels. A shift is a sequence of rationals, or one rational
+            in one dimension. The basis is orthonormal unless ``graph.graph["gram"]`` gives the dot
+            products of its vectors.
+
+        Returns
+        -------
+        Network
+            The walker, which `diffusion` and `msd` take in place of a spider.
 
         Raises
         ------
@@ -92,7 +100,20 @@ class Network:
         return assemble(read_networkx(graph))
 
     def to_networkx(self) -> networkx.MultiDiGraph[Any]:
-        """Return a `MultiDiGraph` that `from_networkx` reads back."""
+        """Return a `MultiDiGraph` that `from_networkx` reads back.
+
+        Returns
+        -------
+        networkx.MultiDiGraph
+            One edge for each hop, with its `rate` and `shift`.
+
+        Examples
+        --------
+        >>> import exactspider
+        >>> graph = exactspider.configuration_graph(exactspider.Spider(legs=2, span=1))
+        >>> print(Network.from_networkx(graph).to_networkx())
+        MultiDiGraph with 4 nodes and 16 edges
+        """
         from exactspider.network.exchange import write_networkx
 
         return write_networkx(list_of_hops(self))

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from exactspider.errors import InvalidNetworkError
-from exactspider.support.inputs import components, exact_number
+from exactspider.support.inputs import any_number, components
 from exactspider.support.rational import to_flint
 
 Shift = tuple[Fraction, ...]
@@ -40,7 +40,7 @@ def read_gram(value: object, hops: Sequence[Hop]) -> Gram:
         axes = range(max(dimensions, default=1))
         return tuple(tuple(Fraction(i == j) for j in axes) for i in axes)
     gram = tuple(
-        tuple(exact_number(x, "an entry of gram") for x in components(row))
+        tuple(any_number(x, "an entry of gram") for x in components(row))
         for row in components(value)
     )
     size = max(dimensions, default=len(gram))

@@ -5,16 +5,32 @@ from exactspider.closed_forms import euclidean_biped_configurations
 from exactspider.configurations.sizes import count_at_least, has_count_formula
 from exactspider.model.lattice import EUCLIDEAN
 from exactspider.model.spider import Spider, require_spider
-from exactspider.support.inputs import chosen_limit
+from exactspider.support.inputs import WholeNumber, chosen_limit
 
 
-def count_configurations(spider: Spider, *, max_configurations: int | None = None) -> int:
-    """Count the sets of leg sites up to translation; 0 if the legs do not fit.
+def count_configurations(spider: Spider, *, max_configurations: WholeNumber | None = None) -> int:
+    """Count a spider's configurations: its sets of leg sites, up to translation.
+
+    Parameters
+    ----------
+    spider
+        The spider.
+    max_configurations
+        Replaces the default limit on the number of configurations.
+
+    Returns
+    -------
+    int
+        The number of configurations; 0 if the legs do not fit.
 
     Raises
     ------
     TooLargeError
-        If no formula applies and there are more than `max_configurations`.
+        If no formula applies and there are more configurations than the limit.
+
+    References
+    ----------
+    T. Antal and P. L. Krapivsky, Molecular Spiders on the Plane, arXiv:1204.6429, Sec. II.
 
     Examples
     --------

@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from exactspider import limits
 from exactspider.errors import InvalidValueError, MissingExtraError, WorkerError
-from exactspider.support.inputs import quoted, whole_number
+from exactspider.support.inputs import WholeNumber, quoted, whole_number
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -20,10 +20,33 @@ _CONNECT_SECONDS = 10
 
 
 @contextmanager
-def open_executor(jobs: object = 1, scheduler: str | None = None) -> Iterator[Executor | None]:
-    """Give an executor on `jobs` processes or on the Dask `scheduler`; None for one job.
+def open_executor(jobs: WholeNumber = 1, scheduler: str | None = None) -> Iterator[Executor | None]:
+    """Start workers for `table` or `run_tasks`. Leaving the block stops their work.
 
-    Leaving the block stops work that is still running.
+    Parameters
+    ----------
+    jobs
+        The number of local processes.
+    scheduler
+        The address of a Dask scheduler, to use in place of local processes.
+
+    Yields
+    ------
+    Executor or None
+        The executor, or None for one job, which then runs in this process.
+
+    Raises
+    ------
+    MissingExtraError
+        If a scheduler is named and Dask is not installed.
+    WorkerError
+        If the scheduler cannot be reached.
+
+    Examples
+    --------
+    >>> with open_executor(jobs=1) as executor:
+    ...     print(executor)
+    None
     """
     workers = whole_number(jobs, "jobs", 1, limits.MAX_JOBS)
     if scheduler is not None:
@@ -49,7 +72,32 @@ def open_executor(jobs: object = 1, scheduler: str | None = None) -> Iterator[Ex
 def run_tasks(
     function: Callable[[Item], Result], items: Iterable[Item], executor: Executor | None
 ) -> Generator[tuple[int, Result], None, None]:
-    """Yield the position and result of each item as it finishes; None works in this process."""
+    """Apply a function to each item, and give the results as they finish.
+
+    Parameters
+    ----------
+    function
+        What to compute. For other processes it must be possible to pickle it.
+    items
+        Its arguments, one for each task.
+    executor
+        Where to compute; None means in this process.
+
+    Yields
+    ------
+    tuple
+        The position of an item, and its result.
+
+    Raises
+    ------
+    WorkerError
+        If a worker is lost.
+
+    Examples
+    --------
+    >>> list(run_tasks(abs, [-3, 4], None))
+    [(0, 3), (1, 4)]
+    """
     if executor is None:
         yield from enumerate(map(function, items))
         return

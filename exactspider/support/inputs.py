@@ -33,16 +33,37 @@ def quoted(value: object) -> str:
     return reprlib.repr(value)
 
 
-def exact_number(value: object, name: str) -> Rational:
-    """Read an int, Fraction, NumPy, SymPy or FLINT number, or text, as an exact fraction.
+def exact_number(value: Number, name: str) -> Rational:
+    """Read a number as an exact fraction.
 
-    A float means the decimal it prints as. `name` is the argument's name in the error.
+    Parameters
+    ----------
+    value
+        An int, a Fraction, a NumPy, SymPy or FLINT number, or text such as ``"5/2"``, of any
+        length. A float means the decimal it prints as.
+    name
+        What to call the value in an error message.
+
+    Returns
+    -------
+    Rational
+        The value.
 
     Raises
     ------
     InvalidValueError
         If `value` is not a finite rational number.
+
+    Examples
+    --------
+    >>> print(exact_number(0.1, "the rate"))
+    1/10
     """
+    return any_number(value, name)
+
+
+def any_number(value: object, name: str) -> Rational:
+    """Like `exact_number`, for a value of which nothing is known yet."""
     if isinstance(value, bool):
         raise InvalidValueError(f"{name} must be a number, not {value}")
     if isinstance(value, Fraction):
@@ -84,7 +105,7 @@ def _number_from_text(text: str, name: str) -> Rational:
 
 def non_negative_number(value: object, name: str) -> Rational:
     """Like `exact_number`, and refuse a negative one."""
-    number = exact_number(value, name)
+    number = any_number(value, name)
     if number < 0:
         raise InvalidValueError(f"{name} must not be negative, but is {quoted(value)}")
     return number
@@ -92,7 +113,7 @@ def non_negative_number(value: object, name: str) -> Rational:
 
 def positive_number(value: object, name: str) -> Rational:
     """Like `exact_number`, and refuse one that is not above zero."""
-    number = exact_number(value, name)
+    number = any_number(value, name)
     if number <= 0:
         raise InvalidValueError(f"{name} must be positive, not {quoted(value)}")
     return number
@@ -100,7 +121,7 @@ def positive_number(value: object, name: str) -> Rational:
 
 def positive_float(value: object, name: str, *, or_zero: bool = False) -> float:
     """Read a positive number of a size that floating point multiplies safely."""
-    number = exact_number(value, name)
+    number = any_number(value, name)
     if Fraction(1, _LARGEST_FLOAT) <= number <= _LARGEST_FLOAT or (or_zero and number == 0):
         return float(number)
     wanted = "zero or positive" if or_zero else "positive"
@@ -112,7 +133,7 @@ def whole_number(
 ) -> int:
     """Read an integer between `minimum` and `maximum`, both included."""
     try:
-        number = exact_number(value, name)
+        number = any_number(value, name)
     except InvalidValueError:
         number = None
     if number is None or number.denominator != 1:

@@ -74,18 +74,18 @@ class Rational(Fraction):
         return f"Rational({integer_text(self.numerator)}, {integer_text(self.denominator)})"
 
     def __format__(self, format_spec: str, /) -> str:
-        match = _DECIMAL_FORMAT.search(format_spec)
-        if match is None:
-            aligned = re.search(r"^.?[<>^]", format_spec)
-            return format(str(self), format_spec if aligned else ">" + format_spec)
-        places, style = int(match["places"] or 6), match["style"]
-        digits = places + 4
-        if style in "fF%":
-            digits += len(integer_text(abs(self.numerator) // self.denominator))
-        # ROUND_05UP keeps the guard digits inexact, so the second rounding is still correct.
-        guarded = round_significant(self, digits, decimal.ROUND_05UP)
-        with decimal.localcontext(rounding=decimal.ROUND_HALF_EVEN):
-            return format(guarded, f"{format_spec[: match.start()]}.{places}{style}")
+        if is_decimal_format(format_spec):
+            return formatted(self, format_spec, decimal.ROUND_HALF_EVEN)
+        aligned = re.search(r"^.?[<>^]", format_spec)
+        return format(str(self), format_spec if aligned else ">" + format_spec)
+
+    def _repr_latex_(self) -> str:
+        parts = shortened(abs(self)).replace("...", r"\ldots ").split("/")
+        text = parts[0] if len(parts) == 1 else r"\frac{{{}}}{{{}}}".format(*parts)
+        sign = "-" if self < 0 else ""
+        if text.isdigit():
+            return f"${sign}{text}$"
+        return rf"${sign}{text} \approx {latex_decimal(decimal_text(self, 9))}$"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickle, (hex(self.numerator), hex(self.denominator))
@@ -130,6 +130,37 @@ def decimal_text(value: Fraction, digits: int = 15, rounding: str = decimal.ROUN
     """Write `value` correctly rounded to `digits` significant digits, or fewer if it ends early."""
     rounded = round_significant(value, digits, rounding)
     return format(rounded, "f" if -10 < rounded.adjusted() < digits else "e")
+
+
+def is_decimal_format(format_spec: str) -> bool:
+    """Tell whether a format asks for decimals, as ``.4f`` and ``>12.3e`` do."""
+    return _DECIMAL_FORMAT.search(format_spec) is not None
+
+
+def formatted(value: Fraction, format_spec: str, rounding: str) -> str:
+    """Apply a decimal format, rounding correctly in one of `decimal`'s modes."""
+    match = _DECIMAL_FORMAT.search(format_spec)
+    assert match is not None
+    places, style = int(match["places"] or 6), match["style"]
+    digits = places + 4
+    if style in "fF%":
+        digits += len(integer_text(abs(value.numerator) // value.denominator))
+    # ROUND_05UP keeps the guard digits inexact, so the second rounding is still correct.
+    guarded = round_significant(value, digits, decimal.ROUND_05UP)
+    with decimal.localcontext(rounding=rounding):
+        return format(guarded, f"{format_spec[: match.start()]}.{places}{style}")
+
+
+def latex_decimal(text: str) -> str:
+    """Typeset what `decimal_text` wrote."""
+    mantissa, _, exponent = text.partition("e")
+    return rf"{mantissa} \times 10^{{{int(exponent)}}}" if exponent else mantissa
+
+
+def brief(value: Fraction) -> str:
+    """Write a fraction in a few characters: whole if it is short, and otherwise rounded."""
+    is_short = max(abs(value.numerator), value.denominator) < 10**12
+    return str(value) if is_short else f"~{decimal_text(value, 12)}"
 
 
 def shortened(value: Fraction, width: int = 80) -> str:

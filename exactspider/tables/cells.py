@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from exactspider.model.results import ClassBounds, ClosedClass, Diffusion, Enclosure
+from exactspider.model.results import ClassBounds, ClosedClass, Diffusion, Enclosure, values_text
 from exactspider.model.spider import Spider
 from exactspider.support.rational import decimal_text, round_significant
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Cell:
     """A spider and its result, or the `note` that says why there is none."""
 
@@ -16,6 +16,10 @@ class Cell:
     status: Literal["exact", "bounds", "impossible", "too-large"]
     result: Diffusion | Enclosure | None = None
     note: str = ""
+
+    def __repr__(self) -> str:
+        outcome = values_text(self.classes) if self.classes else self.status
+        return f"<Cell L = {self.spider.legs}, S = {self.spider.span}: {outcome}>"
 
     @property
     def classes(self) -> tuple[ClosedClass | ClassBounds, ...]:

@@ -1,24 +1,30 @@
 """Tables as text: for terminals, Markdown and LaTeX as a grid, for CSV and JSON as rows."""
 
+from __future__ import annotations
+
 import csv
 import io
 import json
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from exactspider.errors import InvalidValueError
 from exactspider.model.results import ClassBounds, ClosedClass
 from exactspider.model.span import Span
 from exactspider.store.records import Record, result_record, spider_record
-from exactspider.support.inputs import quoted
+from exactspider.support.inputs import one_of
+from exactspider.support.notebook import html_table
 from exactspider.tables.cells import Cell, rounded_decimal
+
+if TYPE_CHECKING:
+    import pandas
 
 Renderer = Callable[[Sequence[Cell], int | None], str]
 
 DECIMAL_DIGITS = 20
 _LONGEST_SHOWN_FRACTION = 24
 _FALLBACK_DIGITS = 10
+_KIND_SUFFIXES = {"mobile": "", "caged": " caged", "frozen": " frozen"}
 _CSV_COLUMNS = (
     *("lattice", "metric", "metric_formula", "legs", "span", "span_squared", "status"),
     *("configurations", "class", "class_size", "kind", "D", "decimal"),
@@ -42,16 +48,7 @@ _LATEX = _Notation("${}$", r"{}/{}", r"\sqrt{{{}}}", r"\approx {}", "--")
 
 def renderer(name: str) -> Renderer:
     """Return the function that writes cells in the named format."""
-    renderers: dict[str, Renderer] = {
-        "terminal": _terminal,
-        "csv": _csv,
-        "json": _json,
-        "markdown": _markdown,
-        "latex": _latex,
-    }
-    if name not in renderers:
-        raise InvalidValueError(f"unknown format {quoted(name)}; choose {', '.join(renderers)}")
-    return renderers[name]
+    return FORMATS[one_of(name, "format", FORMATS)]
 
 
 def csv_text(columns: Sequence[str], rows: Iterable[dict[str, object]]) -> str:
@@ -85,7 +82,25 @@ def cell_rows(cell: Cell, digits: int) -> list[dict[str, object]]:
 
 def _csv(cells: Sequence[Cell], digits: int | None) -> str:
     rows = (row for cell in cells for row in cell_rows(cell, digits or DECIMAL_DIGITS))
-    return csv_text(_CSV_COLUMNS, rows)
+    return csv_text(_columns(cells), rows)
+
+
+def _columns(cells: Sequence[Cell]) -> tuple[str, ...]:
+    return (*_CSV_COLUMNS, "centipede") if cells[0].spider.centipede else _CSV_COLUMNS
+
+
+def data_frame(cells: Sequence[Cell], digits: int | None) -> pandas.DataFrame:
+    """Return the rows of the CSV format, with numbers where that has text."""
+    import pandas
+
+    rows = [row for cell in cells for row in cell_rows(cell, digits or DECIMAL_DIGITS)]
+    frame = pandas.DataFrame(rows, columns=_columns(cells))
+    # Counts can pass 2^53, so they must not go through the floats that pandas pads with.
+    for name in ("configurations", "class", "class_size"):
+        frame[name] = pandas.array([row.get(name) for row in rows])
+    frame["span"] = [float(Span(square)) for square in frame["span_squared"]]
+    frame["decimal"] = frame["decimal"].astype(float)
+    return frame
 
 
 def _json(cells: Sequence[Cell], digits: int | None) -> str:
@@ -125,7 +140,7 @@ def _cell_text(cell: Cell, digits: int | None, notation: _Notation) -> str:
     if cell.result is None:
         return notation.impossible if cell.status == "impossible" else "too large"
     values = Counter(
-        _class_text(closed, digits, notation) + f" {closed.kind}" * (closed.kind != "mobile")
+        _class_text(closed, digits, notation) + _KIND_SUFFIXES[closed.kind]
         for closed in cell.classes
     )
     return "; ".join(values)
@@ -152,6 +167,8 @@ def _notes(cells: Sequence[Cell], digits: int | None, notation: _Notation) -> li
         f"D for L legs and span S; {spider.metric} metric `{spider.metric_formula}`, "
         f"{spider.lattice} lattice; rate 1 per direction."
     ]
+    if spider.centipede:
+        notes.append("The span limits only neighbouring legs.")
     if digits is not None:
         notes.append(f"Correctly rounded to {digits} significant digits.")
     elif not all(_is_shown_whole(closed) for cell in cells for closed in cell.classes):
@@ -189,6 +206,12 @@ def _markdown(cells: Sequence[Cell], digits: int | None) -> str:
     return "\n".join([*lines, "", *_notes(cells, digits, _MARKDOWN), ""])
 
 
+def html(cells: Sequence[Cell], digits: int | None) -> str:
+    """Write the grid for a notebook."""
+    heading, *body = _grid(cells, digits, _MARKDOWN)
+    return html_table(heading, body, " ".join(_notes(cells, digits, _MARKDOWN)).replace("`", ""))
+
+
 def _latex(cells: Sequence[Cell], digits: int | None) -> str:
     heading, *body = (" & ".join(row) + r" \\" for row in _padded(_grid(cells, digits, _LATEX)))
     notes = [r"Needs \usepackage{booktabs}.", *_notes(cells, digits, _LATEX)]
@@ -199,3 +222,12 @@ def _latex(cells: Sequence[Cell], digits: int | None) -> str:
         r"\end{tabular}",
     ]
     return "\n".join([*lines, ""])
+
+
+FORMATS: dict[str, Renderer] = {
+    "terminal": _terminal,
+    "csv": _csv,
+    "json": _json,
+    "markdown": _markdown,
+    "latex": _latex,
+}

@@ -10,10 +10,12 @@ from typing import TYPE_CHECKING
 
 from exactspider.errors import InvalidValueError, TooLargeError
 from exactspider.model.bounds import Bounds
+from exactspider.model.ranges import Values
 from exactspider.model.results import Enclosure
 from exactspider.model.span import Span
 from exactspider.model.spider import Spider
-from exactspider.support.inputs import whole_number
+from exactspider.support.inputs import WholeNumber, whole_number
+from exactspider.support.notebook import html_table
 from exactspider.support.pictures import picture
 from exactspider.support.progress import Progress, silent
 from exactspider.support.rational import Rational
@@ -43,7 +45,7 @@ class SpanRow:
         return self.spider.span
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class LargeSpan:
     """Proven `rows`, and their extrapolation to infinite span, which is only an estimate.
 
@@ -56,6 +58,15 @@ class LargeSpan:
     amplitude_error: float
     too_large: tuple[Span, ...]
 
+    def __repr__(self) -> str:
+        size = f"{self.legs} legs at {len(self.rows)} spans"
+        return f"<LargeSpan of {size}, estimate {self.amplitude_text}>"
+
+    def _repr_html_(self) -> str:
+        rows = [(row.span, row.value.brief, row.scaled.brief) for row in self.rows]
+        note = f"{self.legs} legs. Estimate of the limit: {self.amplitude_text}"
+        return html_table(("S", "D", "S (D₁/L − D)"), rows, note)
+
     @property
     def amplitude_text(self) -> str:
         """The estimate and its error, to the digits that the error warrants."""
@@ -63,27 +74,73 @@ class LargeSpan:
         return f"{self.amplitude_estimate:.{places}f} ± {self.amplitude_error:.{places}f}"
 
     def plot(self, path: FilePath) -> None:
-        """Draw the rows against 1/S into a .png, .svg or .pdf file."""
+        """Draw the rows against 1/S.
+
+        Parameters
+        ----------
+        path
+            The file to write: .png, .svg or .pdf.
+
+        Raises
+        ------
+        InvalidValueError
+            If the name has another ending.
+        StorageError
+            If the file cannot be written.
+
+        Examples
+        --------
+        >>> large_span(2, "1..8").plot("biped.png")
+        """
         plot_large_spans([self], path)
 
 
 def large_span(
-    legs: object,
-    spans: object,
+    legs: WholeNumber,
+    spans: Values,
     *,
     metric: str | None = None,
     lattice: str = "square",
     executor: Executor | None = None,
     cache: bool = True,
-    max_configurations: int | None = None,
+    max_configurations: WholeNumber | None = None,
     progress: Progress = silent,
 ) -> LargeSpan:
-    """Tabulate S·(1/L - D) over `spans`, and estimate its limit. Arguments are as in `table`.
+    """Tabulate S·(1/L - D) over many spans S, and estimate its limit.
+
+    Parameters
+    ----------
+    legs
+        The number of legs L.
+    spans
+        At least six spans, written as in `table`.
+    metric, lattice
+        As in `Spider`.
+    executor
+        Any `concurrent.futures.Executor`, to compute on; see `open_executor`.
+    cache
+        False computes afresh, without the shipped tables and the user's cache.
+    max_configurations
+        Replaces the default limit on the number of configurations.
+    progress
+        Called now and then with a stage's name, the work done and the total.
+
+    Returns
+    -------
+    LargeSpan
+        The proven values, and the estimate with its error.
 
     Raises
     ------
     InvalidValueError
         If the spider is mobile at fewer than six of the spans.
+    TooLargeError
+        If fewer than six spans are within the size limit.
+
+    References
+    ----------
+    T. Antal and P. L. Krapivsky, Molecular Spiders on the Plane, arXiv:1204.6429, Sec. IV B,
+    conjectures the limit.
 
     Examples
     --------
@@ -120,7 +177,8 @@ def _row(cell: Cell) -> SpanRow:
     value = enclosed.classes[0].bounds.rounded(DIGITS)
     free = Fraction(len(spider.gait), 2 * spider.dimension * spider.legs)
     root = math.isqrt(spider.span.squared * _ROOT_SCALE**2)
-    lengths = Fraction(root, _ROOT_SCALE), Fraction(root + (not spider.span.is_whole), _ROOT_SCALE)
+    ceiling = root if spider.span.is_whole else root + 1
+    lengths = Fraction(root, _ROOT_SCALE), Fraction(ceiling, _ROOT_SCALE)
     products = [length * (free - end) for length in lengths for end in (value.lower, value.upper)]
     return SpanRow(spider, value, Bounds(Rational(min(products)), Rational(max(products))))
 

@@ -2,25 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from exactspider import limits
 from exactspider.errors import ImpossibleSpiderError, TooLargeError
 from exactspider.model.lattice import lattice_named, metric_named
-from exactspider.model.ranges import read_leg_counts, read_spans
+from exactspider.model.ranges import Values, read_leg_counts, read_spans
 from exactspider.model.results import Diffusion, Enclosure
 from exactspider.model.spider import Spider
 from exactspider.observables.diffusion import lookup
 from exactspider.observables.diffusion.options import Options
-from exactspider.support.inputs import significant_digits
+from exactspider.support.inputs import WholeNumber, significant_digits
 from exactspider.support.progress import Progress, silent
-from exactspider.support.storage import FilePath
-from exactspider.tables import export
 from exactspider.tables.cells import Cell, rounded_decimal
-from exactspider.tables.plots import plot_table
+from exactspider.tables.grid import Table
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -37,41 +35,17 @@ class Request(NamedTuple):
     options: Options
 
 
-@dataclass(frozen=True)
-class Table:
-    """The cells of a sweep, by leg count and then span; `digits` is None for fractions."""
-
-    cells: tuple[Cell, ...]
-    digits: int | None = None
-
-    def __iter__(self) -> Iterator[Cell]:
-        return iter(self.cells)
-
-    def __len__(self) -> int:
-        return len(self.cells)
-
-    def __str__(self) -> str:
-        return self.render()
-
-    def render(self, format: str = "terminal") -> str:
-        """Write the table as "terminal", "csv", "json", "markdown" or "latex" text."""
-        return export.renderer(format)(self.cells, self.digits)
-
-    def plot(self, path: FilePath) -> None:
-        """Draw D against span into a .png, .svg or .pdf file."""
-        plot_table(self.cells, path)
-
-
 def table(
-    legs: object,
-    spans: object,
+    legs: Values,
+    spans: Values,
     *,
     metric: str | None = None,
     lattice: str = "square",
-    digits: int | None = None,
+    centipede: bool = False,
+    digits: WholeNumber | None = None,
     executor: Executor | None = None,
     cache: bool = True,
-    max_configurations: int | None = None,
+    max_configurations: WholeNumber | None = None,
     progress: Progress = silent,
 ) -> Table:
     """Return D for every pair of a leg count and a span.
@@ -84,10 +58,32 @@ def table(
     legs, spans
         A value, a list, a `range`, or text such as ``"2..5"`` or ``"1,3,sqrt(10)"``. A range of
         Euclidean spans means every lattice distance in it.
+    metric, lattice, centipede
+        As in `Spider`.
     digits
         Give correctly rounded decimals, which reach larger spiders than fractions do.
     executor
-        Any `concurrent.futures.Executor`, to compute the cells on.
+        Any `concurrent.futures.Executor`, to compute on; see `open_executor`.
+    cache
+        False computes afresh, without the shipped tables and the user's cache.
+    max_configurations
+        Replaces the default limit on the number of configurations.
+    progress
+        Called now and then with a stage's name, the work done and the total.
+
+    Returns
+    -------
+    Table
+        One `Cell` for each spider.
+
+    Raises
+    ------
+    InvalidValueError
+        If an argument is malformed or out of range.
+    TooLargeError
+        If there are more cells than the limit.
+    WorkerError
+        If a worker is lost.
 
     Examples
     --------
@@ -104,7 +100,11 @@ def table(
         )
     wanted = None if digits is None else significant_digits(digits)
     options = Options(cache, max_configurations=max_configurations)
-    spiders = [Spider(count, span, metric, lattice) for count in counts for span in lengths]
+    spiders = [
+        Spider(count, span, metric, lattice, centipede=centipede)
+        for count in counts
+        for span in lengths
+    ]
     requests = [Request(spider, wanted, options) for spider in spiders]
     return Table(fill_cells(requests, executor, progress), wanted)
 

@@ -1,4 +1,5 @@
 import json
+import math
 import os
 import subprocess
 import sys
@@ -132,3 +133,38 @@ def test_a_terminal_sees_the_time_left():
         solve.kill()
         assert solve.stdout.read() == b""
     os.close(screen)
+
+
+@pytest.mark.parametrize(
+    ("line", "other"),
+    [
+        ("msd --legs 2 --span 1 --time 1 --time 2", "msd --legs 2 --span 1 --times 1,2"),
+        ("msd --legs 3 --span 2 --offset", "msd --legs 3 --span 2 --offset --start uniform"),
+        ("table --legs 2 --span 1..2 --format json", "table --legs 2 --spans 1..2 --json"),
+        ("unbinding --legs 2 --rate 1 --time 3", "unbinding --legs 2 --rate 1 --times 3"),
+    ],
+)
+def test_other_spellings_give_the_same(line, other):
+    assert invoke(line).exit_code == 0
+    assert invoke(line).stdout == invoke(other).stdout
+
+
+def test_tables_of_centipedes():
+    line = "table --legs 2..4 --span 3 --lattice chain --centipede"
+    rows = json.loads(invoke(f"{line} --json").stdout)
+    assert [row["D"] for row in rows] == ["1/3", "22/117", "530/4059"]
+    assert "neighbouring legs" in invoke(line).stdout
+    assert invoke(f"{line} --format csv").stdout.splitlines()[0].endswith(",centipede")
+
+
+def test_survival_at_several_times():
+    record = json.loads(invoke("unbinding --legs 1 --rate 0 --times 1,2 --json").stdout)
+    found = [float(row["lower"]) for row in record["attached_probabilities"]]
+    assert found == pytest.approx([math.exp(-1), math.exp(-2)], rel=1e-14)
+
+
+def test_housekeeping_commands_print_json(cache_folder):
+    invoke("diffusion --legs 3 --span 3 --metric manhattan")
+    assert len(json.loads(invoke("cache list --json").stdout)["files"]) == 1
+    assert json.loads(invoke("cache clear --json").stdout)["deleted"] == 1
+    assert json.loads(invoke("data path --json").stdout)["folder"].endswith("data")

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 from exactspider.errors import InvalidValueError
 from exactspider.model.bounds import Bounds
 from exactspider.model.results import Diffusion, Enclosure
-from exactspider.model.spider import Spider
+from exactspider.model.spider import Spider, Start, chosen_start
 from exactspider.observables.diffusion.bipeds import biped_diffusion
 from exactspider.observables.diffusion.options import Options
 from exactspider.store import cache as user_cache
 from exactspider.store.shipped import find_shipped
-from exactspider.support.inputs import quoted, significant_digits
+from exactspider.support.inputs import WholeNumber, quoted, significant_digits
 from exactspider.support.progress import Progress, silent
 
 if TYPE_CHECKING:
@@ -22,40 +22,56 @@ if TYPE_CHECKING:
 def diffusion(
     spider: Spider | Network,
     *,
-    start: object = None,
+    start: Start | None = None,
     cache: bool = True,
     solver: str = "auto",
     symmetry: bool = True,
-    max_configurations: int | None = None,
+    max_configurations: WholeNumber | None = None,
     checkpoint: bool = True,
     progress: Progress = silent,
 ) -> Diffusion:
-    """Return the exact diffusion coefficient, tensor and velocity of a spider or network.
+    """Return the exact diffusion coefficient D, its tensor and the velocity.
 
-    The centre's variance grows as 2·d·D·t in d dimensions.
+    At long times the variance of the centre grows as 2·d·D·t in d dimensions.
 
     Parameters
     ----------
+    spider
+        A `Spider`, or the `Network` of any other walker.
     start
-        Leg coordinates, or a network's state. It matters only where closed classes differ.
+        Leg coordinates, or a network's state. It matters only where the walker has several
+        closed classes: sets of configurations that it can never leave.
     cache
-        False skips the shipped tables and the user's cache.
-    solver, symmetry
-        "dense" or "lifting" forces that solver, and False solves without symmetry. Either one
-        runs the general engine, with no table or closed form.
+        False computes afresh, without the shipped tables and the user's cache.
+    solver
+        "dense" or "lifting" forces that solver, with no table or closed form.
+    symmetry
+        False solves without using symmetry, and likewise with no table or closed form.
     max_configurations
-        Replaces the size limit.
+        Replaces the default limit on the number of configurations.
     checkpoint
         Whether a long solve saves its state in the cache folder, to resume from it.
     progress
-        Called with a stage's name, the work done and the total.
+        Called now and then with a stage's name, the work done and the total.
+
+    Returns
+    -------
+    Diffusion
+        Its `value` is D, as a fraction.
 
     Raises
     ------
     ImpossibleSpiderError
         If the legs do not fit within the span.
+    InvalidStartError
+        If `start` is not a legal placement of the legs, or a state of the network.
     TooLargeError
-        Past the size limit.
+        If there are more configurations than the limit.
+
+    References
+    ----------
+    T. Antal and P. L. Krapivsky, Molecular Spiders on the Plane, arXiv:1204.6429, Sec. II,
+    defines D; docs/method.md derives the formula used.
 
     Examples
     --------
@@ -69,33 +85,64 @@ def diffusion(
 def diffusion_bounds(
     spider: Spider | Network,
     *,
-    digits: int = 30,
-    start: object = None,
+    digits: WholeNumber = 30,
+    start: Start | None = None,
     cache: bool = True,
-    max_configurations: int | None = None,
+    max_configurations: WholeNumber | None = None,
     progress: Progress = silent,
 ) -> Bounds:
-    """Return proven bounds on D, at most 10^-`digits` of it apart.
+    """Return proven bounds on D, which reach far larger walkers than `diffusion` does.
 
-    This reaches far larger spiders than `diffusion`, whose other arguments and errors it shares.
+    Parameters
+    ----------
+    spider
+        A `Spider`, or the `Network` of any other walker.
+    digits
+        The bounds are at most 10^-`digits` of the value apart.
+    start
+        Leg coordinates, or a network's state. It matters only where the walker has several
+        closed classes: sets of configurations that it can never leave.
+    cache
+        False computes afresh, without the shipped tables and the user's cache.
+    max_configurations
+        Replaces the default limit on the number of configurations.
+    progress
+        Called now and then with a stage's name, the work done and the total.
+
+    Returns
+    -------
+    Bounds
+        An interval that contains D.
 
     Raises
     ------
     ClassesDifferError
         If closed classes differ in D and no `start` picks one.
+    ImpossibleSpiderError
+        If the legs do not fit within the span.
+    InvalidStartError
+        If `start` is not a legal placement of the legs, or a state of the network.
+    TooLargeError
+        If there are more configurations than the limit.
+
+    References
+    ----------
+    docs/method.md has the proof.
 
     Examples
     --------
-    >>> print(diffusion_bounds(Spider(legs=8, span=4), digits=10))
-    [0.05898884200..., 0.05898884200...]
+    >>> f"{diffusion_bounds(Spider(legs=8, span=4), digits=10):.9f}"
+    '0.058988842'
     """
     options = Options(cache, max_configurations=max_configurations, progress=progress)
     return enclosure(spider, digits, options, start).bounds
 
 
-def exact_result(walker: Spider | Network, options: Options, start: object = None) -> Diffusion:
+def exact_result(
+    walker: Spider | Network, options: Options, start: Start | None = None
+) -> Diffusion:
     """Look up or compute the exact result."""
-    _check_start(walker, start)
+    start = _checked_start(walker, start)
     result = stored_exact(walker, options)
     if result is None:
         result = computed_exact(walker, options)
@@ -104,11 +151,11 @@ def exact_result(walker: Spider | Network, options: Options, start: object = Non
 
 
 def enclosure(
-    walker: Spider | Network, digits: object, options: Options, start: object = None
+    walker: Spider | Network, digits: object, options: Options, start: Start | None = None
 ) -> Enclosure:
     """Look up or compute the enclosure of each class."""
     wanted = significant_digits(digits)
-    _check_start(walker, start)
+    start = _checked_start(walker, start)
     result = stored_enclosure(walker, wanted, options, start)
     if result is None:
         result = computed_enclosure(walker, wanted, options, start)
@@ -128,7 +175,7 @@ def stored_exact(walker: Spider | Network, options: Options) -> Diffusion | None
 
 
 def stored_enclosure(
-    walker: Spider | Network, digits: int, options: Options, start: object = None
+    walker: Spider | Network, digits: int, options: Options, start: Start | None = None
 ) -> Enclosure | None:
     """Return an enclosure from a shipped or cached result with enough digits, if there is one."""
     if not isinstance(walker, Spider) or not options.uses_tables:
@@ -158,7 +205,7 @@ def computed_exact(walker: Spider | Network, options: Options) -> Diffusion:
 
 
 def computed_enclosure(
-    walker: Spider | Network, digits: int, options: Options, start: object = None
+    walker: Spider | Network, digits: int, options: Options, start: Start | None = None
 ) -> Enclosure:
     """Compute an enclosure, from a closed form where one applies."""
     if result := _closed_form(walker, options):
@@ -174,12 +221,11 @@ def _closed_form(walker: Spider | Network, options: Options) -> Diffusion | None
     return None
 
 
-def _check_start(walker: Spider | Network, start: object) -> None:
+def _checked_start(walker: Spider | Network, start: Start | None) -> Start | None:
     """Refuse a bad walker or start before any long computation."""
+    start = chosen_start(walker, start)
     if isinstance(walker, Spider):
-        if start is not None:
-            walker.check_start(start)
-        return
+        return None if start is None else walker.check_start(start)
     from exactspider.network.graph import Network
 
     if not isinstance(walker, Network):
@@ -189,9 +235,10 @@ def _check_start(walker: Spider | Network, start: object) -> None:
         )
     if start is not None:
         walker.states.locate(start)
+    return start
 
 
-def _narrowed(result: Diffusion, walker: Spider | Network, start: object) -> Diffusion:
+def _narrowed(result: Diffusion, walker: Spider | Network, start: Start | None) -> Diffusion:
     if start is None:
         return result
     from exactspider.observables.diffusion.exact import started_from

@@ -10,10 +10,18 @@ from exactspider import limits
 from exactspider.configurations.moves import legal_moves
 from exactspider.errors import TooLargeError, UnsupportedError
 from exactspider.model.lattice import transform
-from exactspider.model.spider import Configuration, Spider, require_spider, symmetry_matrices
-from exactspider.support.inputs import Vector, positive_number, starts_on_substrates, whole_number
+from exactspider.model.spider import Configuration, Sites, Spider, require_spider, symmetry_matrices
+from exactspider.observables.memory.starts import RAISE_THE_LIMIT, equally_likely_starts
+from exactspider.support.inputs import (
+    Number,
+    Vector,
+    WholeNumber,
+    positive_number,
+    starts_on_substrates,
+    whole_number,
+)
 from exactspider.support.progress import Progress, silent
-from exactspider.support.rational import Rational, to_flint
+from exactspider.support.rational import Rational, brief, to_flint
 
 # Growth is extrapolated once a hop has this many states.
 _EXTRAPOLATE_FROM = 1000
@@ -22,7 +30,7 @@ _EXTRAPOLATE_FROM = 1000
 History = tuple[int, int, int]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class HopMeans:
     """Exact means at the n-th hop: its `time`, the sites `visited`, the squared displacement."""
 
@@ -30,21 +38,45 @@ class HopMeans:
     visited: Rational
     msd: Rational
 
+    def __repr__(self) -> str:
+        means = f"time {brief(self.time)}, visited {brief(self.visited)}, msd {brief(self.msd)}"
+        return f"<HopMeans {means}>"
+
 
 def after_hops(
     spider: Spider,
     *,
-    start: object,
-    hops: object,
-    r: object = 1,
+    start: Sites,
+    hops: WholeNumber,
+    r: Number = 1,
     start_on: str = "substrates",
-    max_states: int = limits.MEMORY_STATES,
+    max_states: WholeNumber = limits.MEMORY_STATES,
     progress: Progress = silent,
 ) -> HopMeans:
-    """Return exact means at the moment of hop number `hops`.
+    """Return exact means at the moment of the n-th hop of a spider with memory.
 
-    A leg on a site that no leg had visited before hops `r` times as fast as elsewhere. The
-    starting sites count as visited, and are `start_on`: "substrates" or "products".
+    Parameters
+    ----------
+    spider
+        The spider.
+    start
+        The leg coordinates, or "uniform" for the mean over all configurations.
+    hops
+        The number n of hops.
+    r
+        The rate per direction of a leg on a substrate, a site that no leg had visited before.
+        On a product, a revisited site, the rate is 1.
+    start_on
+        Whether the starting sites are "substrates" or "products". They count as visited.
+    max_states
+        The limit on the number of states followed.
+    progress
+        Called now and then with a stage's name, the work done and the total.
+
+    Returns
+    -------
+    HopMeans
+        The mean `time`, number of sites `visited` and squared displacement `msd`.
 
     Raises
     ------
@@ -53,31 +85,37 @@ def after_hops(
     UnsupportedError
         If the spider can get stuck before that hop.
 
+    References
+    ----------
+    T. Antal and P. L. Krapivsky, Molecular Spiders on the Plane, arXiv:1204.6429, Sec. V, gives
+    the rule.
+
     Examples
     --------
-    >>> print(after_hops(Spider(2, 1), start=[(0, 0), (1, 0)], hops=4, r="1/2").time)
-    131/72
+    >>> after_hops(Spider(2, 1), start=[(0, 0), (1, 0)], hops=4, r="1/2")
+    <HopMeans time 131/72, visited 53/12, msd 33/32>
     """
-    legs = tuple(sorted(require_spider(spider).check_start(start)))
-    count, slow = (
-        whole_number(hops, "hops", 0, limits.MEMORY_HOPS),
-        to_flint(positive_number(r, "r")),
-    )
+    count = whole_number(hops, "hops", 0, limits.MEMORY_HOPS)
+    slow, on_substrates = to_flint(positive_number(r, "r")), starts_on_substrates(start_on)
     limit = whole_number(max_states, "max_states", 1)
-    walk = _Walk(spider, legs, slow)
-    states = walk.first_states(starts_on_substrates(start_on))
-    sizes = [1]
-    for done in range(count):
-        if _projected_states(sizes, count, spider.dimension) > limit:
-            raise TooLargeError(
-                f"{count} hops need about {_projected_states(sizes, count, spider.dimension):.1e} "
-                f"histories, past the limit of {limit:,}; raise it with --max-states "
-                "(max_states= in Python)"
-            )
-        states = walk.advance(states, done + 1, keep=done + 1 < count, progress=progress)
-        sizes.append(len(states))
-    means = (walk.time, walk.visited, walk.squared_sum / spider.legs**2)
-    return HopMeans(*map(Rational.from_flint, means))
+    starts = equally_likely_starts(require_spider(spider), start, limit)
+    time = visited = squared_sum = fmpq(0)
+    for legs in starts:
+        walk = _Walk(spider, legs, slow)
+        states, sizes = walk.first_states(on_substrates), [1]
+        for done in range(count):
+            needed = len(starts) * _projected_states(sizes, count, spider.dimension)
+            if needed > limit:
+                raise TooLargeError(
+                    f"{count} hops need about {needed:.1e} histories, past the limit of "
+                    f"{limit:,}; {RAISE_THE_LIMIT}"
+                )
+            states = walk.advance(states, done + 1, keep=done + 1 < count, progress=progress)
+            sizes.append(len(states))
+        time, visited = time + walk.time, visited + walk.visited
+        squared_sum += walk.squared_sum
+    totals = (time, visited, squared_sum / spider.legs**2)
+    return HopMeans(*(Rational.from_flint(total / len(starts)) for total in totals))
 
 
 def _projected_states(sizes: list[int], hops: int, dimension: int) -> float:
@@ -123,7 +161,7 @@ class _Walk:
 
     def first_states(self, on_substrates: bool) -> list[_State]:
         sites = sum(self._image_bits(site)[0] for site in self.start)
-        history = (sites, sites * on_substrates, sites)
+        history = (sites, sites if on_substrates else 0, sites)
         return [_State(self.start, (history,) * (1 + len(self._symmetries)), fmpq(1))]
 
     def advance(
@@ -183,7 +221,7 @@ class _Walk:
 def _after(history: History, origin: int, destination: int) -> History:
     legs, fresh, visited = history
     return (
-        legs ^ origin | destination,
-        fresh & ~origin | destination & ~visited,
+        (legs & ~origin) | destination,
+        (fresh & ~origin) | (destination & ~visited),
         visited | destination,
     )

@@ -11,8 +11,15 @@ from exactspider import limits
 from exactspider.configurations.moves import legal_moves
 from exactspider.configurations.sizes import count_at_least
 from exactspider.errors import TooLargeError, UnsupportedError
-from exactspider.model.spider import Spider, require_spider
-from exactspider.support.inputs import positive_number, starts_on_substrates, whole_number
+from exactspider.model.spider import Sites, Spider, require_spider
+from exactspider.observables.memory.starts import RAISE_THE_LIMIT, equally_likely_starts
+from exactspider.support.inputs import (
+    Number,
+    WholeNumber,
+    positive_number,
+    starts_on_substrates,
+    whole_number,
+)
 from exactspider.support.progress import Progress, silent
 from exactspider.support.rational import Rational, to_flint
 
@@ -31,24 +38,50 @@ Law = dict[_State, fmpq]
 
 def time_to_visit(
     spider: Spider,
-    sites: object,
+    sites: WholeNumber,
     *,
-    start: object,
-    r: object = 1,
+    start: Sites,
+    r: Number = 1,
     start_on: str = "substrates",
-    max_states: int = limits.VISIT_STATES,
+    max_states: WholeNumber = limits.VISIT_STATES,
     progress: Progress = silent,
 ) -> Rational:
-    """Return the mean time until `sites` different sites of the chain have been visited.
+    """Return the mean time until a spider with memory has visited N sites of the chain.
 
-    `r` and `start_on` are as in `after_hops`.
+    Parameters
+    ----------
+    spider
+        A spider on the chain.
+    sites
+        The number N of different sites.
+    start
+        The leg coordinates, or "uniform" for the mean over all configurations.
+    r
+        The rate per direction of a leg on a substrate, a site that no leg had visited before.
+        On a product, a revisited site, the rate is 1.
+    start_on
+        Whether the starting sites are "substrates" or "products". They count as visited.
+    max_states
+        The limit on the number of states followed.
+    progress
+        Called now and then with a stage's name, the work done and the total.
+
+    Returns
+    -------
+    Rational
+        The exact mean time.
 
     Raises
     ------
     UnsupportedError
         Off the chain, or if the spider may never visit that many sites.
     TooLargeError
-        Past `max_states` states, of which there are about sites² · configurations / 2.
+        Past `max_states` states, of which there are about N² · configurations / 2.
+
+    References
+    ----------
+    T. Antal and P. L. Krapivsky, Molecular Spiders on the Plane, arXiv:1204.6429, Sec. V, gives
+    the rule.
 
     Examples
     --------
@@ -59,12 +92,14 @@ def time_to_visit(
         raise UnsupportedError("the time to visit a number of sites is exact on the chain only")
     goal, slow = whole_number(sites, "sites", 1), to_flint(positive_number(r, "r"))
     limit = whole_number(max_states, "max_states", 1)
-    positions = sorted(x for (x,) in spider.check_start(start))
+    starts = [
+        tuple(x - legs[0][0] for (x,) in legs)
+        for legs in equally_likely_starts(spider, start, limit)
+    ]
     too_large = TooLargeError(
-        f"visiting {goal:,} sites takes more states than the limit of {limit:,}; raise it with "
-        "--max-states (max_states= in Python)"
+        f"visiting {goal:,} sites takes more states than the limit of {limit:,}; {RAISE_THE_LIMIT}"
     )
-    width = positions[-1] - positions[0] + max(abs(hop) for (hop,), _ in spider.gait)
+    width = max(legs[-1] for legs in starts) + max(abs(hop) for (hop,), _ in spider.gait)
     if width > limits.VISIT_START_WIDTH:
         raise TooLargeError(
             f"the start and one hop must span at most {limits.VISIT_START_WIDTH:,} sites"
@@ -87,12 +122,15 @@ def time_to_visit(
         first, rates = state.legs[0], defaultdict[_State, fmpq](fmpq)
         for origin, destination, rate in shape_moves(tuple(x - first for x in state.legs)):
             following = _hop(state, first + origin, first + destination)
-            rates[following] += rate * slow if state.fresh >> (first + origin) & 1 else rate
+            is_on_substrate = state.fresh & (1 << (first + origin))
+            rates[following] += rate * slow if is_on_substrate else rate
         return rates
 
-    legs = tuple(x - positions[0] for x in positions)
-    visited = sum(1 << x for x in legs)
-    law = {_State(legs, visited * starts_on_substrates(start_on), visited): fmpq(1)}
+    law: Law = {}
+    for legs in starts:
+        visited = sum(1 << x for x in legs)
+        fresh = visited if starts_on_substrates(start_on) else 0
+        law[_State(legs, fresh, visited)] = fmpq(1, len(starts))
     total = fmpq(0)
     for count in range(spider.legs, goal):
         progress("Visiting", count**2, goal**2)
@@ -105,9 +143,8 @@ def _hop(state: _State, origin: int, destination: int) -> _State:
     shift = max(0, -destination)
     bit, visited = 1 << (destination + shift), state.visited << shift
     legs = sorted((destination if x == origin else x) + shift for x in state.legs)
-    return _State(
-        tuple(legs), (state.fresh & ~(1 << origin)) << shift | bit & ~visited, visited | bit
-    )
+    still_fresh = (state.fresh & ~(1 << origin)) << shift
+    return _State(tuple(legs), still_fresh | (bit & ~visited), visited | bit)
 
 
 def _until_next_site(law: Law, count: int, rates_from: Callable[[_State], Law]) -> tuple[fmpq, Law]:

@@ -10,12 +10,19 @@ from exactspider import limits
 from exactspider.configurations.graph import network_of
 from exactspider.errors import InvalidValueError, TooLargeError
 from exactspider.model.bounds import Bounds
-from exactspider.model.spider import Spider
+from exactspider.model.spider import Spider, Start, chosen_start
 from exactspider.network.classes import reachable_from
 from exactspider.network.graph import Network, restrict
 from exactspider.observables.msd import moments
 from exactspider.observables.msd.moments import MomentSequence, SequenceBound, UniformisedChain
-from exactspider.support.inputs import chosen_limit, non_negative_number, quoted, significant_digits
+from exactspider.support.inputs import (
+    Number,
+    WholeNumber,
+    chosen_limit,
+    non_negative_number,
+    quoted,
+    significant_digits,
+)
 from exactspider.support.progress import Progress, silent
 from exactspider.support.rational import Rational, to_flint
 
@@ -24,26 +31,51 @@ _ZERO = Bounds(Rational(0), Rational(0))
 
 def msd(
     spider: Spider | Network,
-    time: object,
+    time: Number,
     *,
-    start: object = None,
-    digits: int = 15,
-    max_configurations: int | None = None,
+    start: Start | None = None,
+    digits: WholeNumber = 15,
+    max_configurations: WholeNumber | None = None,
 ) -> Bounds:
-    """Enclose the mean squared Cartesian displacement <R²> of the centre at `time`.
+    """Enclose the mean squared displacement <R²> of the centre at a given time.
 
-    Without a `start`, the first configuration is drawn uniformly. The cost grows only as the
-    logarithm of large times. For many times, `msd_curve` shares the work.
+    R is Cartesian. The cost grows only as the logarithm of large times. For many times,
+    `msd_curve` shares the work.
+
+    Parameters
+    ----------
+    spider
+        A `Spider`, or the `Network` of any other walker.
+    time
+        The time, in the unit that the rates are in.
+    start
+        Leg coordinates, or a network's state. By default, or with "uniform" for a spider, the
+        first configuration is drawn uniformly.
+    digits
+        The bounds are at most 10^-`digits` of the value apart.
+    max_configurations
+        Replaces the default limit on the number of configurations.
+
+    Returns
+    -------
+    Bounds
+        An interval that contains <R²>.
 
     Raises
     ------
+    InvalidStartError
+        If `start` is not a legal placement of the legs, or a state of the network.
     TooLargeError
-        Past `max_configurations`, or if the walker relaxes too slowly for this time.
+        Past the limit on configurations, or if the walker relaxes too slowly for a time.
+
+    References
+    ----------
+    docs/method.md has the proof.
 
     Examples
     --------
-    >>> print(f"{msd(Spider(legs=3, span=2), 1).midpoint:.12f}")
-    0.765464974068
+    >>> f"{msd(Spider(legs=3, span=2), 1):.12f}"
+    '0.765464974068'
     """
     return msd_curve(
         spider, [time], start=start, digits=digits, max_configurations=max_configurations
@@ -52,19 +84,53 @@ def msd(
 
 def msd_curve(
     spider: Spider | Network,
-    times: Iterable[object],
+    times: Iterable[Number],
     *,
-    start: object = None,
-    digits: int = 15,
-    max_configurations: int | None = None,
+    start: Start | None = None,
+    digits: WholeNumber = 15,
+    max_configurations: WholeNumber | None = None,
     progress: Progress = silent,
 ) -> tuple[Bounds, ...]:
-    """Like `msd`, for each of `times`."""
+    """Enclose <R²> at many times, for little more than the cost of one `msd`.
+
+    Parameters
+    ----------
+    spider
+        A `Spider`, or the `Network` of any other walker.
+    times
+        The times, in any order.
+    start
+        Leg coordinates, or a network's state. By default, or with "uniform" for a spider, the
+        first configuration is drawn uniformly.
+    digits
+        The bounds are at most 10^-`digits` of the value apart.
+    max_configurations
+        Replaces the default limit on the number of configurations.
+    progress
+        Called now and then with a stage's name, the work done and the total.
+
+    Returns
+    -------
+    tuple of Bounds
+        One interval for each time.
+
+    Raises
+    ------
+    InvalidStartError
+        If `start` is not a legal placement of the legs, or a state of the network.
+    TooLargeError
+        Past the limit on configurations, or if the walker relaxes too slowly for a time.
+
+    Examples
+    --------
+    >>> [f"{bounds:.4f}" for bounds in msd_curve(Spider(legs=3, span=2), [1, 10])]
+    ['0.7655', '7.4974']
+    """
     durations = _read_times(times)
     network = network_of(
         spider, chosen_limit(max_configurations, limits.MSD_CONFIGURATIONS), progress
     )
-    if start is None:
+    if chosen_start(spider, start) is None:
         observer = moments.summed(len(network))
     else:
         network = restrict(network, reachable_from(network, network.states.locate(start)))
@@ -74,15 +140,42 @@ def msd_curve(
 
 def msd_envelope(
     spider: Spider | Network,
-    times: Iterable[object],
+    times: Iterable[Number],
     *,
-    digits: int = 15,
-    max_configurations: int | None = None,
+    digits: WholeNumber = 15,
+    max_configurations: WholeNumber | None = None,
     progress: Progress = silent,
 ) -> tuple[Bounds, ...]:
-    """Return, for each of `times`, an interval that holds <R²> from every start.
+    """Return, for each time, an interval that holds <R²> whatever the start.
 
-    It may be a little wider than the range over all starts, but never narrower.
+    Parameters
+    ----------
+    spider
+        A `Spider`, or the `Network` of any other walker.
+    times
+        The times, in any order.
+    digits
+        The accuracy of each end.
+    max_configurations
+        Replaces the default limit on the number of configurations.
+    progress
+        Called now and then with a stage's name, the work done and the total.
+
+    Returns
+    -------
+    tuple of Bounds
+        One interval for each time. It may be a little wider than the range over all starts, but
+        never narrower.
+
+    Raises
+    ------
+    TooLargeError
+        Past the limit on configurations, or if the walker relaxes too slowly for a time.
+
+    Examples
+    --------
+    >>> f"{msd_envelope(Spider(legs=3, span=2), [1])[0]:.2f}"
+    '[0.70, 0.84]'
     """
     durations = _read_times(times)
     network = network_of(
@@ -91,7 +184,7 @@ def msd_envelope(
     return _enclose(network, [moments.LEAST, moments.GREATEST], durations, digits, progress)
 
 
-def _read_times(times: Iterable[object]) -> list[Rational]:
+def _read_times(times: Iterable[Number]) -> list[Rational]:
     if isinstance(times, str) or not isinstance(times, Iterable):
         raise InvalidValueError(f"times must be a sequence of numbers, not {quoted(times)}")
     durations = [non_negative_number(time, "time") for time in times]
@@ -104,7 +197,7 @@ def _enclose(
     network: Network,
     observers: list[moments.Observer],
     times: list[Rational],
-    digits: int,
+    digits: WholeNumber,
     progress: Progress,
 ) -> tuple[Bounds, ...]:
     """Return the interval from the first observer's value to the last one's, at each time."""

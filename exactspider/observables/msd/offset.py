@@ -11,21 +11,42 @@ from exactspider.network.graph import Network, restrict
 from exactspider.network.reduction import component_along, trace_terms
 from exactspider.observables.diffusion.options import Options
 from exactspider.solvers.exact import ExactSolver
+from exactspider.support.inputs import WholeNumber
 from exactspider.support.progress import Progress, silent
 from exactspider.support.rational import Rational, to_flint
 
 
 def msd_offset(
-    spider: Spider | Network, *, max_configurations: int | None = None, progress: Progress = silent
+    spider: Spider | Network,
+    *,
+    max_configurations: WholeNumber | None = None,
+    progress: Progress = silent,
 ) -> Rational:
-    """Return the limit of <R²> - 2dDt from a uniformly drawn start.
+    """Return the long-time limit of <R²> - 2dDt, from a uniformly drawn start.
 
-    It is 2·|Λ⁺b|²/C, with b the drift of the centre in each of the C configurations.
+    It is 2·|Λ⁺b|²/C, where b is the drift of the centre in each of the C configurations and Λ
+    is the Laplacian of their graph.
+
+    Parameters
+    ----------
+    spider
+        A `Spider`, or the `Network` of any other walker.
+    max_configurations
+        Replaces the default limit on the number of configurations.
+    progress
+        Called now and then with a stage's name, the work done and the total.
+
+    Returns
+    -------
+    Rational
+        The exact limit.
 
     Raises
     ------
     UnsupportedError
         If the rates are biased, or closed classes differ in D, so that there is no such limit.
+    TooLargeError
+        If there are more configurations than the limit.
 
     Examples
     --------
@@ -36,9 +57,37 @@ def msd_offset(
 
 
 def msd_correction(
-    spider: Spider | Network, *, max_configurations: int | None = None, progress: Progress = silent
+    spider: Spider | Network,
+    *,
+    max_configurations: WholeNumber | None = None,
+    progress: Progress = silent,
 ) -> Rational:
-    """Return the paper's a in <R²> ≈ 2dDt(1 + a/t). Raises `UnsupportedError` where D is 0.
+    """Return the constant a in <R²> ≈ 2dDt(1 + a/t), from a uniformly drawn start.
+
+    Parameters
+    ----------
+    spider
+        A `Spider`, or the `Network` of any other walker.
+    max_configurations
+        Replaces the default limit on the number of configurations.
+    progress
+        Called now and then with a stage's name, the work done and the total.
+
+    Returns
+    -------
+    Rational
+        The exact a, which is `msd_offset` over 2dD.
+
+    Raises
+    ------
+    UnsupportedError
+        If D is 0, or `msd_offset` does not exist.
+    TooLargeError
+        If there are more configurations than the limit.
+
+    References
+    ----------
+    T. Antal and P. L. Krapivsky, Molecular Spiders on the Plane, arXiv:1204.6429, Sec. II B.
 
     Examples
     --------
@@ -52,7 +101,7 @@ def msd_correction(
 
 
 def slope_and_offset(
-    walker: Spider | Network, max_configurations: int | None, progress: Progress
+    walker: Spider | Network, max_configurations: WholeNumber | None, progress: Progress
 ) -> tuple[fmpq, fmpq]:
     """Return the straight line that <R²> approaches."""
     options = Options(max_configurations=max_configurations)
@@ -85,7 +134,7 @@ def _class_line(closed: Network, solver: ExactSolver) -> tuple[fmpq, fmpq]:
             squares += size * value**2
             total += size * value
         # Λ⁺b has mean 0, which an odd solution has already and a grounded one has not.
-        centred = squares - fmpq(total**2, len(closed)) * int(component.grounded)
+        centred = squares - fmpq(total**2, len(closed)) if component.grounded else squares
         factor = 2 * to_flint(weight * component.unit)
         slope += factor * (to_flint(component.uncorrelated) - fmpq(work, solution.denominator))
         constant += (

@@ -7,11 +7,11 @@ from __future__ import annotations
 
 from fractions import Fraction
 from itertools import accumulate
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 from exactspider import limits
 from exactspider.errors import TooLargeError
-from exactspider.support.inputs import non_negative_number, whole_number
+from exactspider.support.inputs import Number, WholeNumber, non_negative_number, whole_number
 from exactspider.support.rational import Rational, check_result_size, to_flint
 
 if TYPE_CHECKING:
@@ -19,15 +19,35 @@ if TYPE_CHECKING:
     from flint import fmpq_poly
 
 
-def unbinding_time(legs: object, rate: object, *, attached: object = None) -> Rational:
-    """Return the exact mean time until no leg is attached.
+def unbinding_time(
+    legs: WholeNumber, rate: Number, *, attached: WholeNumber | None = None
+) -> Rational:
+    """Return the mean time until no leg is attached.
 
     Parameters
     ----------
+    legs
+        The number of legs L.
     rate
-        The attachment rate λ.
+        The rate λ at which a detached leg attaches. An attached leg detaches at rate 1.
     attached
         The number of legs attached at first; all of them by default.
+
+    Returns
+    -------
+    Rational
+        The exact mean.
+
+    Raises
+    ------
+    InvalidValueError
+        If an argument is malformed or out of range.
+    TooLargeError
+        If there are more legs than the limit.
+
+    References
+    ----------
+    T. Antal and P. L. Krapivsky, Molecular Spiders on the Plane, arXiv:1204.6429, Sec. VI.
 
     Examples
     --------
@@ -38,8 +58,31 @@ def unbinding_time(legs: object, rate: object, *, attached: object = None) -> Ra
     return evaluate(moment_polynomial(legs, 1, attached), attachment)
 
 
-def unbinding_polynomial(legs: object, *, attached: object = None) -> sympy.Poly:
-    """Return the mean unbinding time as a polynomial in λ.
+def unbinding_polynomial(legs: WholeNumber, *, attached: WholeNumber | None = None) -> sympy.Poly:
+    """Return the mean unbinding time as a polynomial in the attachment rate λ.
+
+    Parameters
+    ----------
+    legs
+        The number of legs L.
+    attached
+        The number of legs attached at first; all of them by default.
+
+    Returns
+    -------
+    sympy.Poly
+        The polynomial, with rational coefficients.
+
+    Raises
+    ------
+    InvalidValueError
+        If an argument is malformed or out of range.
+    TooLargeError
+        If there are more legs than the limit.
+
+    References
+    ----------
+    T. Antal and P. L. Krapivsky, Molecular Spiders on the Plane, arXiv:1204.6429, Sec. VI.
 
     Examples
     --------
@@ -49,14 +92,106 @@ def unbinding_polynomial(legs: object, *, attached: object = None) -> sympy.Poly
     return unbinding_moment(legs, 1, attached=attached)
 
 
-def unbinding_moment(legs: object, order: object, *, attached: object = None) -> sympy.Poly:
-    """Return the mean of the unbinding time to the power `order`, as a polynomial in λ."""
-    return _to_sympy(moment_polynomial(legs, order, attached))
+@overload
+def unbinding_moment(
+    legs: WholeNumber, order: WholeNumber, rate: None = None, *, attached: WholeNumber | None = None
+) -> sympy.Poly: ...
+@overload
+def unbinding_moment(
+    legs: WholeNumber, order: WholeNumber, rate: Number, *, attached: WholeNumber | None = None
+) -> Rational: ...
+def unbinding_moment(
+    legs: WholeNumber,
+    order: WholeNumber,
+    rate: Number | None = None,
+    *,
+    attached: WholeNumber | None = None,
+) -> sympy.Poly | Rational:
+    """Return the mean of a power of the unbinding time.
+
+    Parameters
+    ----------
+    legs
+        The number of legs L.
+    order
+        The power.
+    rate
+        The attachment rate λ. Without it, the result is a polynomial in λ.
+    attached
+        The number of legs attached at first; all of them by default.
+
+    Returns
+    -------
+    Rational or sympy.Poly
+        The exact value at `rate`, or the polynomial.
+
+    Raises
+    ------
+    InvalidValueError
+        If an argument is malformed or out of range.
+    TooLargeError
+        If the number of legs times the order of the moment is past the limit.
+
+    Examples
+    --------
+    >>> print(unbinding_moment(legs=2, order=2, rate=10))
+    167/2
+    """
+    attachment = _optional_rate(rate)
+    return _at_rate(moment_polynomial(legs, order, attached), attachment)
 
 
-def unbinding_variance(legs: object, *, attached: object = None) -> sympy.Poly:
-    """Return the variance of the unbinding time as a polynomial in λ."""
-    return _to_sympy(variance_polynomial(legs, attached))
+@overload
+def unbinding_variance(
+    legs: WholeNumber, rate: None = None, *, attached: WholeNumber | None = None
+) -> sympy.Poly: ...
+@overload
+def unbinding_variance(
+    legs: WholeNumber, rate: Number, *, attached: WholeNumber | None = None
+) -> Rational: ...
+def unbinding_variance(
+    legs: WholeNumber, rate: Number | None = None, *, attached: WholeNumber | None = None
+) -> sympy.Poly | Rational:
+    """Return the variance of the unbinding time.
+
+    Parameters
+    ----------
+    legs
+        The number of legs L.
+    rate
+        The attachment rate λ. Without it, the result is a polynomial in λ.
+    attached
+        The number of legs attached at first; all of them by default.
+
+    Returns
+    -------
+    Rational or sympy.Poly
+        The exact value at `rate`, or the polynomial.
+
+    Raises
+    ------
+    InvalidValueError
+        If an argument is malformed or out of range.
+    TooLargeError
+        If the number of legs times the order of the moment is past the limit.
+
+    Examples
+    --------
+    >>> print(unbinding_variance(legs=2, rate=10))
+    165/4
+    >>> unbinding_variance(legs=2).as_expr()
+    λ**2/4 + 3*λ/2 + 5/4
+    """
+    attachment = _optional_rate(rate)
+    return _at_rate(variance_polynomial(legs, attached), attachment)
+
+
+def _optional_rate(rate: Number | None) -> Rational | None:
+    return None if rate is None else non_negative_number(rate, "rate")
+
+
+def _at_rate(polynomial: fmpq_poly, rate: Rational | None) -> sympy.Poly | Rational:
+    return _to_sympy(polynomial) if rate is None else evaluate(polynomial, rate)
 
 
 def read_attached(attached: object, legs: int) -> int:

@@ -6,19 +6,50 @@ from exactspider import limits
 from exactspider.errors import TooLargeError
 from exactspider.model.bounds import Bounds
 from exactspider.observables.unbinding.moments import accumulated_until_lost, read_attached
-from exactspider.support.inputs import non_negative_number, significant_digits, whole_number
+from exactspider.support.inputs import (
+    Number,
+    WholeNumber,
+    non_negative_number,
+    significant_digits,
+    whole_number,
+)
 from exactspider.support.rational import Rational, check_result_size, to_flint
 
 
-def decay_rate(legs: object, rate: object, *, digits: int = 15) -> Bounds:
-    """Enclose the slowest rate γ at which the probability of being attached decays.
+def decay_rate(legs: WholeNumber, rate: Number, *, digits: WholeNumber = 15) -> Bounds:
+    """Enclose the rate γ at which the probability of being attached decays in the end.
 
     At large λ it tends to the paper's L/λ^(L-1).
 
+    Parameters
+    ----------
+    legs
+        The number of legs L.
+    rate
+        The rate λ at which a detached leg attaches. An attached leg detaches at rate 1.
+    digits
+        The bounds are at most 10^-`digits` of the value apart.
+
+    Returns
+    -------
+    Bounds
+        An interval that contains γ.
+
+    Raises
+    ------
+    InvalidValueError
+        If an argument is malformed or out of range.
+    TooLargeError
+        If so many legs and digits would take more than about a minute.
+
+    References
+    ----------
+    T. Antal and P. L. Krapivsky, Molecular Spiders on the Plane, arXiv:1204.6429, Sec. VI.
+
     Examples
     --------
-    >>> print(decay_rate(legs=2, rate=10, digits=6))
-    [0.155711..., 0.155711...]
+    >>> f"{decay_rate(legs=2, rate=10):.6f}"
+    '0.155711'
     """
     count, attachment = whole_number(legs, "legs", 1), non_negative_number(rate, "rate")
     digits = significant_digits(digits)
@@ -40,19 +71,48 @@ def decay_rate(legs: object, rate: object, *, digits: int = 15) -> Bounds:
 
 
 def attached_probability(
-    legs: object, rate: object, time: object, *, attached: object = None, digits: int = 15
+    legs: WholeNumber,
+    rate: Number,
+    time: Number,
+    *,
+    attached: WholeNumber | None = None,
+    digits: WholeNumber = 15,
 ) -> Bounds:
-    """Enclose the probability that the spider is still attached at `time`.
+    """Enclose the probability that the spider is still attached at a given time.
+
+    Parameters
+    ----------
+    legs
+        The number of legs L.
+    rate
+        The rate λ at which a detached leg attaches. An attached leg detaches at rate 1.
+    time
+        The time.
+    attached
+        The number of legs attached at first; all of them by default.
+    digits
+        The bounds are at most 10^-`digits` of the value apart.
+
+    Returns
+    -------
+    Bounds
+        An interval that contains the probability.
 
     Raises
     ------
+    InvalidValueError
+        If an argument is malformed or out of range.
     TooLargeError
         Past about 200 legs, or if the probability is under about e^-200000.
 
+    References
+    ----------
+    T. Antal and P. L. Krapivsky, Molecular Spiders on the Plane, arXiv:1204.6429, Sec. VI.
+
     Examples
     --------
-    >>> print(attached_probability(legs=1, rate=0, time=1, digits=6))
-    [0.367879..., 0.367879...]
+    >>> f"{attached_probability(legs=1, rate=0, time=1):.6f}"
+    '0.367879'
     """
     count, attachment = whole_number(legs, "legs", 1), non_negative_number(rate, "rate")
     duration, digits = non_negative_number(time, "time"), significant_digits(digits)

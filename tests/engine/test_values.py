@@ -1,0 +1,128 @@
+"""Results behave as Python users expect: they print briefly, compare, format and index."""
+
+import math
+import pickle
+from fractions import Fraction
+
+import numpy as np
+import pytest
+import sympy
+from hypothesis import given
+from hypothesis import strategies as st
+
+from exactspider import (
+    Bounds,
+    Rational,
+    Spider,
+    after_hops,
+    configuration_graph,
+    diffusion,
+    diffusion_bounds,
+    large_span,
+    msd,
+    table,
+    time_to_visit,
+    unbinding_moment,
+    unbinding_variance,
+)
+
+TRIPOD = Spider(3, 2)
+SHOWN = {
+    "long fraction": lambda: diffusion(Spider(6, 4)),
+    "class": lambda: diffusion(Spider(6, 4)).classes[0],
+    "many classes": lambda: diffusion(Spider(21, 4)),
+    "classes that differ": lambda: diffusion(Spider(13, 4, "euclidean")),
+    "bounds": lambda: diffusion_bounds(Spider(6, 4), digits=5000),
+    "table": lambda: table("2..6", "1..4"),
+    "cell": lambda: table(6, 4)[0],
+    "enclosure": lambda: table(8, 4, digits=25)[0].result,
+    "large span": lambda: large_span(2, "1..30"),
+    "span row": lambda: large_span(2, "1..6").rows[-1],
+    "means": lambda: after_hops(TRIPOD, start="0,0 1,0 0,1", hops=4, r=math.exp(-1)),
+}
+
+
+@pytest.mark.parametrize("name", SHOWN)
+def test_reprs_are_short(name):
+    value = SHOWN[name]()
+    assert len(repr(value)) < 160
+    for method in ("_repr_html_", "_repr_latex_"):
+        assert len(getattr(value, method, str)()) < 10_000
+
+
+def test_reprs_say_what_is_exact():
+    assert repr(diffusion(TRIPOD)).startswith("<Diffusion D = 639787661/3422292312; 48 conf")
+    assert "D = ~0.0993692997690;" in repr(diffusion(Spider(6, 4)))
+    assert "6216/2921315 or 0 in 6 closed" in repr(diffusion(Spider(13, 4, "euclidean")))
+    assert Rational(-1, 3)._repr_latex_() == r"$-\frac{1}{3} \approx -0.333333333$"
+
+
+@given(st.fractions(), st.fractions(), st.sampled_from([".0f", ".4f", ".3e", ".2g", "+12.6f"]))
+def test_formatted_bounds_claim_no_more_than_is_proven(one, other, style):
+    bounds = Bounds(Rational(min(one, other)), Rational(max(one, other)))
+    text = format(bounds, style)
+    if text.startswith("["):
+        lower, upper = map(Fraction, text.strip("[]").split(","))
+        assert lower <= bounds.lower <= bounds.upper <= upper
+    else:
+        assert text == format(bounds.lower, style) == format(bounds.upper, style)
+    lower, upper = map(Fraction, bounds.brief.strip("[]").split(","))
+    assert lower <= bounds.lower <= bounds.upper <= upper
+
+
+def test_bounds_convert_and_format():
+    bounds = diffusion_bounds(TRIPOD)
+    assert float(bounds) == float(diffusion(TRIPOD)) == 639787661 / 3422292312
+    assert (f"{bounds:.4f}", f"{bounds}") == ("0.1869", str(bounds))
+
+
+def test_a_span_is_a_number():
+    whole, root = TRIPOD.span, Spider(2, "sqrt(5)", "euclidean").span
+    assert whole == 2 == np.int64(2) == whole == 2.0 == Fraction(2)
+    assert {2: "found"}[whole] == {math.sqrt(5): "found"}[root]
+    assert root == math.sqrt(5)
+    assert root == sympy.sqrt(5)
+    assert -3 < whole < root <= 2.25 < math.inf
+    assert root < sympy.pi
+    assert all(whole != other for other in (-2, 3, "2", None, math.nan, root))
+    assert pickle.loads(pickle.dumps(root)) == root
+
+
+def test_a_table_is_indexed_by_legs_and_span():
+    cells = table("2..3", "1..3", metric="euclidean")
+    assert cells[3, 2].result.value == Fraction(2, 25)
+    assert cells[2, 2.3] is cells[2, "sqrt(5)"] is cells[3]
+    assert cells[-2:] == cells.cells[-2:]
+    with pytest.raises(KeyError, match="4 legs"):
+        cells[4, 2]
+
+
+def test_a_table_becomes_a_frame():
+    frame = table("3..5", "1..2").to_pandas().set_index(["legs", "span"])
+    assert frame.loc[(3, 2), "D"] == Fraction(639787661, 3422292312)
+    assert frame.loc[(3, 2), "decimal"] == 639787661 / 3422292312
+    assert frame.loc[(5, 1), "status"] == "impossible"
+    span = 10**12 + 1
+    assert table(2, [0, span]).to_pandas()["configurations"][1] == 2 * span * (span + 1)
+
+
+@pytest.mark.parametrize("rate", [0, 10, "1/3", 0.1])
+def test_moments_at_a_rate_are_the_polynomials_values(rate):
+    point = sympy.Rational(str(rate))
+    assert unbinding_variance(3, rate) == unbinding_variance(3).eval(point)
+    assert unbinding_moment(3, 3, rate, attached=1) == unbinding_moment(3, 3, attached=1).eval(
+        point
+    )
+
+
+def test_a_uniform_start_is_the_mean_over_all_starts():
+    assert msd(TRIPOD, 1, start="uniform") == msd(TRIPOD, 1)
+    assert diffusion(TRIPOD, start="uniform") == diffusion(TRIPOD)
+    walker = Spider(3, 3, lattice="chain")
+    starts = list(configuration_graph(walker))
+    for mean in (
+        lambda start: after_hops(walker, start=start, hops=3, r="1/3").msd,
+        lambda start: after_hops(walker, start=start, hops=3, r="1/3").time,
+        lambda start: time_to_visit(walker, 6, start=start, r="1/3"),
+    ):
+        assert mean("uniform") == sum(map(mean, starts)) / len(starts)
