@@ -58,12 +58,12 @@ def _default(parameter):
 
 
 def _unpacked_keys(annotation, function):
-    if "Unpack" not in str(annotation):
-        return []
-    if isinstance(annotation, str):
+    if isinstance(annotation, str) and "Unpack[" in annotation:
         name = annotation.partition("[")[2].removesuffix("]")
         return sorted(eval(name, inspect.unwrap(function).__globals__).__optional_keys__)
-    return sorted(typing.get_args(annotation)[0].__optional_keys__)
+    if typing.get_origin(annotation) is typing.Unpack:
+        return sorted(typing.get_args(annotation)[0].__optional_keys__)
+    return []
 
 
 def signature_breaks(released, function):
