@@ -1,6 +1,6 @@
 """Run the exactspider-verify command as ``python -m verify``."""
 
-from verify.commands.main import main
+from verify.cli.main import main
 
 if __name__ == "__main__":
     main(prog_name="exactspider-verify")

@@ -12,11 +12,13 @@ import numpy as np
 
 import exactspider
 from exactspider import InvalidValueError, Progress, Spider
+from exactspider.support.inputs import whole_number
+from verify import limits
 from verify.gauss import gauss_count
-from verify.simulation.arguments import count_from
-from verify.simulation.estimates import estimate_diffusion, unbinding_times
+from verify.simulation.diffusion import estimate_diffusion
 from verify.simulation.run import simulate
 from verify.simulation.stopping import run_until
+from verify.simulation.unbinding import unbinding_times
 from verify.simulation.uncertainty import Estimate
 
 # In standard errors. Over a hundred rows, a correct engine then fails under one run in 1,000.
@@ -27,7 +29,7 @@ Pairs = Iterator[tuple[str, Fraction | int, Estimate | int]]
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Agreement:
     """One exact value of the engine beside an `independent` estimate or count."""
 
     case: str
@@ -139,15 +141,15 @@ CASES: dict[str, Callable[[int], Pairs]] = {
 }
 
 
-def cross_check(*, only: str = "", seed: int = 0, progress: Progress) -> list[Comparison]:
+def cross_check(*, only: str = "", seed: int = 0, progress: Progress) -> list[Agreement]:
     """Run the cases whose name contains `only`."""
-    seed = count_from(seed, "seed", 0)
+    seed = whole_number(seed, "seed", 0, limits.MAX_COUNT)
     names = [name for name in CASES if only.lower() in name.lower()]
     if not names:
         raise InvalidValueError(f"no case's name contains {only!r}; they are: {'; '.join(CASES)}")
     comparisons = []
     for done, name in enumerate(names, start=1):
         for quantity, exact, independent in CASES[name](seed << 32 | zlib.crc32(name.encode())):
-            comparisons.append(Comparison(name, quantity, exactspider.Rational(exact), independent))
+            comparisons.append(Agreement(name, quantity, exactspider.Rational(exact), independent))
         progress("cross-checking", done, len(names))
     return comparisons

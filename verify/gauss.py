@@ -5,9 +5,8 @@ import math
 import numpy as np
 
 from exactspider import TooLargeError
-from verify.simulation.arguments import count_from
-
-MAX_SQUARED_RADIUS = 10**18
+from exactspider.support.inputs import whole_number
+from verify import limits
 
 _COLUMNS_AT_ONCE = 2**16
 
@@ -27,8 +26,8 @@ def gauss_count(n: int) -> int:
     >>> gauss_count(50)
     161
     """
-    n = count_from(n, "n", 0)
-    if n > MAX_SQUARED_RADIUS:
+    n = whole_number(n, "n", 0)
+    if n > limits.GAUSS_SQUARED_RADIUS:
         raise TooLargeError("the Gauss count takes n up to 10^18")
     radius, corner = math.isqrt(n), math.isqrt(n // 2)
     # A quadrant is the inscribed square and two equal caps beyond it.

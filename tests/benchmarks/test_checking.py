@@ -10,7 +10,7 @@ from tests.benchmarks.support import cost_of_python, report
 from tests.checking.calibration import simulated
 from tests.checking.faulty import simulate_log
 from tests.checking.support import ROW, TRIPOD, frame
-from verify.checking.rules import Rules
+from verify.predictions.rules import Rules
 
 pytestmark = pytest.mark.benchmark
 

@@ -16,8 +16,8 @@ from exactspider import Spider
 from tests.checking import plain
 from tests.checking.faulty import simulate_log
 from tests.checking.support import ROW, TIMES, TRIPOD, named
-from verify.checking.mistakes import MISTAKES
-from verify.checking.rules import Rules
+from verify.predictions.mistakes import MISTAKES
+from verify.predictions.rules import Rules
 
 BATCH_WALKERS = 200_000
 SIZES = (3, 30, 300, 15_000)

@@ -4,9 +4,9 @@ from copy import deepcopy
 
 import numpy as np
 
-from verify.checking.mistakes import variants
-from verify.checking.rules import Rules
-from verify.checking.settings import Floats, Integers, Sites, basis
+from verify.predictions.mistakes import variants
+from verify.predictions.rules import Rules
+from verify.values import Floats, Integers, Placement, basis
 
 
 def with_mistake(true: Rules, mistake: str | None) -> Rules:
@@ -17,7 +17,7 @@ def with_mistake(true: Rules, mistake: str | None) -> Rules:
 class _Walkers:
     """Independent spiders, each with its next hop and that hop's time already drawn."""
 
-    def __init__(self, rules: Rules, start: Sites, count: int, seed: int) -> None:
+    def __init__(self, rules: Rules, start: Placement, count: int, seed: int) -> None:
         self.rules, self.random = rules, np.random.default_rng(seed)
         self.sites = np.repeat(np.array(start, dtype=np.int64)[:, :, None], count, axis=2)
         self.on_substrate = np.ones((len(start), count), dtype=bool)
@@ -46,7 +46,7 @@ class _Walkers:
         return leg
 
 
-def simulate_legs(rules: Rules, start: Sites, times: Floats, walkers: int, seed: int) -> Floats:
+def simulate_legs(rules: Rules, start: Placement, times: Floats, walkers: int, seed: int) -> Floats:
     """Return Cartesian leg positions of shape (walkers, times, legs, dimension), without memory."""
     state = _Walkers(rules, start, walkers, seed)
     state.draw(np.arange(walkers))
@@ -63,14 +63,16 @@ def simulate_legs(rules: Rules, start: Sites, times: Floats, walkers: int, seed:
     return np.stack(frames, axis=1)
 
 
-def simulate_centres(rules: Rules, start: Sites, times: Floats, walkers: int, seed: int) -> Floats:
+def simulate_centres(
+    rules: Rules, start: Placement, times: Floats, walkers: int, seed: int
+) -> Floats:
     """Return Cartesian centres of shape (walkers, times, dimension), without memory."""
     centres: Floats = simulate_legs(rules, start, times, walkers, seed).mean(axis=2)
     return rules.scale * centres
 
 
 def simulate_log(
-    rules: Rules, start: Sites, hops: int, walkers: int, seed: int
+    rules: Rules, start: Placement, hops: int, walkers: int, seed: int
 ) -> dict[str, Floats]:
     """Return the columns of an event log with `hops` hops a walker, starting on substrates."""
     state, legs = _Walkers(rules, start, walkers, seed), len(start)

@@ -9,8 +9,8 @@ from tests.checking.calibration import SCENARIOS, simulated
 from tests.checking.faulty import simulate_centres
 from tests.checking.support import ROW, TIMES, TRIPOD, named
 from verify import check_positions
-from verify.checking.mistakes import variants
-from verify.checking.rules import Rules
+from verify.predictions.mistakes import variants
+from verify.predictions.rules import Rules
 
 pytestmark = pytest.mark.slow
 

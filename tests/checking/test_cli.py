@@ -12,7 +12,7 @@ from click.testing import CliRunner
 
 from tests.checking import plain
 from tests.checking.support import centres, frame, log
-from verify.commands.main import main
+from verify.cli.main import main
 
 SPIDER = "--legs 3 --span 2"
 

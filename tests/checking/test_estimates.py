@@ -69,7 +69,7 @@ def test_a_frozen_spider():
         (0, {}, "standard error must be positive"),
         (-1, {}, "standard error must be positive"),
         (0.1, {"quantity": "msd"}, "needs its time"),
-        (0.1, {"quantity": "speed"}, "quantity must be"),
+        (0.1, {"quantity": "speed"}, "unknown quantity"),
         (0.1, {"quantity": "unbinding"}, "rate of attachment"),
         (0.1, {"samples": 1}, "at least 2"),
     ],

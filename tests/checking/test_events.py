@@ -8,8 +8,8 @@ from tests.checking.faulty import simulate_log
 from tests.checking.support import LOOSE, ROW, TRIPOD, check_named, log, named
 from tests.checking.test_predictions import SPIDERS
 from verify import InvalidDataError, check_events
-from verify.checking.mistakes import MISTAKES
-from verify.checking.rules import Rules
+from verify.predictions.mistakes import MISTAKES
+from verify.predictions.rules import Rules
 
 
 def check(events, **options):

@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 from exactspider import StorageError, TooLargeError, UnsupportedError
+from exactspider.support.text_tables import rows as text_rows
 from tests.checking import plain
 from tests.checking.support import ROW, TIMES, TRIPOD, centres, frame, legs, log
 from verify import (
@@ -21,9 +22,8 @@ from verify import (
     check_file,
     check_positions,
     check_unbinding_times,
+    limits,
 )
-from verify.checking import table as table_module
-from verify.checking import text_rows
 
 CENTRES = centres()[:300]
 TABLE = frame(CENTRES)
@@ -208,7 +208,7 @@ def test_memory_needs_a_log(check):
 
 
 def test_reading_stops_at_the_limit(check, monkeypatch):
-    monkeypatch.setattr(table_module, "MAX_ROWS", 600)
+    monkeypatch.setattr(limits, "MAX_ROWS", 600)
     with pytest.raises(TooLargeError, match="600 rows"):
         check(TEXT + "a fault that is never reached\n")
 

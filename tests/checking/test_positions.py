@@ -7,7 +7,7 @@ from tests.checking import plain
 from tests.checking.support import LOOSE, ROW, TIMES, TRIPOD, centres, check_named, legs, named
 from tests.checking.test_predictions import SPIDERS
 from verify import InvalidDataError, check_positions
-from verify.checking.mistakes import MISTAKES
+from verify.predictions.mistakes import MISTAKES
 
 
 def check(positions, times=TIMES, **options):

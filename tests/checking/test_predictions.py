@@ -7,10 +7,10 @@ from exactspider import Spider, diffusion, hop_rates, msd
 from tests.checking import plain
 from tests.checking.faulty import simulate_centres, with_mistake
 from tests.checking.support import ROW, TIMES, TRIPOD, centres
-from verify.checking.expectations import Starts, step_ranges
-from verify.checking.mistakes import MISTAKES
-from verify.checking.moments import displacement_moments
-from verify.checking.rules import Rules
+from verify.predictions.expectations import Starts, step_ranges
+from verify.predictions.mistakes import MISTAKES
+from verify.predictions.moments import displacement_moments
+from verify.predictions.rules import Rules
 
 SPIDERS = [
     TRIPOD,

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from tests.simulation.support import invoke
-from verify.paper.findings import Verdict
+from verify.paper.claims import Judgement
 from verify.paper.runs import LEVELS, Level
 
 
@@ -34,7 +34,7 @@ def test_the_page_holds_its_pictures_and_every_finding(folder):
     links = set(re.findall(r'href="(?!#|https://arxiv)([^"]*)"', page))
     assert links == {path.name for path in folder.glob("*.csv")}
     findings = pd.read_csv(folder / "findings.csv", dtype=str)
-    assert set(findings.verdict) == set(Verdict)
+    assert set(findings.verdict) == set(Judgement)
     cells = {html.unescape(cell) for cell in re.findall(r"<td[^>]*>([^<]*)</td>", page)}
     assert set(findings.to_numpy().ravel()) <= cells
 

@@ -3,8 +3,8 @@
 import pytest
 
 from verify import Estimate
-from verify.paper import euclidean, limits, printed, von_neumann
-from verify.paper.findings import Verdict, identity, judge_positive, judge_value
+from verify.paper import euclidean, large_spans, printed, von_neumann
+from verify.paper.claims import Judgement, identity, judge_positive, judge_value
 from verify.simulation.fits import Parameter
 
 
@@ -14,18 +14,18 @@ def fitted(value, error, drift):
 
 def slips(sections):
     findings = [finding for section in sections for finding in section.findings]
-    assert {finding.verdict for finding in findings} <= {Verdict.AGREES, Verdict.SLIP}
-    return {(f.place, f.subject): f.ours for f in findings if f.verdict == Verdict.SLIP}
+    assert {finding.verdict for finding in findings} <= {Judgement.AGREES, Judgement.SLIP}
+    return {(f.place, f.subject): f.ours for f in findings if f.verdict == Judgement.SLIP}
 
 
 @pytest.mark.parametrize(
     ("parameter", "verdict"),
     [
-        (fitted(1.02, 0.01, 0), Verdict.WITHIN_ERROR),
-        (fitted(1.05, 0.01, 0), Verdict.UNRESOLVED),
-        (fitted(1.05, 0.01, -0.03), Verdict.WITHIN_ERROR),
-        (fitted(1, 0.05, 0), Verdict.UNRESOLVED),
-        (fitted(1, 0.001, 0.2), Verdict.UNRESOLVED),
+        (fitted(1.02, 0.01, 0), Judgement.WITHIN_ERROR),
+        (fitted(1.05, 0.01, 0), Judgement.UNRESOLVED),
+        (fitted(1.05, 0.01, -0.03), Judgement.WITHIN_ERROR),
+        (fitted(1, 0.05, 0), Judgement.UNRESOLVED),
+        (fitted(1, 0.001, 0.2), Judgement.UNRESOLVED),
     ],
 )
 def test_a_fit_confirms_a_value_only_if_it_is_near_and_sharp(parameter, verdict):
@@ -35,10 +35,10 @@ def test_a_fit_confirms_a_value_only_if_it_is_near_and_sharp(parameter, verdict)
 @pytest.mark.parametrize(
     ("gap", "verdict"),
     [
-        (fitted(4, 1, 0), Verdict.AGREES),
-        (fitted(2, 1, 5), Verdict.UNRESOLVED),
-        (fitted(4, 1, -2), Verdict.UNRESOLVED),
-        (fitted(-9, 1, 0), Verdict.UNRESOLVED),
+        (fitted(4, 1, 0), Judgement.AGREES),
+        (fitted(2, 1, 5), Judgement.UNRESOLVED),
+        (fitted(4, 1, -2), Judgement.UNRESOLVED),
+        (fitted(-9, 1, 0), Judgement.UNRESOLVED),
     ],
 )
 def test_a_trend_must_outlast_its_error_and_its_drift(gap, verdict):
@@ -47,7 +47,7 @@ def test_a_trend_must_outlast_its_error_and_its_drift(gap, verdict):
 
 @pytest.mark.parametrize("pairs", [[], [(1, 1), (2, 3)]])
 def test_a_formula_agrees_only_if_cases_were_tried_and_all_match(pairs):
-    assert identity("", "", "", pairs, "").verdict == Verdict.SLIP
+    assert identity("", "", "", pairs, "").verdict == Judgement.SLIP
 
 
 def test_the_euclidean_tables_have_two_slips():
@@ -66,7 +66,7 @@ def test_a_changed_entry_becomes_a_slip(monkeypatch):
 
 
 def test_the_jumping_biped_needs_its_conditions():
-    assert slips(limits.sections()) == {
+    assert slips(large_spans.sections()) == {
         ("D2_Sp", "biped that may leapfrog"): "7/24 at S = 3, p = 1/2",
         ("D2_Sp", "span 1"): "0 at S = 1, p = 1/2",
     }

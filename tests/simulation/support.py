@@ -5,7 +5,7 @@ import random
 
 from click.testing import CliRunner
 
-from verify.commands.main import main
+from verify.cli.main import main
 
 # A correct estimate is this many standard errors off once in 16,000 times.
 TOLERANCE = 4

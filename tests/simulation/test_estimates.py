@@ -76,7 +76,7 @@ def test_errors_of_the_unbinding_time_are_honest():
 @pytest.mark.parametrize(
     ("call", "error", "cause"),
     [
-        (lambda: estimate_diffusion(Spider(3, 2), walkers=10), InvalidValueError, "from 100"),
+        (lambda: estimate_diffusion(Spider(3, 2), walkers=10), InvalidValueError, "at least 100"),
         (lambda: estimate_diffusion(Spider(3, 2), walkers=10**8), TooLargeError, "at most"),
         (lambda: estimate_diffusion(Spider(3, 2), lag=0), InvalidValueError, "lag"),
         (lambda: estimate_diffusion(Spider(3, 10**5)), TooLargeError, "attempts"),

@@ -10,7 +10,7 @@ import exactspider
 from exactspider import Spider, closed_forms
 from verify.gauss import gauss_count
 from verify.paper import printed
-from verify.paper.findings import Finding, Section, Table, exactly, identity, root
+from verify.paper.claims import Claim, DataFile, Section, exactly, identity, root
 from verify.paper.von_neumann import solved
 
 Separation = tuple[int, int]
@@ -49,7 +49,7 @@ def sections() -> list[Section]:
             "The span ℓ limits the straight-line distance. Rows of table euctab give the number of "
             "configurations C, then D, then (1/2 − D)·C.",
             [*_table(values), *_formulas(values)],
-            (Table("euclidean-bipeds", f"Exact D for every span up to {_LONGEST}", rows),),
+            (DataFile("euclidean-bipeds", f"Exact D for every span up to {_LONGEST}", rows),),
             ("euclidean",),
         ),
         Section(
@@ -61,16 +61,16 @@ def sections() -> list[Section]:
     ]
 
 
-def _table(values: dict[int, Fraction]) -> Iterator[Finding]:
+def _table(values: dict[int, Fraction]) -> Iterator[Claim]:
     for squared, row in printed.EUCTAB.items():
         count, value = len(rates(squared)), values[squared]
         ours = [count, value, (Fraction(1, 2) - value) * count]
         holds = [*map(Fraction, row.split())] == ours
         texts = ", ".join(row.split()), ", ".join(map(str, ours))
-        yield Finding("euctab", f"ℓ = {root(squared)}", *texts, exactly(holds))
+        yield Claim("euctab", f"ℓ = {root(squared)}", *texts, exactly(holds))
 
 
-def _formulas(values: dict[int, Fraction]) -> Iterator[Finding]:
+def _formulas(values: dict[int, Fraction]) -> Iterator[Claim]:
     scope = f"every ℓ up to {_LONGEST}"
     counts = (((gauss_count(n) - 1) // 2, len(rates(n))) for n in values)
     yield identity("text after D-vs-L", "(points in the disk − 1)/2", scope, counts, "C")
@@ -79,13 +79,13 @@ def _formulas(values: dict[int, Fraction]) -> Iterator[Finding]:
     falls = [n for m, n in pairwise(values) if values[n] < values[m] and n in printed.EUCTAB]
     claimed, found = (", ".join(map(root, spans)) for spans in (printed.FALLS, falls))
     holds = set(printed.FALLS) <= set(falls)
-    yield Finding("text on euctab", "spans at which D falls", claimed, found, exactly(holds))
+    yield Claim("text on euctab", "spans at which D falls", claimed, found, exactly(holds))
     span = 10**5
     ratios = (
         closed_forms.euclidean_biped_configurations(span) / (math.pi * span**2 / 2),
         float(Fraction(1, 2) - closed_forms.euclidean_biped(span)) * math.pi * span,
     )
-    yield Finding(
+    yield Claim(
         "euctab, D2_S-E",
         "large ℓ",
         "C ≈ πℓ²/2, 1/2 − D ≈ 1/(πℓ)",
@@ -94,7 +94,7 @@ def _formulas(values: dict[int, Fraction]) -> Iterator[Finding]:
     )
 
 
-def _rate_tables() -> Iterator[Finding]:
+def _rate_tables() -> Iterator[Claim]:
     listings = [("appendix text", n, listed) for n, listed in printed.APPENDIX_RATES.items()]
     for place, columns, table in (
         ("diagtab", printed.DIAGTAB_COLUMNS, printed.DIAGTAB),
@@ -107,7 +107,7 @@ def _rate_tables() -> Iterator[Finding]:
         ours = [rates(squared).get(separation, 0) for separation in listed]
         names = [f"({x},{y})" for x, y in listed]
         columns_text = " ".join(names) if len(names) < 7 else f"{names[0]} to {names[-1]}"
-        yield Finding(
+        yield Claim(
             place,
             f"ℓ = {root(squared)}: {columns_text}",
             " ".join(map(str, listed.values())),
@@ -116,7 +116,7 @@ def _rate_tables() -> Iterator[Finding]:
         )
 
 
-def _increments() -> Iterator[Finding]:
+def _increments() -> Iterator[Claim]:
     pairs = []
     for shorter, longer in pairwise(squared_spans(_LONGEST)):
         before, after = rates(shorter), rates(longer)

@@ -9,12 +9,12 @@ import numpy as np
 import exactspider
 from exactspider import Spider
 from verify.paper import printed
-from verify.paper.findings import (
+from verify.paper.claims import (
     STANDARD_ERRORS,
-    Finding,
+    Claim,
+    DataFile,
+    Judgement,
     Section,
-    Table,
-    Verdict,
     judge_positive,
     judge_value,
     rounding_of,
@@ -31,10 +31,10 @@ from verify.paper.runs import (
     Runs,
 )
 from verify.paper.visited import ONE_LEG_B
-from verify.simulation.curves import Floats
 from verify.simulation.fits import DRIFT_RATIO, Fit, Parameter, fit, fit_replicas, forms_for
 from verify.simulation.run import simulate
 from verify.simulation.uncertainty import Estimate
+from verify.values import Floats
 
 NAMES = {
     ONE_LEG: "one leg on the plane",
@@ -80,21 +80,21 @@ def sections(runs: Runs, seed: int) -> list[Section]:
     ]
 
 
-def _which_sites_are_slow(seed: int) -> Finding:
+def _which_sites_are_slow(seed: int) -> Claim:
     # Rates 1 on new sites and 1/2 on old ones are r = 2 on a clock that runs at half speed.
     time = 2000
     run = simulate(CHAIN_LEG, time / 2, r=2, seed=seed)
     literal = Estimate.mean_of(run.squared_displacements()[:, -1] / (2 * time))
-    return Finding(
+    return Claim(
         "text of “Random walk, L=1”",
         "the rates, with D = 1 at every r",
         "1 on new sites, r on visited ones",
         f"the reverse: as printed, r = 1/2 gives <R²>/2t = {literal} on the chain at t = {time}",
-        Verdict.SLIP if abs(literal.deviation(1)) > STANDARD_ERRORS else Verdict.WITHIN_ERROR,
+        Judgement.SLIP if abs(literal.deviation(1)) > STANDARD_ERRORS else Judgement.WITHIN_ERROR,
     )
 
 
-def _one_leg_clock(runs: Runs) -> Iterator[Finding]:
+def _one_leg_clock(runs: Runs) -> Iterator[Claim]:
     for spider, r in product(_ONE_LEG_AMPLITUDES, FEW_SLOWDOWNS[1:]):
         run, rate = runs[spider, r], 2 * spider.dimension
         end = run.msd.times[-1]
@@ -109,7 +109,7 @@ def _one_leg_clock(runs: Runs) -> Iterator[Finding]:
             ("A", _ONE_LEG_AMPLITUDES[spider], visited / growth),
         ):
             measured = Parameter.from_replicas(*replicas.T)
-            yield Finding(
+            yield Claim(
                 "text on one leg",
                 f"{symbol} on the leg's own clock, {NAMES[spider]}, r = {r:g}",
                 f"{claimed:.4g}, as without memory",
@@ -118,30 +118,30 @@ def _one_leg_clock(runs: Runs) -> Iterator[Finding]:
             )
 
 
-def _one_leg_fits(runs: Runs) -> Iterator[Finding]:
+def _one_leg_fits(runs: Runs) -> Iterator[Claim]:
     for spider, visiting in _ONE_LEG_AMPLITUDES.items():
         for symbol, claimed, place in (("D", 1, "wDmemcorr"), ("A", visiting, "wAmemcorr")):
             fits = {r: law(runs, spider, r, symbol) for r in FEW_SLOWDOWNS}
             for r, fitted in fits.items():
                 subject = f"fitted {symbol}, {NAMES[spider]}, r = {r:g}"
                 texts = f"{claimed:.4g}", with_drift(fitted.amplitude)
-                yield Finding(place, subject, *texts, judge_value(fitted.amplitude, claimed))
+                yield Claim(place, subject, *texts, judge_value(fitted.amplitude, claimed))
             mild, strong = (fits[r].correction for r in FEW_SLOWDOWNS[1:])
-            holds = judge_positive(mild) == judge_positive(strong - mild) == Verdict.AGREES
-            yield Finding(
+            holds = judge_positive(mild) == judge_positive(strong - mild) == Judgement.AGREES
+            yield Claim(
                 place,
                 f"correction {fits[1].form.symbols[1]}, {NAMES[spider]}",
                 "positive, and falling with r",
                 f"{strong} at r = {FEW_SLOWDOWNS[2]:g}, {mild} at r = {FEW_SLOWDOWNS[1]:g}",
-                Verdict.AGREES if holds else Verdict.UNRESOLVED,
+                Judgement.AGREES if holds else Judgement.UNRESOLVED,
             )
 
 
-def _larger(place: str, subject: str, gap: Parameter) -> Finding:
-    return Finding(place, subject, "positive", with_drift(gap), judge_positive(gap))
+def _larger(place: str, subject: str, gap: Parameter) -> Claim:
+    return Claim(place, subject, "positive", with_drift(gap), judge_positive(gap))
 
 
-def _slower_is_faster(runs: Runs) -> Iterator[Finding]:
+def _slower_is_faster(runs: Runs) -> Iterator[Claim]:
     for symbol, place in _FIGURES.items():
         for spider in (BIPED, TRIPOD):
             for fast, slow in pairwise((1.0, 0.6, 0.2, 0.05)):
@@ -161,18 +161,18 @@ def _exact(spider: Spider) -> Parameter:
     return Parameter(float(exactspider.diffusion(spider).value), 0, Estimate(0, 0))
 
 
-def _overtaking(runs: Runs) -> Iterator[Finding]:
+def _overtaking(runs: Runs) -> Iterator[Claim]:
     for symbol, place in _FIGURES.items():
         plain = _exact(BIPED) if symbol == "D" else law(runs, BIPED, 1, symbol).amplitude
         subject = f"{symbol}: tripod at r = 0.4 less biped without memory"
         yield _larger(place, subject, law(runs, TRIPOD, 0.4, symbol).amplitude - plain)
         crossing, claimed = _crossing(runs, symbol), printed.OVERTAKING_R
-        verdict, ours = Verdict.UNRESOLVED, "no crossing in some resamplings"
+        verdict, ours = Judgement.UNRESOLVED, "no crossing in some resamplings"
         if math.isfinite(crossing.error + crossing.drift.error):
             verdict = judge_value(crossing, float(claimed), rounding_of(claimed))
             ours = with_drift(crossing)
         subject = f"{symbol}: r below which the tripod beats the biped without memory"
-        yield Finding(place, subject, f"about {claimed}", ours, verdict)
+        yield Claim(place, subject, f"about {claimed}", ours, verdict)
         for r in SLOWDOWNS[-2:]:
             tripod, biped = (law(runs, spider, r, symbol).amplitude for spider in (TRIPOD, BIPED))
             yield _larger(place, f"{symbol}: tripod less biped, both at r = {r:g}", tripod - biped)
@@ -198,7 +198,7 @@ def _crossing(runs: Runs, symbol: str) -> Parameter:
     return Parameter.from_replicas(crossings(end), crossings(end / DRIFT_RATIO))
 
 
-def _visited_early(runs: Runs) -> Iterator[Finding]:
+def _visited_early(runs: Runs) -> Iterator[Claim]:
     for spider in (BIPED, TRIPOD):
         plain = runs[spider, 1].visited
         times, notes, is_behind = plain.times, [], False
@@ -210,17 +210,17 @@ def _visited_early(runs: Runs) -> Iterator[Finding]:
             notes.append(f"{ahead} (r = {r:g})")
             margin = STANDARD_ERRORS * np.hypot(slowed.errors(), plain.errors())
             is_behind |= bool((lead < -margin)[times >= _EARLY_TIME].any())
-        unrefuted = Verdict.AGREES if times[-1] >= _EARLY_TIME else Verdict.UNRESOLVED
-        yield Finding(
+        unrefuted = Judgement.AGREES if times[-1] >= _EARLY_TIME else Judgement.UNRESOLVED
+        yield Claim(
             "text on D2memoA",
             f"{NAMES[spider]}: time from which <N> exceeds that without memory",
             "a few hundred",
             f"up to t = {times[-1]:,g}: {', '.join(notes)}",
-            Verdict.SLIP if is_behind else unrefuted,
+            Judgement.SLIP if is_behind else unrefuted,
         )
 
 
-def _tables(runs: Runs) -> tuple[Table, ...]:
+def _tables(runs: Runs) -> tuple[DataFile, ...]:
     fits: list[dict[str, object]] = []
     curves: list[dict[str, object]] = []
     for (spider, r), run in runs.items():
@@ -234,6 +234,6 @@ def _tables(runs: Runs) -> tuple[Table, ...]:
         rows = np.column_stack([run.msd.times, *means]).tolist()
         curves += [{**key, **dict(zip(names, row, strict=True))} for row in rows]
     return (
-        Table("fits", "Every fit of every run", fits),
-        Table("curves", "<R²> and <N> against time for every run", curves),
+        DataFile("fits", "Every fit of every run", fits),
+        DataFile("curves", "<R²> and <N> against time for every run", curves),
     )

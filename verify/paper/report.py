@@ -11,12 +11,13 @@ from pathlib import Path
 import jinja2
 
 from exactspider import Progress, __version__
-from verify.paper import euclidean, limits, memory, visited, von_neumann
+from exactspider.support.inputs import whole_number
+from exactspider.support.storage import output_file
+from verify import limits
+from verify.paper import euclidean, large_spans, memory, visited, von_neumann
+from verify.paper.claims import COARSEST, STANDARD_ERRORS, Claim, DataFile, Judgement
 from verify.paper.figures import FIGURES
-from verify.paper.findings import COARSEST, STANDARD_ERRORS, Finding, Table, Verdict
 from verify.paper.runs import Level, gather_runs, plan_runs
-from verify.simulation.arguments import count_from
-from verify.simulation.files import output_file
 from verify.simulation.fits import WINDOW_RATIO
 
 PAGE = "index.html"
@@ -24,15 +25,15 @@ PAGE = "index.html"
 
 def write_report(
     folder: Path, level: Level, *, seed: int, executor: Executor | None, progress: Progress
-) -> list[Finding]:
+) -> list[Claim]:
     """Simulate what `folder` does not hold yet, write the report there and return its findings."""
-    seed = count_from(seed, "seed", 0)
+    seed = whole_number(seed, "seed", 0, limits.MAX_COUNT)
     runs = gather_runs(plan_runs(level, seed), folder / "runs", executor, progress)
     parts = (
         lambda: [von_neumann.section(level.walkers, seed), visited.section(runs)],
         euclidean.sections,
         lambda: memory.sections(runs, seed),
-        limits.sections,
+        large_spans.sections,
     )
     sections = []
     for done, part in enumerate(parts):
@@ -40,9 +41,9 @@ def write_report(
         sections += part()
     findings = [finding for section in sections for finding in section.findings]
 
-    every_finding = Table("findings", "Every row of this page", [*map(asdict, findings)])
+    every_finding = DataFile("findings", "Every row of this page", [*map(asdict, findings)])
     for table in (every_finding, *(table for section in sections for table in section.tables)):
-        with output_file(str(folder / f"{table.name}.csv")) as file:
+        with output_file(folder / f"{table.name}.csv") as file:
             writer = csv.DictWriter(file, table.rows[0], lineterminator="\n")
             writer.writeheader()
             writer.writerows(table.rows)
@@ -54,16 +55,16 @@ def write_report(
 
     source = resources.files("verify.paper").joinpath("page.html.jinja").read_text("utf-8")
     template = jinja2.Template(source, autoescape=True, undefined=jinja2.StrictUndefined)
-    with output_file(str(folder / PAGE)) as file:
+    with output_file(folder / PAGE) as file:
         template.stream(
             version=__version__,
             level=level,
             seed=seed,
             sections=sections,
             pictures=pictures,
-            verdicts=Verdict,
+            verdicts=Judgement,
             counts=Counter(finding.verdict for finding in findings),
-            slips=[finding for finding in findings if finding.verdict == Verdict.SLIP],
+            slips=[finding for finding in findings if finding.verdict == Judgement.SLIP],
             window_start=level.time / WINDOW_RATIO,
             standard_errors=STANDARD_ERRORS,
             coarsest=COARSEST,

@@ -1,7 +1,7 @@
 """The simulations behind the report. Each is saved as it ends, and not repeated."""
 
+import io
 import json
-import os
 import warnings
 import zipfile
 import zlib
@@ -14,6 +14,7 @@ import numpy as np
 
 import exactspider
 from exactspider import Progress, Spider, StorageWarning
+from exactspider.support.storage import write_atomically
 from verify.simulation.curves import Curve
 from verify.simulation.results import curve_of
 from verify.simulation.run import simulate
@@ -138,17 +139,17 @@ def _simulate(plan: Plan, progress: Progress | None = None) -> Run:
 
 
 def _save(plan: Plan, run: Run, folder: Path) -> None:
-    draft = folder / f"part-{os.getpid()}-{plan.file_name}"
+    archive = io.BytesIO()
     msd, visited = run.msd, run.visited
     np.savez_compressed(
-        draft,
+        archive,
         header=plan.header,
         times=msd.times,
         sizes=msd.sizes,
         msd=msd.sums,
         visited=visited.sums,
     )
-    draft.replace(folder / plan.file_name)
+    write_atomically(folder / plan.file_name, archive.getvalue())
 
 
 def _load(plan: Plan, folder: Path) -> Run | None:

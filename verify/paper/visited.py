@@ -9,11 +9,11 @@ import numpy as np
 import exactspider
 from exactspider import Spider
 from verify.paper import printed
-from verify.paper.findings import (
-    Finding,
+from verify.paper.claims import (
+    Claim,
+    DataFile,
+    Judgement,
     Section,
-    Table,
-    Verdict,
     exactly,
     judge_positive,
     judge_value,
@@ -52,39 +52,39 @@ def section(runs: Runs) -> Section:
         "approach A = 4πD, with corrections that fade only as a power of ln t. The paper does not "
         "give its fitting window, so its entries and ours need not coincide.",
         [*_one_leg(runs), *_table(amplitudes)],
-        (Table("visited-amplitudes", "Table Atab beside 4πD", rows),),
+        (DataFile("visited-amplitudes", "Table Atab beside 4πD", rows),),
         ("drift",),
     )
 
 
-def _one_leg(runs: Runs) -> Iterator[Finding]:
+def _one_leg(runs: Runs) -> Iterator[Claim]:
     place, fitted = "different-spider", fit(SHIFTED_LOGARITHM, runs[ONE_LEG, 1].visited)
     holds = abs(float(printed.ONE_LEG_B) - ONE_LEG_B) <= rounding_of(printed.ONE_LEG_B)
-    yield Finding(place, "32·exp(γ − 1)", printed.ONE_LEG_B, f"{ONE_LEG_B:.4f}", exactly(holds))
+    yield Claim(place, "32·exp(γ − 1)", printed.ONE_LEG_B, f"{ONE_LEG_B:.4f}", exactly(holds))
     for subject, text, claimed, parameter in (
         ("A", "4π", 4 * math.pi, fitted.amplitude),
         ("ln B", f"ln {printed.ONE_LEG_B}", math.log(ONE_LEG_B), fitted.correction),
     ):
         texts = f"{text} = {claimed:.3f}", with_drift(parameter)
-        yield Finding(place, f"{subject} for one leg", *texts, judge_value(parameter, claimed))
+        yield Claim(place, f"{subject} for one leg", *texts, judge_value(parameter, claimed))
 
 
-def _table(amplitudes: dict[tuple[int, int], Parameter]) -> Iterator[Finding]:
+def _table(amplitudes: dict[tuple[int, int], Parameter]) -> Iterator[Claim]:
     for (legs, span), fitted in amplitudes.items():
         text, expected = printed.ATAB[legs, span], diffusive_amplitude(Spider(legs, span))
         ours = f"{with_drift(fitted)}; 4πD = {expected:.4g}"
         verdict = judge_value(fitted, float(text), rounding_of(text))
-        yield Finding("Atab", f"A for L = {legs}, S = {span}", text, ours, verdict)
+        yield Claim("Atab", f"A for L = {legs}, S = {span}", text, ours, verdict)
 
     gaps = [amplitudes[n, 3] - amplitudes[n, 2] for n in range(2, 6)]
     gaps += [amplitudes[m, s] - amplitudes[n, s] for m, n in pairwise(range(2, 6)) for s in (2, 3)]
-    clear = [judge_positive(gap) for gap in gaps].count(Verdict.AGREES)
-    yield Finding(
+    clear = [judge_positive(gap) for gap in gaps].count(Judgement.AGREES)
+    yield Claim(
         "text on Atab",
         "A",
         "falls with L, rises with S",
         f"so for {clear} of {len(gaps)} pairs of neighbouring entries",
-        Verdict.AGREES if clear == len(gaps) else Verdict.UNRESOLVED,
+        Judgement.AGREES if clear == len(gaps) else Judgement.UNRESOLVED,
     )
     scaled = [
         (fitted, diffusive_amplitude(Spider(*key)))
@@ -93,12 +93,12 @@ def _table(amplitudes: dict[tuple[int, int], Parameter]) -> Iterator[Finding]:
     ]
     excesses = [fitted.value / expected - 1 for fitted, expected in scaled]
     nearing = sum((fitted.value - expected) * fitted.drift.value < 0 for fitted, expected in scaled)
-    yield Finding(
+    yield Claim(
         "text on Atab",
         "A against 4πD",
         "slightly different",
         f"the fits differ by {min(excesses):+.1%} to {max(excesses):+.1%}, and {nearing} of "
         f"{len(scaled)} drift towards 4πD",
         # Drift is no bound on what is left, so no run can settle a difference this small.
-        Verdict.UNRESOLVED,
+        Judgement.UNRESOLVED,
     )

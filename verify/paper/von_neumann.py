@@ -9,8 +9,8 @@ from math import comb
 import exactspider
 from exactspider import Spider
 from verify.paper import printed
-from verify.paper.findings import Finding, Section, Verdict, exactly, identity, rounding_of
-from verify.simulation.estimates import estimate_diffusion
+from verify.paper.claims import Claim, Judgement, Section, exactly, identity, rounding_of
+from verify.simulation.diffusion import estimate_diffusion
 
 
 def solved(spider: Spider) -> Fraction:
@@ -31,7 +31,7 @@ def section(walkers: int, seed: int) -> Section:
     )
 
 
-def _counting() -> Iterator[Finding]:
+def _counting() -> Iterator[Claim]:
     spiders = [(legs, span) for span in (1, 2, 3) for legs in range(1, min(5, (span + 1) ** 2) + 1)]
     counts = (
         (
@@ -51,7 +51,7 @@ def _counting() -> Iterator[Finding]:
     yield identity("maxL", "L ≤ S(S+1)", "S ≤ 2, and L ≥ 12 at S = 3", mobility, "mobile spiders")
 
 
-def _bipeds() -> Iterator[Finding]:
+def _bipeds() -> Iterator[Claim]:
     spans, scope = range(1, 9), "S = 1 to 8"
     exact = [solved(Spider(2, span)) for span in spans]
     rates = [exactspider.hop_rates(Spider(2, span)).values() for span in spans]
@@ -65,7 +65,7 @@ def _bipeds() -> Iterator[Finding]:
     per_direction = zip([2 - Fraction(1, s) for s in spans], [m / 4 for m in means], strict=True)
     yield identity("omega_S", "2 − 1/S", scope, per_direction, "mean rate per direction")
     as_printed = means[0] / 4 / 16
-    yield Finding(
+    yield Claim(
         "averrate, omega_S",
         "the ω that eq. compD takes",
         f"the rate per direction, which gives D = {as_printed} at S = 1",
@@ -76,7 +76,7 @@ def _bipeds() -> Iterator[Finding]:
     edges = graph.out_edges([((0, 0), (1, 0))], data=True)
     hops = Counter(tuple(edge["shift"]) for *_, edge in edges)
     along, across = hops[Fraction(1, 2), 0], hops[0, Fraction(1, 2)]
-    yield Finding(
+    yield Claim(
         "text before compD",
         "rates of a biped in one configuration",
         "the same in every direction",
@@ -86,7 +86,7 @@ def _bipeds() -> Iterator[Finding]:
     )
 
 
-def _table(walkers: int, seed: int) -> Iterator[Finding]:
+def _table(walkers: int, seed: int) -> Iterator[Claim]:
     for (legs, span), text in printed.DTAB.items():
         spider = Spider(legs, span)
         exact = exactspider.diffusion(spider).value
@@ -97,10 +97,10 @@ def _table(walkers: int, seed: int) -> Iterator[Finding]:
             excess = float(Fraction(text) / exact - 1)
             ours = f"{float(exact):.6f} (printed is off by {excess:+.1%}); simulated {simulated}"
         holds = abs(Fraction(text) - exact) <= rounding_of(text)
-        yield Finding("Dtab", f"D for L = {legs}, S = {span}", text, ours, exactly(holds))
+        yield Claim("Dtab", f"D for L = {legs}, S = {span}", text, ours, exactly(holds))
 
 
-def _trends() -> Iterator[Finding]:
+def _trends() -> Iterator[Claim]:
     values = [[exactspider.diffusion(Spider(n, s)).value for s in (2, 3)] for n in range(2, 6)]
     orders = [narrow < wide for narrow, wide in values]
     orders += [many < few for column in zip(*values, strict=True) for few, many in pairwise(column)]
@@ -111,10 +111,10 @@ def _trends() -> Iterator[Finding]:
     diffusive = 4 * exactspider.diffusion(tripod).value * time
     correction = exactspider.msd_correction(tripod)
     remainder = exactspider.msd(tripod, time).midpoint / (diffusive * (1 + correction / time)) - 1
-    yield Finding(
+    yield Claim(
         "Dnomemcorr",
         "<R²> of the span-2 tripod, uniform start",
         "4Dt (1 + a/t)",
         f"a = {float(correction):.6f}; relative remainder {float(remainder):.0e} at t = {time}",
-        Verdict.AGREES if abs(remainder) < 1e-9 else Verdict.SLIP,
+        Judgement.AGREES if abs(remainder) < 1e-9 else Judgement.SLIP,
     )

@@ -6,7 +6,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from verify.values import Floats
+
 Quantity = Literal["msd", "visited"]
 
 GROUPS = 256

@@ -1,47 +1,13 @@
 """Writing a simulation as CSV."""
 
-import gzip
-import os
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
 from typing import Any, TextIO
 
 import numpy as np
 from numpy.typing import NDArray
 
-from exactspider import StorageError
 from verify.simulation.results import Simulation
 
 _ROWS_AT_ONCE = 2**16
-
-
-@contextmanager
-def output_file(name: str) -> Iterator[TextIO]:
-    """Open `name` for text: ``-`` is standard output, and ``.gz`` is compressed.
-
-    A file is replaced only once it is complete, so a failed run leaves the old one.
-    """
-    if name == "-":
-        yield sys.stdout
-        return
-    is_stream = Path(name).exists() and not Path(name).is_file()
-    path = Path(name) if is_stream else Path(name).resolve()
-    draft = path if is_stream else path.with_name(f"{path.name}.{os.getpid()}.part")
-    opener: Any = gzip.open if name.lower().endswith(".gz") else open
-    try:
-        file = opener(draft, "wt", encoding="utf-8", newline="")
-    except OSError as error:
-        raise StorageError(f"cannot write {name}: {error.strerror}") from None
-    try:
-        with file:
-            yield file
-        if not is_stream:
-            draft.replace(path)
-    finally:
-        if not is_stream:
-            draft.unlink(missing_ok=True)
 
 
 def write_positions(run: Simulation, file: TextIO) -> None:

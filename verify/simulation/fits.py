@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactspider import InvalidValueError, Spider, UnsupportedError
-from verify.simulation.arguments import MIN_WALKERS, count_from
-from verify.simulation.curves import Curve, Floats, Quantity
+from exactspider.support.inputs import whole_number
+from verify import limits
+from verify.simulation.curves import Curve, Quantity
 from verify.simulation.uncertainty import Estimate
+from verify.values import Floats
 
 # A window ends this many times later than it begins; the drift looks one decade back.
 WINDOW_RATIO = 10**1.5
@@ -148,8 +150,8 @@ def fitting_times(end: float) -> Floats:
 
 def check_fittable(times: Floats, walkers: object) -> None:
     """Refuse, before anything is simulated, a run that `fit` could not use."""
-    if count_from(walkers, "walkers", 1) < MIN_WALKERS:
-        raise InvalidValueError(f"a fit needs at least {MIN_WALKERS} walkers")
+    if whole_number(walkers, "walkers", 1, limits.MAX_COUNT) < limits.MIN_WALKERS:
+        raise InvalidValueError(f"a fit needs at least {limits.MIN_WALKERS} walkers")
     if times[-1] < SHORTEST_RUN:
         raise InvalidValueError(f"a fit needs a run up to time {SHORTEST_RUN} at least")
     for end in (times[-1], times[-1] / DRIFT_RATIO):

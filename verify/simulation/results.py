@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from exactspider import Spider, UnsupportedError
 from verify.simulation.curves import Curve, Quantity
 from verify.simulation.fits import Fit, fit, forms_for
-from verify.simulation.rules import Sites
 from verify.simulation.uncertainty import Estimate
+from verify.values import Placement
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class Simulation:
     """
 
     spider: Spider
-    start: Sites
+    start: Placement
     r: float
     times: NDArray[np.float64]
     positions: NDArray[np.float64] = field(repr=False)

@@ -7,10 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactspider import ImpossibleSpiderError, InvalidStartError, Spider
-
-Sites = tuple[tuple[int, ...], ...]
-Integers = NDArray[np.signedinteger[Any]]
-Flags = NDArray[np.bool_]
+from verify.values import Flags, Integers, Placement
 
 
 def may_land(spider: Spider, others: Integers, source: Integers, target: Integers) -> Flags:
@@ -78,7 +75,7 @@ def cartesian_basis(spider: Spider) -> NDArray[np.float64]:
     return np.linalg.cholesky(np.array(spider.geometry.gram, dtype=float)).astype(np.float64)
 
 
-def starting_sites(spider: Spider, start: object) -> Sites:
+def starting_sites(spider: Spider, start: object) -> Placement:
     """Read `start`. Without one, stand the legs in a row, or in a huddle if a row is too long."""
     if start is not None:
         return spider.check_start(start)

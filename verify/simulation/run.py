@@ -12,8 +12,10 @@ from numpy.typing import NDArray
 
 import exactspider
 from exactspider import InvalidValueError, Progress, Spider, TooLargeError
+from exactspider.support.inputs import positive_float, starts_on_substrates, whole_number
+from verify import limits
 from verify.simulation import rules
-from verify.simulation.arguments import check_attempts, check_spider, count_from, positive_float
+from verify.simulation.arguments import check_attempts, check_spider
 from verify.simulation.results import Simulation
 from verify.simulation.trail import MAX_BYTES, Trail, expected_bytes
 from verify.simulation.walkers import (
@@ -25,8 +27,7 @@ from verify.simulation.walkers import (
     widest_batch,
     working_bytes,
 )
-
-DEFAULT_MEMORY_GB = 2
+from verify.values import Placement
 
 Records = tuple[NDArray[np.float64], NDArray[np.int64] | None]
 
@@ -36,7 +37,7 @@ class _Job:
     """What every batch of a run shares."""
 
     spider: Spider
-    start: rules.Sites
+    start: Placement
     times: tuple[float, ...]
     r: float
     on_substrates: bool
@@ -55,7 +56,7 @@ def simulate(
     start_on: str = "substrates",
     count_visited: bool = True,
     seed: int = 0,
-    memory_gb: float = DEFAULT_MEMORY_GB,
+    memory_gb: float = limits.DEFAULT_MEMORY_GB,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Simulation:
@@ -92,17 +93,16 @@ def simulate(
     ((500, 3, 2), (500, 3))
     """
     check_spider(spider)
-    if start_on not in ("substrates", "products"):
-        raise InvalidValueError(f"start_on must be 'substrates' or 'products', not {start_on!r}")
-    moments, walkers = read_times(times), count_from(walkers, "walkers", 1)
+    on_substrates = starts_on_substrates(start_on)
+    moments, walkers = read_times(times), whole_number(walkers, "walkers", 1, limits.MAX_COUNT)
     factor, sites = positive_float(r, "r"), rules.starting_sites(spider, start)
-    seed = count_from(seed, "seed", 0)
+    seed = whole_number(seed, "seed", 0, limits.MAX_COUNT)
     check_attempts(walkers * attempt_rate(spider, factor) * moments[-1])
     count_visited = bool(count_visited) or factor != 1
     budget = positive_float(memory_gb, "the memory budget") * 1e9
     trail_bytes = _trail_bytes(spider, sites, moments[-1], factor) if count_visited else 0
     sizes, spare = _plan_batches(spider, walkers, len(moments), trail_bytes, budget)
-    job = _Job(spider, sites, moments, factor, start_on == "substrates", count_visited, seed, spare)
+    job = _Job(spider, sites, moments, factor, on_substrates, count_visited, seed, spare)
 
     positions = np.empty((walkers, len(moments), spider.dimension))
     visited = np.empty((walkers, len(moments)), dtype=np.int64) if count_visited else None
@@ -124,7 +124,7 @@ def read_times(times: Iterable[object] | float) -> tuple[float, ...]:
     return tuple(moments if moments[0] == 0 else [0.0, *moments])
 
 
-def _trail_bytes(spider: Spider, start: rules.Sites, time: float, r: float) -> float:
+def _trail_bytes(spider: Spider, start: Placement, time: float, r: float) -> float:
     hops = np.array([hop for hop, _ in spider.gait], dtype=float)
     counts = np.array([float(rate) for _, rate in spider.gait]) * time * max(1.0, r)
     # Free legs spread as 1/L. Memory makes a spider more motile, but hardly more than one leg.

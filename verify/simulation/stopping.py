@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from exactspider import Spider
+from verify import limits
 from verify.simulation import rules
-from verify.simulation.run import DEFAULT_MEMORY_GB
 from verify.simulation.trail import Trail
 from verify.simulation.uncertainty import Estimate
 from verify.simulation.walkers import Walkers, even_batches, seeded, widest_batch
@@ -37,7 +37,7 @@ def run_until(
     samples = []
     for index, size in enumerate(even_batches(walkers, widest_batch(spider))):
         generator = seeded(seed, index)
-        trail = Trail(spider.dimension, size, DEFAULT_MEMORY_GB * 1e9)
+        trail = Trail(spider.dimension, size, limits.DEFAULT_MEMORY_GB * 1e9)
         batch = Walkers(
             spider, legs, size, generator, trail=trail, r=r, on_substrates=on_substrates
         )

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactspider import TooLargeError
-from verify.simulation.rules import Flags, Integers
+from verify.values import Flags, Integers
 
 # By dimension: a tile's side is 2 to this power.
 _SIDE_BITS = {1: 9, 2: 5, 3: 4}

@@ -1,13 +1,14 @@
 """`Trail.visit` as a compiled loop. Importing this module needs Numba."""
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from verify.simulation.rules import Flags, Integers
+from exactspider.support.compiled import compiled
+from verify.values import Flags, Integers
 
 
-def _mark(
+@compiled()
+def mark(
     sites: Integers,
     moved: Flags,
     maps: Integers,
@@ -49,10 +50,3 @@ def _mark(
         is_new[movers[index]] |= pool[address] & mask == 0
         pool[address] |= mask
     return used, True
-
-
-try:
-    mark = numba.njit(cache=True, nogil=True)(_mark)
-except RuntimeError:
-    # No folder is writable, so the code is compiled on each run.
-    mark = numba.njit(nogil=True)(_mark)

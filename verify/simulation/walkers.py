@@ -14,16 +14,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactspider import Spider, TooLargeError
+from verify import limits
 from verify.simulation import rules
-from verify.simulation.rules import Flags, Integers, Sites
 from verify.simulation.trail import Trail
+from verify.values import Flags, Integers, Placement
 
 # Coordinates are kept relative to an origin that moves this often, so they fit a narrow type.
 _RECENTRE_EVERY = 32
 _DRAWS_AT_ONCE = 2**17
 DRAW_BYTES = 80 * _DRAWS_AT_ONCE
 _MAX_WEIGHT = 2**52
-_MAX_HOP = 10**6
 
 
 def seeded(seed: int, *key: int) -> np.random.Generator:
@@ -56,7 +56,7 @@ def coordinate_type(spider: Spider) -> np.dtype[Any]:
     """Choose the narrowest integer type in which nothing overflows."""
     reach = rules.body_width(spider) + _RECENTRE_EVERY * rules.longest_hop(spider)
     largest = max(rules.largest_intermediate(spider), reach)
-    if largest >= 2**62 or rules.longest_hop(spider) > _MAX_HOP:
+    if largest >= 2**62 or rules.longest_hop(spider) > limits.SIMULATED_HOP:
         raise TooLargeError(
             "the simulator takes hops of up to 10^6 sites and Euclidean spans of up to 10^9"
         )
@@ -69,7 +69,7 @@ class Walkers:
     def __init__(
         self,
         spider: Spider,
-        start: Sites,
+        start: Placement,
         count: int,
         generator: np.random.Generator,
         *,

@@ -1,1 +1,0 @@
-"""Judging other simulators' output against exact results."""

@@ -1,0 +1,106 @@
+"""Checking a hop-by-hop event log."""
+
+from dataclasses import replace
+from typing import Unpack
+
+from numpy.typing import ArrayLike
+
+from exactspider import Spider, TooLargeError, UnsupportedError
+from verify.checks.events.audit import Audit
+from verify.checks.events.diagnosis import diagnose_log
+from verify.checks.events.legality import explain_illegal, first_illegal
+from verify.checks.events.memory import compare_hop_means
+from verify.checks.repeats import compare_repeats
+from verify.checks.starts import require_declared_start
+from verify.checks.statistics import compare_rule
+from verify.checks.verdict import conclude
+from verify.options import CheckOptions, Setup
+from verify.predictions.rules import Rules
+from verify.reading.arrays import NamedColumns, event_columns, table_from_columns
+from verify.reading.event_log import EventLog
+from verify.reading.event_rows import log_from_table
+from verify.reporting.report import Report
+
+_REMEDY = (
+    "More walkers would not help: log more hops for each walker, and write the times with "
+    "enough digits to tell hops apart."
+)
+
+
+def judge_log(log: EventLog, setup: Setup) -> Report:
+    """Audit every hop; if all are legal, test their choice and timing."""
+    rules, notes = Rules(setup.spider, float(setup.r)), list(log.notes)
+
+    def name_start(walker: int) -> str:
+        return log.where(int(log.firsts[walker]))
+
+    require_declared_start(log.starts, setup, name_start)
+    audit, illegal = Audit(log, rules, setup.start_on), None
+    if audit.illegal.any():
+        illegal = first_illegal(audit)
+        detail = explain_illegal(log, illegal, rules)
+        comparisons = [compare_rule("illegal hops", int(audit.illegal.sum()), detail)]
+    else:
+        comparisons = [compare_rule("illegal hops", 0), *audit.comparisons()]
+        comparisons += compare_repeats(log.times[log.lasts], name_start)
+        if setup.r != 1:
+            try:
+                means, reason = compare_hop_means(log, setup, rules), "some walkers stop too early"
+            except (TooLargeError, UnsupportedError) as error:
+                means, reason = [], str(error).partition(";")[0]
+            comparisons += means
+            if not means:
+                notes.append(f"The means after a number of hops were not checked: {reason}.")
+    del audit
+    report = conclude(
+        comparisons,
+        setup.criteria,
+        subject=setup.subject,
+        data=f"{len(log.firsts):,} walker(s), event log of {log.is_hop.sum():,} hop(s)",
+        walkers=len(log.firsts),
+        notes=notes,
+        remedy=_REMEDY,
+    )
+    if report.verdict != "fail" or report.diagnosis:
+        return report
+    return replace(report, diagnosis=diagnose_log(log, setup, rules, illegal))
+
+
+def check_events(
+    spider: Spider, events: NamedColumns | ArrayLike, **options: Unpack[CheckOptions]
+) -> Report:
+    """Audit an event log exactly, and test its hops against the true rates.
+
+    Parameters
+    ----------
+    spider
+        The spider that was simulated.
+    events
+        A data frame or a mapping with the columns ``walker``, ``time``, ``leg`` and the leg's
+        new Cartesian position ``x``, ``y``, ``z`` or its step ``dx``, ``dy``, ``dz``. Plain
+        rows are read as walker, time, leg and position.
+    **options
+        The keywords of `CheckOptions`, such as `r` for memory. `start` lists the legs in the order
+        of their numbers, and is needed unless the log has a row at time 0 for each leg.
+
+    Returns
+    -------
+    Report
+        The verdict with its evidence. It is true only for a pass.
+
+    Raises
+    ------
+    InvalidDataError
+        If the log is malformed. An illegal hop is a failed check, not an error.
+
+    Examples
+    --------
+    One leg steps away from the other, beyond the span:
+
+    >>> events = {"walker": [0], "time": [0.3], "leg": [0], "x": [-1], "y": [0]}
+    >>> check_events(Spider(legs=2, span=1), events, start="0,0 1,0").verdict
+    'fail'
+    """
+    setup = Setup.read(spider, **options)
+    table = table_from_columns(event_columns(events, spider.dimension), spider.dimension)
+    return judge_log(log_from_table(table, setup), setup)

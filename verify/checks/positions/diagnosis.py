@@ -1,0 +1,150 @@
+"""Finding the known mistakes whose predictions fit a failed sample of positions."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from exactspider import TooLargeError
+from verify.checks.diagnosis import FIT_LEVEL, LOG_ADVICE, clock_finding, ranked, untried_note
+from verify.checks.positions.motion import Motion, Steps
+from verify.checks.statistics import compare_signed_mean
+from verify.predictions.expectations import extent
+from verify.predictions.mistakes import FIXED_STEPS, Finding, variants
+from verify.predictions.rules import Rules
+from verify.reporting.report import Report
+from verify.values import Floats, Integers, basis
+
+_WHOLE_SITES = (
+    "Every centre is a whole number of sites from its start: is it one leg's position, rounded, or "
+    "divided as an integer?"
+)
+_OTHER_CAUSES = "Check that the options describe your spider, and that no periodic box wraps it."
+_PREDICTION_ERROR = 1e-6
+# Fewer displacements may share a factor by chance.
+_TELLING_MOVES = 30
+_MOST_PLACEMENTS = 200_000
+# These shift <R²> by about one hop, so a slightly wrong unit can look just like them.
+_SLIGHT = {FIXED_STEPS.mistake, "recorded-late"}
+
+
+def _predicted_steps(rules: Rules, motion: Motion, steps: Steps) -> float:
+    # An error of one hop at both ends of a step cancels.
+    plain = replace(rules, fixed_steps=False, overshoot="nothing")
+    squares = {length: motion.starts.settled_square(plain, length) for length in {*steps.lengths}}
+    return float(steps.weights @ [squares[length] for length in steps.lengths])
+
+
+def _unsettled_share(rules: Rules, motion: Motion, steps: Steps) -> float:
+    """Return the part of the steps' sum that is owed to the start, if `rules` hold."""
+    plain, starts = replace(rules, fixed_steps=False, overshoot="nothing"), motion.starts
+    first, last = (
+        starts.moments(plain, time)[1].sum(axis=1) - starts.settled_square(plain, time)
+        for time in (steps.since * motion.setup.hop_rate, motion.times[-1])
+    )
+    excess = float(abs(last - first).max() * steps.weights.max())
+    return excess / max(_predicted_steps(rules, motion, steps), 1e-12)
+
+
+def _drift_p_values(rules: Rules, motion: Motion, area: float) -> list[float]:
+    means, squares = motion.starts.moments(rules, motion.times[-1])
+    variances = np.maximum((squares - means**2).max(axis=0), 1e-12)
+    return [
+        compare_signed_mean("", values / area**0.5, extent(mean), variance).p_value
+        for values, mean, variance in zip(motion.moves[:, -1].T, means.T, variances, strict=True)
+    ]
+
+
+def _fit(rules: Rules, motion: Motion, area: float = 1) -> float:
+    """Return the adjusted p-value of the sample under `rules`, with R² scaled by `area`."""
+    means = [sample.mean / area for sample in motion.samples]
+    predicted = motion.starts.predicted_msd(rules, motion.times[motion.chosen].tolist(), means)
+    tests = [(*pair, _PREDICTION_ERROR) for pair in zip(motion.samples, predicted, strict=True)]
+    if (steps := motion.steps) and rules.overshoot != "hop":
+        # The prediction is for legs that have forgotten their start, which these may not have.
+        blur = 2 * (steps.slack + _unsettled_share(rules, motion, steps))
+        tests.append((steps.sample, _predicted_steps(rules, motion, steps), blur))
+    p_values = [
+        replace(sample, grain=sample.grain * rules.scale**2 * area).p_value(
+            (area * mean / (1 + blur), area * mean * (1 + blur))
+        )
+        for sample, mean, blur in tests
+    ]
+    p_values += _drift_p_values(rules, motion, area)
+    return min(1.0, len(p_values) * min(p_values))
+
+
+def _fitted_factors(true: Rules, motion: Motion) -> list[tuple[float, Finding]]:
+    """Try a free factor on lengths, or else one on the clock."""
+
+    def ratio(rules: Rules) -> float:
+        steps = motion.steps
+        if steps and steps.slack < steps.sample.error / max(steps.sample.mean, 1e-300):
+            return steps.sample.mean / max(_predicted_steps(rules, motion, steps), 1e-300)
+        predicted = float(motion.starts.moments(rules, motion.times[-1])[1].sum(axis=1).mean())
+        return motion.samples[-1].mean / max(predicted, 1e-300)
+
+    area, rules = ratio(true), true
+    if not 1e-100 < area < 1e100:
+        return []
+    # Wrong lengths stay on the lattice only if they are a whole multiple of the true ones.
+    if motion.is_off_lattice or _skips_sites(motion):
+        factor = f"{area**0.5:.3g}"
+        text = f"lengths are {factor} times the true ones; check the unit of length (--spacing)"
+        return [(_fit(true, motion, area), Finding("length-scale", text))]
+    for _ in range(8):
+        rules = replace(true, clock=min(max(rules.clock * ratio(rules), 1e-12), 1e12))
+    return [(_fit(rules, motion), clock_finding(rules.clock))]
+
+
+def _last_moves(motion: Motion) -> Floats:
+    """Return the displacements at the last time, in lattice coordinates."""
+    return motion.moves[:, -1] @ np.linalg.inv(basis(motion.setup.spider))
+
+
+def _skips_sites(motion: Motion) -> bool:
+    """Tell whether the displacements have a common factor that the hops lack."""
+    hops = np.rint(_last_moves(motion) * motion.setup.spider.legs).clip(-(2**62), 2**62)
+    factor, natural = (np.gcd.reduce(a.astype(np.int64).ravel()) for a in (hops, motion.rules.hops))
+    return bool(factor > natural and np.count_nonzero(hops) > _TELLING_MOVES)
+
+
+def _moves_by_whole_sites(motion: Motion) -> bool:
+    sites = _last_moves(motion)
+    is_telling = motion.setup.spider.legs > 1 and int(np.count_nonzero(sites)) > _TELLING_MOVES
+    return is_telling and np.allclose(sites, np.rint(sites))
+
+
+def diagnose_spread(report: Report, motion: Motion, legs: Integers | None) -> Report:
+    """Add the mistakes that fit <R²> and, if the `legs` are known, allow their placements."""
+    true, fits, untried = motion.rules, [], []
+    placements = None
+    if legs is not None:
+        placements = legs.reshape(-1, *legs.shape[2:]).transpose(1, 2, 0)
+        illegal = ~true.legal(placements)
+        placements = placements[:, :, illegal][:, :, :_MOST_PLACEMENTS] if illegal.any() else None
+    try:
+        # Where <R²> and the drift are right, only the shape is left to explain.
+        if placements is None and _fit(true, motion) > max(FIT_LEVEL, report.false_alarm_rate):
+            return replace(report, diagnosis=(FIXED_STEPS,) if motion.is_too_even() else ())
+    except TooLargeError as error:
+        return replace(report, notes=(*report.notes, f"No mistake was tried: {error}."))
+    # Every known mistake keeps the legs on the lattice.
+    for variant in [] if motion.is_off_lattice else variants(true):
+        if placements is None or variant.rules.legal(placements).all():
+            try:
+                fits.append((_fit(variant.rules, motion), variant.finding))
+            except TooLargeError:
+                untried.append(variant.finding.mistake)
+    if placements is None and {finding.mistake for finding in ranked(fits)} <= _SLIGHT:
+        try:
+            fits += _fitted_factors(true, motion)
+        except TooLargeError:
+            untried.append("clock-rate")
+    diagnosis, notes = ranked(fits), list(report.notes)
+    if untried:
+        notes.append(untried_note(untried))
+    if not diagnosis and legs is None:
+        notes.append(_WHOLE_SITES if _moves_by_whole_sites(motion) else _OTHER_CAUSES)
+    if len(diagnosis) != 1:
+        notes.append(LOG_ADVICE)
+    return replace(report, diagnosis=diagnosis, notes=tuple(notes))

@@ -1,0 +1,188 @@
+"""The tests of the centres' displacements between fixed times."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from exactspider import TooLargeError
+from verify.checks.diagnosis import FIT_LEVEL
+from verify.checks.statistics import (
+    Comparison,
+    SkewedMean,
+    compare_signed_mean,
+    compare_wave,
+    slack,
+)
+from verify.options import Setup
+from verify.predictions.expectations import Starts, extent, step_ranges
+from verify.predictions.rules import Rules
+from verify.values import AXES, Floats, Range, basis
+
+_MOST_TIMES = 4
+_MOST_STEPS = 256
+_MOST_STEP_LENGTHS = 16
+# With fewer walkers the spread of their summed steps, which are correlated, cannot be measured.
+_FEWEST_WALKERS_FOR_STEPS = 30
+# After this many tries R is as good as normal, however the hops were timed.
+_MOST_TRIES_FOR_SHAPE = 100
+# About this many standard errors part the exact value from a detectable one.
+_ERRORS_TO_DETECT = 5
+
+
+@dataclass(frozen=True)
+class Steps:
+    """The sums of the squared steps of these `lengths` times their `weights`, one a walker."""
+
+    since: float
+    lengths: list[float]
+    weights: Floats
+    exact: Range
+    sample: SkewedMean
+
+    @property
+    def slack(self) -> float:
+        """How much the start still matters."""
+        return max(slack(self.exact), 1e-6)
+
+
+def _chosen_times(times: Floats) -> list[int]:
+    """Pick the first time after 0, the last, and some evenly between on a log scale."""
+    if len(times) <= _MOST_TIMES + 1:
+        return list(range(1, len(times)))
+    logs = np.log(times[1:])
+    targets = np.linspace(logs[0], logs[-1], _MOST_TIMES)
+    return sorted({1 + int(np.abs(logs - target).argmin()) for target in targets})
+
+
+def _thinned(times: Floats) -> tuple[int, list[float]]:
+    """Return the least stride that leaves few steps of few lengths, and the steps' lengths."""
+    stride = math.ceil((len(times) - 1) / _MOST_STEPS)
+    while True:
+        lengths = [float(f"{length:.9g}") for length in np.diff(times[::stride])]
+        if len(set(lengths)) <= _MOST_STEP_LENGTHS:
+            return stride, lengths
+        stride *= 2
+
+
+def _scaled(comparison: Comparison, factor: float) -> Comparison:
+    exact = (comparison.exact[0] * factor, comparison.exact[1] * factor)
+    estimate, error = comparison.estimate * factor, comparison.error * factor
+    return replace(comparison, estimate=estimate, error=error, exact=exact)
+
+
+class Motion:
+    """Cartesian `moves` since time 0, of shape (walkers, times, dimension), in lattice units."""
+
+    def __init__(
+        self, moves: Floats, times: Floats, setup: Setup, starts: Starts, *, is_off_lattice: bool
+    ) -> None:
+        self.is_off_lattice = is_off_lattice
+        self.moves, self.user_times, self.times = moves, times, times * setup.hop_rate
+        self.setup, self.starts, self.rules = setup, starts, Rules(setup.spider)
+        self.grain = self.rules.longest_squared_step
+        self.chosen = _chosen_times(times)
+        self.exact = starts.msd(self.times[self.chosen].tolist())
+        # A mixture of fast and slow starts has a longer tail than any one of them.
+        self.unevenness = [1.0] * len(self.chosen)
+        if starts.is_mixture:
+            widest = Starts(setup.spider).msd(self.times[self.chosen].tolist())
+            self.unevenness = [
+                wide[1] / exact[1] if exact[1] else 1.0
+                for wide, exact in zip(widest, self.exact, strict=True)
+            ]
+        self.samples = [
+            self._mean((moves[:, index] ** 2).sum(axis=1), moves.shape[2], unevenness)
+            for index, unevenness in zip(self.chosen, self.unevenness, strict=True)
+        ]
+        self.steps = self._summed_steps()
+
+    def _mean(self, squares: Floats, axes: int, unevenness: float) -> SkewedMean:
+        return SkewedMean.of(squares, self.grain, (1 + 2 / axes) * unevenness - 1)
+
+    def spread(self) -> list[Comparison]:
+        """Test <R²> at a few of the times, and the steps between all of them."""
+        times, area = self.user_times[self.chosen].tolist(), self.setup.spacing**2
+        comparisons = [
+            _scaled(sample.compare(f"<R^2> at t = {t:g}", exact, t), area)
+            for t, sample, exact in zip(times, self.samples, self.exact, strict=True)
+        ]
+        if steps := self.steps:
+            test = steps.sample.compare(f"<step^2>/time from t = {steps.since:g}", steps.exact)
+            duration = float(steps.weights @ steps.lengths) / self.setup.hop_rate
+            comparisons.append(_scaled(test, area / duration))
+        return comparisons
+
+    def _summed_steps(self) -> Steps | None:
+        """Sum the squared steps between times, which uses the whole record.
+
+        The first steps are left out if that pays: later ones hardly depend on the start.
+        """
+        walkers, _, dimension = self.moves.shape
+        stride, lengths = _thinned(self.times)
+        if len(lengths) < 2 or walkers < _FEWEST_WALKERS_FOR_STEPS:
+            return None
+        plans = []
+        for skipped in sorted({0, 1, *(len(lengths) // part for part in (8, 4, 2))}):
+            ranges = step_ranges(self.setup.spider, lengths, self.times[stride * skipped])[skipped:]
+            # Mean over variance: the sum then has a variance equal to its mean.
+            weights = 1 / (self.grain + 2 / dimension * ranges[:, 1])
+            low, high = weights @ ranges
+            if low > 0:
+                blur = slack((low, high)) + _ERRORS_TO_DETECT / math.sqrt(walkers * high)
+                plans.append((blur, skipped, weights, ranges))
+        if not plans:
+            return None
+        _, skipped, weights, ranges = min(plans, key=lambda plan: plan[0])
+        steps = np.diff(self.moves[:, stride * skipped :: stride], axis=1)
+        low, high = weights @ ranges
+        shares = weights * ranges[:, 1] / high
+        sample = SkewedMean.of(
+            np.einsum("wsd,wsd->ws", steps, steps) @ weights,
+            self.grain * (weights @ shares),
+            2 / dimension * (shares @ shares),
+        )
+        since = self.user_times[stride * skipped]
+        return Steps(since, lengths[skipped:], weights, (low, high), sample)
+
+    def directions(self) -> list[Comparison]:
+        """Test drift and the share of each axis, which <R²> hardly shows."""
+        if self.exact[-1][1] == 0:
+            return []
+        means, squares = self.starts.moments(self.rules, self.times[-1])
+        comparisons, spacing, last = [], self.setup.spacing, self.moves[:, -1]
+        when = f"at t = {self.user_times[-1]:g}"
+        for axis, values, mean, square in zip(AXES, last.T, means.T, squares.T, strict=False):
+            variance = max(float((square - mean**2).max()), 1e-12)
+            drift = compare_signed_mean(f"<{axis}> {when}", values, extent(mean), variance)
+            comparisons.append(_scaled(drift, spacing))
+            if last.shape[1] > 1:
+                sample = self._mean(values**2, 1, self.unevenness[-1])
+                share = sample.compare(f"<{axis}^2> {when}", extent(square), decisive=False)
+                comparisons.append(_scaled(share, spacing**2))
+        return comparisons
+
+    def shape(self) -> list[Comparison]:
+        """Test the characteristic function at the first time.
+
+        Fixed time steps can leave <R²> exactly right, but they make the number of hops too even.
+        """
+        spider, time = self.setup.spider, float(self.times[1])
+        is_late = self.rules.attempt_rate * time > _MOST_TRIES_FOR_SHAPE
+        if self.exact[0][1] == 0 or is_late or self.is_off_lattice:
+            return []
+        # At two standard deviations the wave is most sensitive to kurtosis. At π it is parity.
+        angle = min(math.pi, 2 / (spider.legs * math.sqrt(self.exact[0][1])))
+        angle = math.pi if angle > math.pi / 2 else angle
+        sums = self.moves[:, 1] @ np.linalg.inv(basis(spider)).sum(axis=1) * spider.legs
+        exact, doubled = (extent(self.starts.wave(time, k * angle)) for k in (1, 2))
+        variance = (1 + doubled[1]) / 2 - float(np.clip(0, *exact)) ** 2
+        name = f"shape <cos kR> at t = {self.user_times[1]:g}"
+        return [compare_wave(name, np.cos(angle * sums), exact, variance)]
+
+    def is_too_even(self) -> bool:
+        """Tell whether the first moves have less kurtosis than they should."""
+        try:
+            return any(t.estimate < t.exact[0] and t.p_value < FIT_LEVEL for t in self.shape())
+        except TooLargeError:
+            return False

@@ -1,0 +1,59 @@
+"""Noticing walkers that copy each other, as when parallel jobs share a seed."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from verify.checks.statistics import Comparison, compare_rule
+from verify.predictions.mistakes import Finding
+from verify.values import Floats, Integers
+
+_CHANCE_OF_COINCIDENCE = 1e-12
+_SHARED_SEED = Finding("shared-seed", "walkers repeat each other; seed each run once, differently")
+
+
+def _repeated_walkers(paths: Floats, may_be_sorted: bool, most_share: float) -> Integers:
+    """Return the walkers that begin a run of paths which an earlier run has too.
+
+    Single paths coincide all the time on a lattice, so a run must be long enough to be no chance.
+    """
+    flat = paths.reshape(len(paths), -1)
+    weights = np.random.default_rng(0).integers(2**64, size=flat.shape[1], dtype=np.uint64)
+    walkers = np.flatnonzero(flat.any(axis=1))
+    if len(walkers) < 2:
+        return walkers[:0]
+    keys = (pd.util.hash_array(flat.ravel() + 0.0).reshape(flat.shape) @ weights)[walkers]
+    numbers = pd.factorize(keys)[0]
+    commonest = np.bincount(numbers).max() / len(keys)
+    if commonest == 1 and len(keys) == len(flat):
+        commonest = most_share
+    # Sorted values repeat without being copies.
+    if commonest == 1 or (may_be_sorted and not (np.diff(numbers) < 0).any()):
+        return walkers[:0]
+    # Two runs, overlapping or not, agree with at most the commonest path's share to this power.
+    needed = math.log(_CHANCE_OF_COINCIDENCE / len(keys) ** 2) / math.log(commonest)
+    length = 1
+    while length < needed:
+        keys = pd.util.hash_array(keys[:-length]) + keys[length:]
+        length *= 2
+    return walkers[np.flatnonzero(pd.Index(keys).duplicated())]
+
+
+def compare_repeats(
+    paths: Floats,
+    where: Callable[[int], str],
+    *,
+    may_be_sorted: bool = False,
+    most_share: float = 1.0,
+) -> list[Comparison]:
+    """Return a failed check if walkers, one a row of `paths`, repeat earlier ones.
+
+    `most_share` stands in for the chance of the commonest path where the sample has no other.
+    """
+    if not len(copies := _repeated_walkers(paths, may_be_sorted, most_share)):
+        return []
+    detail = f"{where(int(copies[0]))}: from here on, walkers repeat earlier ones"
+    return [replace(compare_rule("repeated walkers", len(copies), detail), cause=_SHARED_SEED)]

@@ -1,0 +1,143 @@
+"""Checking unbinding times."""
+
+from dataclasses import replace
+from typing import Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from exactspider import InvalidDataError
+from exactspider.support.inputs import Number, WholeNumber, positive_float, whole_number
+from verify.checks.diagnosis import clock_finding, ranked
+from verify.checks.repeats import compare_repeats
+from verify.checks.statistics import Comparison, SkewedMean, compare_share, holm
+from verify.checks.verdict import conclude
+from verify.options import Criteria, CriteriaOptions
+from verify.predictions.mistakes import Finding
+from verify.predictions.unbinding import Unbinding, law_of
+from verify.reading.arrays import finite_array
+from verify.reading.records import Records
+from verify.reading.snapping import last_place
+from verify.reporting.report import Report
+from verify.values import Floats
+
+
+def _comparisons(times: Floats, model: Unbinding, unit: float) -> list[Comparison]:
+    mean, dispersion, survival = law_of(model)
+    comparisons = [SkewedMean.of(times, 0, dispersion).compare("mean time", (mean * unit,) * 2)]
+    rounding = last_place(times) / 2
+    for time, chance in survival:
+        # A time that was rounded to near the threshold may have been on either side of it.
+        near = np.isclose(times, time * unit, rtol=1e-9, atol=rounding)
+        above = int(((times > time * unit) & ~near).sum())
+        hits = int(np.clip(round(chance * len(times)), above, above + near.sum()))
+        name = f"share attached at t = {time * unit:.4g}"
+        comparisons.append(compare_share(name, hits, len(times), chance))
+    return comparisons
+
+
+def _diagnose(times: Floats, true: Unbinding, unit: float) -> tuple[Finding, ...]:
+    def fit(model: Unbinding, unit: float) -> float:
+        return min(holm([c.p_value for c in _comparisons(times, model, unit)]))
+
+    fits = []
+    for other in {1, true.legs} - {true.attached}:
+        finding = Finding("wrong-start", f"{other} leg(s) are attached at first")
+        fits.append((fit(replace(true, attached=other), unit), finding))
+    if true.rate not in (0, 1) and true.rate ** (1 - true.legs) < 1e60:
+        finding = Finding("rates-swapped", "the rate of attachment is 1/λ in place of λ")
+        fits.append((fit(replace(true, rate=1 / true.rate), unit), finding))
+    if not ranked(fits) and times.any():
+        factor = true.mean() * unit / float(times.mean())
+        fits = [(fit(true, unit / factor), clock_finding(factor))]
+    return ranked(fits)
+
+
+def judge_unbinding(
+    table: Records, model: Unbinding, detach_rate: float, criteria: Criteria
+) -> Report:
+    """Test the mean of the column ``time``, and three points of its distribution."""
+    (times,) = table.require("time")
+    if (
+        "x" in table.columns
+        and "walker" in table.columns
+        and len(table.codes("walker")[1]) < len(table)
+    ):
+        raise InvalidDataError("these are positions, not unbinding times; leave --rate out")
+    if times.min() < 0:
+        raise InvalidDataError(f"{table.where(int(times.argmin()))}: the time is negative")
+    if "walker" in table.columns:
+        walkers = table.codes("walker")[0]
+        firsts = np.unique(walkers, return_index=True)[1][walkers]
+        if (repeats := firsts != np.arange(len(table))).any():
+            row = int(repeats.argmax())
+            raise InvalidDataError(
+                f"{table.where(row)} duplicates the walker of {table.where(firsts[row])}"
+            )
+    unit = 1 / detach_rate
+    report = conclude(
+        _comparisons(times, model, unit) + compare_repeats(times, table.where, may_be_sorted=True),
+        criteria,
+        subject=(
+            f"unbinding of {model.legs} leg(s) from {model.attached} attached, "
+            f"λ = {float(model.rate):g}"
+        ),
+        data=f"{len(times):,} unbinding time(s)",
+        walkers=len(times),
+    )
+    if report.verdict != "fail" or report.diagnosis:
+        return report
+    notes = report.notes
+    if (capped := np.count_nonzero(times == times.max())) > max(5, len(times) / 1000):
+        notes += (f"{capped:,} times equal the longest; runs must not be stopped early.",)
+    return replace(report, diagnosis=_diagnose(times, model, unit), notes=notes)
+
+
+def check_unbinding_times(
+    legs: WholeNumber,
+    rate: Number,
+    times: ArrayLike,
+    *,
+    attached: WholeNumber | None = None,
+    detach_rate: Number = 1,
+    **options: Unpack[CriteriaOptions],
+) -> Report:
+    """Check independent unbinding times against their exact mean and distribution.
+
+    Parameters
+    ----------
+    legs
+        The number of legs.
+    rate, detach_rate
+        The rates at which one leg attaches and detaches, in the unit of `times`.
+    times
+        For each spider, the time until no leg was attached.
+    attached
+        The number of legs attached at first; all, by default.
+    **options
+        `tolerance` and `false_alarm_rate`, as in `CheckOptions`.
+
+    Returns
+    -------
+    Report
+        The verdict with its evidence. It is true only for a pass.
+
+    Raises
+    ------
+    InvalidDataError
+        If `times` is not a flat array of finite numbers, or one is negative.
+
+    Examples
+    --------
+    One leg lets go after an exponential time:
+
+    >>> times = np.random.default_rng(0).exponential(size=20_000)
+    >>> check_unbinding_times(1, 0, times).verdict
+    'pass'
+    """
+    values = finite_array(times, "times")
+    if values.ndim != 1:
+        raise InvalidDataError(f"times must be flat, not of shape {values.shape}")
+    detaching = positive_float(detach_rate, "the rate of detachment")
+    model = Unbinding.read(whole_number(legs, "legs", 1), rate, attached, detaching)
+    return judge_unbinding(Records({"time": values}), model, detaching, Criteria.read(**options))

@@ -1,0 +1,168 @@
+"""exactspider-verify simulate"""
+
+from contextlib import ExitStack
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import exactspider
+from exactspider import InvalidValueError, Spider
+from exactspider.cli.toolkit import (
+    echo_json,
+    json_option,
+    progress_bar,
+    spider_options,
+    start_option,
+)
+from exactspider.support.inputs import positive_float
+from exactspider.support.storage import output_file
+
+if TYPE_CHECKING:
+    from verify.simulation.fits import Fit
+    from verify.simulation.results import Simulation
+
+_DEFAULT_TIME, _DEFAULT_FIT_TIME, _DEFAULT_POINTS = 100, 1000, 10
+
+
+@click.command("simulate")
+@spider_options
+@start_option
+@click.option("--r", "r", default="1", help="Factor on the rates of a leg on a new site.")
+@click.option(
+    "--start-on",
+    type=click.Choice(["substrates", "products"]),
+    default="substrates",
+    show_default=True,
+    help="Whether the starting sites count as new.",
+)
+@click.option("--walkers", default="10000", metavar="N", show_default=True, help="Spiders to run.")
+@click.option(
+    "--time", "end", metavar="T", help="Length of the run. [default: 100; 1000 with --fit]"
+)
+@click.option(
+    "--points",
+    type=click.IntRange(1, 10**6),
+    metavar="N",
+    help="Record at this many evenly spaced times. [default: 10]",
+)
+@click.option("--times", metavar="LIST", help='Record at these times instead, e.g. "0.5,1,10".')
+@click.option("--fit", "fitting", is_flag=True, help="Fit the paper's laws for D and A.")
+@click.option("--no-visited", is_flag=True, help="Without memory, skip counting sites: faster.")
+@click.option("--out", metavar="FILE", help="Write the positions as CSV for check; - for stdout.")
+@click.option("--visited-out", metavar="FILE", help="Write each walker's visited sites as CSV.")
+@click.option("--seed", type=int, default=0, show_default=True, help="Seed of the run.")
+@click.option("--memory-gb", default="2", metavar="GB", show_default=True, help="Per process.")
+@click.option("--jobs", type=int, default=1, metavar="N", help="Worker processes.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run the batches on this Dask cluster.")
+@json_option
+def command(
+    spider: Spider,
+    end: str | None,
+    points: int | None,
+    times: str | None,
+    fitting: bool,
+    no_visited: bool,
+    out: str | None,
+    visited_out: str | None,
+    jobs: int,
+    scheduler: str | None,
+    as_json: bool,
+    **settings: Any,
+) -> None:
+    """Simulate spiders, with or without memory, and count the sites they visit.
+
+    Prints <R²> and the mean number of visited sites against time, with standard errors. The legs
+    start in a row unless --start is given. A seed gives the same result for any --jobs.
+
+    \b
+    Examples:
+      exactspider-verify simulate --legs 3 --span 2 --r 0.5 --fit
+      exactspider-verify simulate --legs 3 --span 2 --time 10 --out positions.csv
+    """
+    from verify.simulation import files, fits
+    from verify.simulation.run import simulate
+
+    moments = _choose_times(end, points, times, fitting)
+    if fitting:
+        fits.forms_for(spider)
+        fits.check_fittable(moments, settings["walkers"])
+    is_piped = "-" in (out, visited_out)
+    if as_json and is_piped:
+        raise InvalidValueError("--json and the CSV cannot share standard output; name a file")
+    if no_visited and visited_out:
+        raise InvalidValueError("--visited-out needs the counts that --no-visited skips")
+    if out and visited_out and Path(out).resolve() == Path(visited_out).resolve():
+        raise InvalidValueError("--out and --visited-out name the same file")
+    writers = ((out, files.write_positions), (visited_out, files.write_visited))
+    with ExitStack() as stack:
+        # Opened first, so that a bad path does not cost the run.
+        outputs = [(stack.enter_context(output_file(n)), write) for n, write in writers if n]
+        with exactspider.open_executor(jobs, scheduler) as executor, progress_bar() as progress:
+            settings |= {"executor": executor, "progress": progress}
+            run = simulate(spider, moments, count_visited=not no_visited, **settings)
+        for file, write in outputs:
+            write(run, file)
+    fitted = run.fits() if fitting else ()
+    if as_json:
+        echo_json(_document(run, fitted, settings["seed"]))
+    else:
+        click.echo("\n".join(_summary(run, fitted)), err=is_piped)
+
+
+def _choose_times(end: str | None, points: int | None, times: str | None, fitting: bool) -> Any:
+    import numpy as np
+
+    from verify.simulation.fits import fitting_times
+    from verify.simulation.run import read_times
+
+    if times is not None:
+        if end is not None or points is not None:
+            raise InvalidValueError("give either --times, or --time and --points")
+        return np.array(read_times(times.replace(",", " ").split()))
+    default = _DEFAULT_FIT_TIME if fitting else _DEFAULT_TIME
+    last = positive_float(default if end is None else end, "time")
+    if fitting and points is None:
+        return fitting_times(last)
+    points = points or _DEFAULT_POINTS
+    exact = exactspider.exact_number(last, "time")
+    return np.array([float(exact * step / points) for step in range(1, points + 1)])
+
+
+def _summary(run: "Simulation", fitted: tuple["Fit", ...]) -> list[str]:
+    start = " ".join(",".join(map(str, site)) for site in run.start)
+    columns = [["time", *(f"{time:.6g}" for time in run.times)], ["<R²>", *map(str, run.msd())]]
+    if run.visited is not None:
+        columns.append(["visited sites", *map(str, run.mean_visited())])
+    widths = [max(map(len, column)) for column in columns]
+    lines = [str(run.spider), f'{len(run.positions):,} walkers from "{start}", r = {run.r:g}']
+    lines += ["   ".join(map(str.rjust, row, widths)) for row in zip(*columns, strict=True)]
+    for fit in fitted:
+        first, last = fit.window
+        lines += ["", f"{fit.form.formula}, fitted from t = {first:.6g} to {last:.6g}"]
+        for symbol, parameter in fit.parameters.items():
+            lines.append(f"  {symbol} = {parameter}, drift over the last decade {parameter.drift}")
+    return lines
+
+
+def _document(run: "Simulation", fitted: tuple["Fit", ...], seed: int) -> dict[str, object]:
+    def record(estimate: Any) -> dict[str, object]:
+        return {**asdict(estimate), "error": estimate.error if len(run.positions) > 1 else None}
+
+    return {
+        "version": 1,
+        "spider": repr(run.spider),
+        "start": run.start,
+        "r": run.r,
+        "walkers": len(run.positions),
+        "seed": seed,
+        "times": run.times.tolist(),
+        "msd": [*map(record, run.msd())],
+        "visited": None if run.visited is None else [*map(record, run.mean_visited())],
+        "fits": [
+            {"equation": fit.form.equation, "formula": fit.form.formula, "window": fit.window}
+            | {symbol: record(parameter) for symbol, parameter in fit.parameters.items()}
+            for fit in fitted
+        ],
+    }

@@ -1,1 +1,0 @@
-"""The exactspider-verify command."""

@@ -1,0 +1,30 @@
+"""Every size limit that a user of `verify` can meet."""
+
+# Any whole number that is passed in, such as a seed.
+MAX_COUNT = 10**100
+
+# The data of one check.
+MAX_ROWS = 20_000_000
+MAX_VALUES = 100_000_000
+PIPED_ARCHIVE_BYTES = 2**30
+LOG_LEGS = 100
+LOG_LEGS_TIMES_ROWS = 200_000_000
+UNBINDING_MEAN = 1e90
+
+# Predictions in floating point. Past these a check or a mistake is left out, and the report says
+# so. The work is in multiplications, and takes about a second.
+LISTED_STARTS = 5_000
+PREDICTED_STATES = 30_000
+PREDICTION_TRIES = 20_000
+PREDICTION_WORK = 400_000_000
+
+# The simulator. With fewer walkers, the scatter between them is a poor measure of the error.
+MIN_WALKERS = 100
+ESTIMATE_WALKERS = 10**7
+SIMULATED_LEGS = 1000
+SIMULATED_HOP = 10**6
+ATTEMPTS = 10**13
+UNBINDING_EVENTS = 10**11
+DEFAULT_MEMORY_GB = 2
+
+GAUSS_SQUARED_RADIUS = 10**18

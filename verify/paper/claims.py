@@ -1,0 +1,94 @@
+"""What the report is made of, and the rules by which it gives verdicts."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from enum import StrEnum
+
+from verify.simulation.fits import Parameter
+
+STANDARD_ERRORS = 3
+# A fit whose error and drift exceed this share of the value confirms nothing.
+COARSEST = 0.1
+
+
+class Judgement(StrEnum):
+    AGREES = "agrees"
+    WITHIN_ERROR = "within simulation error"
+    SLIP = "slip"
+    UNRESOLVED = "unresolved at this run length"
+
+
+@dataclass(frozen=True)
+class Claim:
+    """One statement of the paper beside our result. `place` is its label in the LaTeX source."""
+
+    place: str
+    subject: str
+    printed: str
+    ours: str
+    verdict: Judgement
+
+
+@dataclass(frozen=True)
+class DataFile:
+    """Numbers that go to ``name.csv``."""
+
+    name: str
+    caption: str
+    rows: list[dict[str, object]]
+
+
+@dataclass(frozen=True)
+class Section:
+    """A part of the page; `figures` names the pictures that belong to it."""
+
+    title: str
+    text: str
+    findings: list[Claim]
+    tables: tuple[DataFile, ...] = ()
+    figures: tuple[str, ...] = ()
+
+
+def exactly(holds: bool) -> Judgement:
+    """Give the verdict of an exact comparison."""
+    return Judgement.AGREES if holds else Judgement.SLIP
+
+
+def identity(
+    place: str, formula: str, scope: str, pairs: Iterable[tuple[object, object]], subject: str
+) -> Claim:
+    """Compare a formula's values with the engine's, pair by pair."""
+    matches = [printed == ours for printed, ours in pairs]
+    ours = f"equal in {sum(matches)} of {len(matches)} cases: {scope}"
+    return Claim(place, subject, formula, ours, exactly(bool(matches) and all(matches)))
+
+
+def rounding_of(printed: str) -> float:
+    """Return half a unit of a printed number's last digit."""
+    return 10.0 ** int(Decimal(printed).as_tuple().exponent) / 2
+
+
+def judge_value(fitted: Parameter, claimed: float, rounding: float = 0) -> Judgement:
+    """Hold a fit against a value. A fit extrapolates, so it never establishes a slip."""
+    allowance = STANDARD_ERRORS * fitted.error + abs(fitted.drift.value)
+    is_near = abs(fitted.value - claimed) <= allowance + rounding
+    is_sharp = allowance <= COARSEST * abs(claimed)
+    return Judgement.WITHIN_ERROR if is_near and is_sharp else Judgement.UNRESOLVED
+
+
+def judge_positive(gap: Parameter) -> Judgement:
+    """Confirm that a fitted gap is positive, and would stay so after one more such drift."""
+    is_clear = gap.value + min(0.0, gap.drift.value) > STANDARD_ERRORS * gap.error
+    return Judgement.AGREES if is_clear else Judgement.UNRESOLVED
+
+
+def with_drift(fitted: Parameter) -> str:
+    """Write a fit's value, statistical error and drift."""
+    return f"{fitted} (drift {fitted.drift})"
+
+
+def root(squared: int) -> str:
+    """Write a Euclidean span."""
+    whole = round(squared**0.5)
+    return str(whole) if whole**2 == squared else f"√{squared}"

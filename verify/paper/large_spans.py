@@ -1,0 +1,114 @@
+"""The paper's sections on large spans and on unbinding, against the engine."""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from math import factorial
+
+import exactspider
+from exactspider import Spider
+from verify.paper.claims import Claim, Judgement, Section, exactly, identity
+from verify.paper.von_neumann import solved
+
+_SPANS = {3: (2, 3, 4, 6, 8, 12), 4: (2, 3, 4, 5, 6), 5: (2, 3, 4)}
+
+
+def sections() -> list[Section]:
+    """Check both."""
+    return [
+        Section(
+            "Large spans and the chain",
+            "On the chain a leg hops one site at rate p and two at rate (1 − p)/4, each way. "
+            "The 1/S law on the plane is a conjecture, which finite spans can only support.",
+            [*_chain(), *_conjecture()],
+        ),
+        Section(
+            "Unbinding",
+            "An attached leg detaches at rate 1 and a detached one attaches at rate λ.",
+            [*_unbinding()],
+        ),
+    ]
+
+
+def _chain() -> Iterator[Claim]:
+    pairs = (
+        ((1 - Fraction(legs - 1, span)) / legs, solved(Spider(legs, span, lattice="chain")))
+        for legs in range(1, 6)
+        for span in range(max(1, legs - 1), 9)
+    )
+    yield identity("D2_S, DL_S", "(1 − (L−1)/S)/L", "L ≤ 5, S ≤ 8", pairs, "D on the chain")
+
+    def formula(span: int, p: Fraction) -> Fraction:
+        return (1 - (2 - p) / span) / 2
+
+    def jumping(span: int, p: Fraction, passing: bool) -> Fraction:
+        gait = {1: p, -1: p, 2: (1 - p) / 4, -2: (1 - p) / 4}
+        return solved(Spider(2, span, lattice="chain", gait=gait, passing=passing))
+
+    text, half = "(1 − (2−p)/S)/2", Fraction(1, 2)
+    cases = [(span, p) for span in range(2, 8) for p in (Fraction(1, 5), half, Fraction(1))]
+    pairs = ((formula(*case), jumping(*case, passing=False)) for case in cases)
+    yield identity("D2_Sp", text, "S = 2 to 7, p = 1/5, 1/2, 1", pairs, "biped that may not pass")
+    for subject, span, passing in (("biped that may leapfrog", 3, True), ("span 1", 1, False)):
+        claimed, ours = formula(span, half), jumping(span, half, passing)
+        where = f"at S = {span}, p = 1/2"
+        texts = f"{text} without conditions: {claimed} {where}", f"{ours} {where}"
+        yield Claim("D2_Sp", subject, *texts, exactly(claimed == ours))
+
+
+def _conjecture() -> Iterator[Claim]:
+    for legs, spans in _SPANS.items():
+        bounds = (exactspider.diffusion_bounds(Spider(legs, span), digits=8) for span in spans)
+        scaled = [
+            float(span * (Fraction(1, legs) - bound.midpoint))
+            for span, bound in zip(spans, bounds, strict=True)
+        ]
+        is_level = min(scaled) > 0 and max(scaled) < 1.25 * min(scaled)
+        yield Claim(
+            "DL_lim, DL-S-d",
+            f"S·(1/L − D) for L = {legs}",
+            "tends to a positive constant",
+            ", ".join(f"{y:.4f} (S = {span})" for span, y in zip(spans, scaled, strict=True)),
+            Judgement.AGREES if is_level else Judgement.UNRESOLVED,
+        )
+
+
+def _unbinding() -> Iterator[Claim]:
+    def term(legs: int, a: int, b: int) -> Fraction:
+        above = factorial(legs - b) * factorial(b - 1)
+        return Fraction(above, factorial(a - b) * factorial(legs - a + b))
+
+    def double_sum(legs: int) -> list[Fraction]:
+        return [
+            sum((term(legs, a, b) for b in range(1, a + 1)), Fraction()) for a in range(1, legs + 1)
+        ]
+
+    def leading_terms(n: Fraction) -> list[Fraction]:
+        third = (n - 1) / 2 + 1 / (n - 1) + 2 / (n * (n - 1) * (n - 2))
+        return [1 / n, 1 + 1 / (n * (n - 1)), third]
+
+    exact = {
+        legs: [
+            exactspider.exact_number(coefficient, "a coefficient")
+            for coefficient in exactspider.unbinding_polynomial(legs).all_coeffs()
+        ]
+        for legs in range(1, 21)
+    }
+    pairs = ((double_sum(legs), coefficients) for legs, coefficients in exact.items())
+    yield identity("t-av-sol", "a double sum", "L ≤ 20", pairs, "mean time, as a polynomial in λ")
+    pairs = ((leading_terms(Fraction(legs)), exact[legs][:3]) for legs in range(3, 21))
+    text = "λ^(L−1)/L and the next two terms"
+    yield identity("t-av and after t-av-sol", text, "L = 3 to 20", pairs, "mean time at large λ")
+
+    legs, rates = 4, (10, 100, 1000)
+    times = [Fraction(rate ** (legs - 1), legs) for rate in rates]
+    bounds = map(exactspider.attached_probability, [legs] * len(rates), rates, times)
+    ratios = [float(bound.midpoint) * math.e for bound in bounds]
+    yield Claim(
+        "Pt to L-leg",
+        f"probability of being attached, L = {legs}",
+        "exp(−Lt/λ^(L−1)) for λ ≫ 1",
+        "exact over asymptotic at t = λ³/4: "
+        + ", ".join(f"{ratio:.4f} (λ = {rate})" for rate, ratio in zip(rates, ratios, strict=True)),
+        exactly(all(abs(x - 1) < 2 * legs / rate for rate, x in zip(rates, ratios, strict=True))),
+    )

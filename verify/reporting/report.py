@@ -1,0 +1,82 @@
+"""The result of a check."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from exactspider import InvalidDataError
+from exactspider.support.storage import FilePath
+from exactspider.support.wording import counted
+from verify.predictions.mistakes import Finding
+from verify.reporting.contents import Check, Contents
+from verify.reporting.junit import report_junit
+from verify.reporting.notebook import report_html
+from verify.reporting.plot import save_plot
+from verify.reporting.text import report_text
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, repr=False)
+class Report(Contents):
+    """A verdict with its evidence. It is true only for a pass; `str` gives the text form.
+
+    Attributes
+    ----------
+    verdict
+        ``"pass"``, ``"fail"`` or ``"inconclusive"``.
+    subject, data
+        What was simulated, and what the sample holds.
+    checks
+        The quantities compared.
+    tolerance, false_alarm_rate
+        As requested. The rate holds for the report as a whole.
+    detectable_error
+        The smallest relative error that this sample catches nine times in ten, if there is one.
+    walkers, walkers_needed
+        The sample's size and, if it is inconclusive and more would help, a size that will do.
+    diagnosis
+        On failure, the known mistakes that fit, best first.
+    notes
+        Assumptions made, and advice.
+    """
+
+    def __bool__(self) -> bool:
+        return self.verdict == "pass"
+
+    def __repr__(self) -> str:
+        return f"<Report: {self.verdict}, {counted(len(self.checks), 'check')} of {self.subject}>"
+
+    def __str__(self) -> str:
+        return report_text(self)
+
+    def _repr_html_(self) -> str:
+        return report_html(self)
+
+    def to_json(self) -> str:
+        """Write the report as JSON."""
+        return json.dumps({"version": FORMAT_VERSION, **asdict(self)}, indent=2, allow_nan=False)
+
+    @classmethod
+    def from_json(cls, text: str) -> Report:
+        """Read what `to_json` wrote."""
+        try:
+            fields: dict[str, Any] = json.loads(text)
+            if fields.pop("version") != FORMAT_VERSION:
+                raise ValueError(f"only version {FORMAT_VERSION} is known")
+            fields["checks"] = tuple(Check(**check) for check in fields["checks"])
+            fields["diagnosis"] = tuple(Finding(**finding) for finding in fields["diagnosis"])
+            fields["notes"] = tuple(fields["notes"])
+            return cls(**fields)
+        except (ValueError, KeyError, TypeError, AttributeError) as error:
+            raise InvalidDataError(f"this is not a report in JSON: {error}") from None
+
+    def to_junit(self) -> str:
+        """Write the report as JUnit XML, in which an inconclusive verdict is an error."""
+        return report_junit(self)
+
+    def plot(self, path: FilePath) -> None:
+        """Save a picture of the checks; the file's ending chooses PNG, SVG or PDF."""
+        save_plot(self, path)

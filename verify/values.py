@@ -1,0 +1,28 @@
+"""The kinds of value that every part of `verify` passes around."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exactspider import Spider
+from exactspider.support.arrays import Flags as Flags
+from exactspider.support.arrays import Floats as Floats
+
+Integers = NDArray[np.signedinteger[Any]]
+# Each leg's site, in lattice coordinates.
+Placement = tuple[tuple[int, ...], ...]
+# The least and the greatest that a value may be.
+Range = tuple[float, float]
+
+AXES = "xyz"
+
+
+def sites_text(sites: Any) -> str:
+    """Write leg coordinates the way ``--start`` reads them."""
+    return " ".join(",".join(str(int(x)) for x in site) for site in sites)
+
+
+def basis(spider: Spider) -> Floats:
+    """Return the lattice's basis vectors as Cartesian rows, the first along x."""
+    return np.linalg.cholesky(np.array(spider.geometry.gram, dtype=float)).astype(np.float64)
