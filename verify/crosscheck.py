@@ -149,7 +149,7 @@ def cross_check(*, only: str = "", seed: int = 0, progress: Progress) -> list[Ag
         raise InvalidValueError(f"no case's name contains {only!r}; they are: {'; '.join(CASES)}")
     comparisons = []
     for done, name in enumerate(names, start=1):
-        for quantity, exact, independent in CASES[name](seed << 32 | zlib.crc32(name.encode())):
+        for quantity, exact, independent in CASES[name]((seed << 32) | zlib.crc32(name.encode())):
             comparisons.append(Agreement(name, quantity, exactspider.Rational(exact), independent))
         progress("cross-checking", done, len(names))
     return comparisons

@@ -5,14 +5,24 @@ import math
 import numpy as np
 
 from exactspider import TooLargeError
-from exactspider.support.inputs import whole_number
+from exactspider.support.inputs import WholeNumber, whole_number
 from verify import limits
 
 _COLUMNS_AT_ONCE = 2**16
 
 
-def gauss_count(n: int) -> int:
+def gauss_count(n: WholeNumber) -> int:
     """Count the integer points with x² + y² ≤ `n`.
+
+    Parameters
+    ----------
+    n
+        The square of the circle's radius.
+
+    Returns
+    -------
+    int
+        The number of points, those on the circle included.
 
     Raises
     ------

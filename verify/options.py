@@ -10,7 +10,7 @@ from typing import TypedDict, Unpack
 from exactspider import InvalidValueError, Spider, exact_number
 from exactspider.model import Sites, require_spider
 from exactspider.support.inputs import Number, StartOn, positive_float, starts_on_substrates
-from verify.values import Placement
+from verify.values import Placement, is_uniform
 
 TOLERANCE = 0.05
 FALSE_ALARM_RATE = 0.001
@@ -119,7 +119,7 @@ class Setup:
         """Validate a user's `CheckOptions`."""
         require_spider(spider)
         bounded(r, "r", 1e-12, 1e12)
-        uniform = isinstance(start, str) and start.strip().lower() == "uniform"
+        uniform = is_uniform(start)
         return cls(
             spider,
             start=None if start is None or uniform else spider.check_start(start),

@@ -26,3 +26,8 @@ def sites_text(sites: Any) -> str:
 def basis(spider: Spider) -> Floats:
     """Return the lattice's basis vectors as Cartesian rows, the first along x."""
     return np.linalg.cholesky(np.array(spider.geometry.gram, dtype=float)).astype(np.float64)
+
+
+def is_uniform(start: object) -> bool:
+    """Tell whether a user's `start` asks for a uniformly drawn configuration."""
+    return isinstance(start, str) and start.strip().lower() == "uniform"

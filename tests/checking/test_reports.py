@@ -52,3 +52,19 @@ def test_the_plot_shows_every_check_and_takes_no_markup(tmp_path):
     assert picture.count("at t = ") == sum("at t = " in check.name for check in report.checks)
     with pytest.raises(InvalidValueError, match=r"\.png"):
         report.plot(tmp_path / "report.txt")
+
+
+def test_a_notebook_shows_every_check_and_keeps_text_as_text():
+    report, markup = report_of("fail"), "<script>&</script>"
+    checks = tuple(replace(check, case=markup, detail=markup) for check in report.checks)
+    report = replace(report, subject=markup, data=markup, notes=(markup,), checks=checks)
+    page = ElementTree.fromstring(f"<div>{report._repr_html_().replace('<br>', ' ')}</div>")
+    assert page.find(".//script") is None
+    names = [row[0].text for row in page.findall(".//tbody/tr")]
+    assert names == [f"{markup}: {check.name}" for check in checks]
+    assert "no-exclusion" in page[-1].text
+
+
+def test_a_misspelt_option_is_refused():
+    with pytest.raises(TypeError, match="tolerence"):
+        check_positions(TRIPOD, TIMES, centres(), tolerence=0.1)

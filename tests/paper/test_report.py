@@ -2,6 +2,7 @@
 
 import base64
 import html
+import json
 import math
 import re
 
@@ -9,7 +10,7 @@ import pandas as pd
 import pytest
 
 from tests.simulation.support import invoke
-from verify.paper.claims import Judgement
+from verify.paper.claims import Claim, Judgement
 from verify.paper.runs import LEVELS, Level
 
 
@@ -49,6 +50,14 @@ def test_the_fits_without_memory_find_the_known_values(folder):
     ]:
         (row,) = fits[(fits.index == spider) & (fits.parameter == symbol)].itertuples()
         assert abs(row.value - known) < 4 * row.error < 0.3 * known
+
+
+def test_json_has_the_rows_and_their_counts(tmp_path, monkeypatch):
+    slip = Claim("Dtab", "D", "0.191", "0.187", Judgement.SLIP)
+    monkeypatch.setattr("verify.paper.report.write_report", lambda *_, **__: [slip, slip])
+    document = json.loads(invoke(["paper", "--out", str(tmp_path), "--json"]).stdout)
+    assert document["counts"] == {"slip": 2}
+    assert [(row["place"], row["verdict"]) for row in document["rows"]] == [("Dtab", "slip")] * 2
 
 
 @pytest.mark.parametrize(

@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from exactspider.support.arrays import Floats
 from verify.checks.statistics import Comparison, compare_rule
 from verify.predictions.mistakes import Finding
-from verify.values import Floats, Integers
+from verify.values import Integers
 
 _CHANCE_OF_COINCIDENCE = 1e-12
 _SHARED_SEED = Finding("shared-seed", "walkers repeat each other; seed each run once, differently")

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from exactspider.support.arrays import Floats
 from verify.predictions.mistakes import Finding
-from verify.values import Floats, Range
+from verify.values import Range
 
 # A few wild values must not be able to pass for noise by widening the test without end.
 _MOST_DISPERSION_OVER_FLOOR = 25

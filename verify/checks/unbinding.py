@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from exactspider import InvalidDataError
+from exactspider.support.arrays import Floats
 from exactspider.support.inputs import Number, WholeNumber, positive_float, whole_number
 from verify.checks.diagnosis import clock_finding, ranked
 from verify.checks.repeats import compare_repeats
@@ -19,7 +20,6 @@ from verify.reading.arrays import finite_array
 from verify.reading.records import Records
 from verify.reading.snapping import last_place
 from verify.reporting.report import Report
-from verify.values import Floats
 
 
 def _comparisons(times: Floats, model: Unbinding, unit: float) -> list[Comparison]:

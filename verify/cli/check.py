@@ -8,6 +8,7 @@ import click
 
 from exactspider import Spider
 from exactspider.cli.toolkit import json_option, spider_options
+from exactspider.support.commands import Suggested
 from exactspider.support.pictures import check_picture_path
 
 _EXIT_STATUS = {"pass": 0, "fail": 1, "inconclusive": 3}
@@ -36,6 +37,7 @@ def _require_outputs(file: str | None, outputs: list[Path]) -> None:
 @spider_options
 @click.option(
     "--start",
+    type=Suggested(["uniform"]),
     metavar="SITES",
     help='Where the legs start, e.g. "0,0 1,0 2,0", or "uniform". Default: allow for any start.',
 )
@@ -60,7 +62,9 @@ def _require_outputs(file: str | None, outputs: list[Path]) -> None:
     type=click.Choice(["D", "msd", "unbinding"], case_sensitive=False),
     help="What the estimate is of. Default: D.",
 )
-@click.option("--time", metavar="T", help="The time at which the estimate was taken.")
+@click.option(
+    "--time", "--times", "time", metavar="T", help="The time at which the estimate was taken."
+)
 @click.option("--samples", metavar="N", help="The number of values behind the standard error.")
 @click.option(
     "--kind",

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from exactspider.cli.toolkit import echo_json, json_option, progress_bar
+from exactspider.support.commands import echo_json, json_option, progress_bar
 
 if TYPE_CHECKING:
     from verify.crosscheck import Agreement

@@ -1,12 +1,13 @@
 """exactspider-verify paper"""
 
 from collections import Counter
+from dataclasses import asdict
 from pathlib import Path
 
 import click
 
 import exactspider
-from exactspider.cli.toolkit import progress_bar
+from exactspider.support.commands import echo_json, json_option, progress_bar
 
 
 @click.command("paper")
@@ -27,7 +28,10 @@ from exactspider.cli.toolkit import progress_bar
 @click.option("--seed", type=int, default=0, show_default=True, help="Seed of the simulations.")
 @click.option("--jobs", type=int, default=1, metavar="N", help="Worker processes.")
 @click.option("--scheduler", metavar="ADDRESS", help="Simulate on this Dask cluster.")
-def command(out: Path, level: str, seed: int, jobs: int, scheduler: str | None) -> None:
+@json_option
+def command(
+    out: Path, level: str, seed: int, jobs: int, scheduler: str | None, as_json: bool
+) -> None:
     """Reproduce the paper's tables, formulas and figures as one HTML page.
 
     Each row gives the printed value, ours and a verdict. Finished simulations are kept in
@@ -38,6 +42,11 @@ def command(out: Path, level: str, seed: int, jobs: int, scheduler: str | None) 
 
     with exactspider.open_executor(jobs, scheduler) as executor, progress_bar() as progress:
         findings = write_report(out, LEVELS[level], seed=seed, executor=executor, progress=progress)
-    for verdict, count in Counter(finding.verdict for finding in findings).most_common():
+    counts = Counter(finding.verdict for finding in findings).most_common()
+    if as_json:
+        rows = [asdict(finding) for finding in findings]
+        echo_json({"version": 1, "page": str(out / PAGE), "counts": dict(counts), "rows": rows})
+        return
+    for verdict, count in counts:
         click.echo(f"{count:4} {verdict}")
     click.echo(f"Open {out / PAGE}")

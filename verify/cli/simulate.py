@@ -39,7 +39,10 @@ _DEFAULT_TIME, _DEFAULT_FIT_TIME, _DEFAULT_POINTS = 100, 1000, 10
 )
 @click.option("--walkers", default="10000", metavar="N", show_default=True, help="Spiders to run.")
 @click.option(
-    "--time", "end", metavar="T", help="Length of the run. [default: 100; 1000 with --fit]"
+    "--time",
+    "end",
+    metavar="T",
+    help="Length of the run, or a list as for --times. [default: 100; 1000 with --fit]",
 )
 @click.option(
     "--points",
@@ -117,9 +120,11 @@ def _choose_times(end: str | None, points: int | None, times: str | None, fittin
     from verify.simulation.fits import fitting_times
     from verify.simulation.run import read_times
 
+    if times is None and end is not None and "," in end:
+        end, times = None, end
     if times is not None:
         if end is not None or points is not None:
-            raise InvalidValueError("give either --times, or --time and --points")
+            raise InvalidValueError("give either --times, or one --time and --points")
         return np.array(read_times(times.replace(",", " ").split()))
     default = _DEFAULT_FIT_TIME if fitting else _DEFAULT_TIME
     last = positive_float(default if end is None else end, "time")
@@ -131,13 +136,12 @@ def _choose_times(end: str | None, points: int | None, times: str | None, fittin
 
 
 def _summary(run: "Simulation", fitted: tuple["Fit", ...]) -> list[str]:
-    start = " ".join(",".join(map(str, site)) for site in run.start)
-    columns = [["time", *(f"{time:.6g}" for time in run.times)], ["<R²>", *map(str, run.msd())]]
-    if run.visited is not None:
-        columns.append(["visited sites", *map(str, run.mean_visited())])
-    widths = [max(map(len, column)) for column in columns]
-    lines = [str(run.spider), f'{len(run.positions):,} walkers from "{start}", r = {run.r:g}']
-    lines += ["   ".join(map(str.rjust, row, widths)) for row in zip(*columns, strict=True)]
+    from verify.simulation.results import conditions, summary_rows
+
+    rows = summary_rows(run)
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = [str(run.spider), conditions(run)]
+    lines += ["   ".join(map(str.rjust, row, widths)) for row in rows]
     for fit in fitted:
         first, last = fit.window
         lines += ["", f"{fit.form.formula}, fitted from t = {first:.6g} to {last:.6g}"]

@@ -8,6 +8,7 @@ import numpy as np
 
 import exactspider
 from exactspider import Spider
+from exactspider.support.arrays import Floats
 from verify.paper import printed
 from verify.paper.claims import (
     STANDARD_ERRORS,
@@ -34,7 +35,6 @@ from verify.paper.visited import ONE_LEG_B
 from verify.simulation.fits import DRIFT_RATIO, Fit, Parameter, fit, fit_replicas, forms_for
 from verify.simulation.run import simulate
 from verify.simulation.uncertainty import Estimate
-from verify.values import Floats
 
 NAMES = {
     ONE_LEG: "one leg on the plane",

@@ -133,7 +133,7 @@ def gather_runs(
 def _simulate(plan: Plan, progress: Progress | None = None) -> Run:
     times = plan.time * np.logspace(-4, 0, 33)
     # Runs are compared with each other, so each needs its own random numbers.
-    seed = plan.seed << 32 | zlib.crc32(plan.name.encode())
+    seed = (plan.seed << 32) | zlib.crc32(plan.name.encode())
     run = simulate(plan.spider, times, walkers=plan.walkers, r=plan.r, seed=seed, progress=progress)
     return Run(curve_of(run, "msd"), curve_of(run, "visited"))
 

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 from scipy import sparse, special
 
 from exactspider import TooLargeError
+from exactspider.support.arrays import Floats
 from verify import limits
 from verify.predictions.rules import Rules, standard_form
-from verify.values import Floats, Integers, Placement
+from verify.values import Integers, Placement
 
 SETTLING_TRIES = 300
 

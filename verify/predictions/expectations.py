@@ -17,12 +17,13 @@ from exactspider import (
     msd_curve,
     msd_envelope,
 )
+from exactspider.support.arrays import Floats
 from verify import limits
 from verify.options import Setup
 from verify.predictions.chain import SETTLING_TRIES, chain_of
 from verify.predictions.moments import displacement_moments
 from verify.predictions.rules import Rules, standard_form
-from verify.values import Floats, Integers, Placement, Range, sites_text
+from verify.values import Integers, Placement, Range, sites_text
 
 _MAX_SEPARATE_STARTS = 64
 _MAX_STARTS_TIMES_CONFIGURATIONS = 100_000

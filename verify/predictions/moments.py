@@ -11,10 +11,11 @@ from functools import lru_cache
 import numpy as np
 
 from exactspider import TooLargeError
+from exactspider.support.arrays import Floats
 from verify import limits
 from verify.predictions.chain import chain_of, most_tries, poisson_weights
 from verify.predictions.rules import Rules
-from verify.values import Floats, Placement
+from verify.values import Placement
 
 _STRIDE = 32
 _SETTLED = 1e-11
@@ -79,7 +80,8 @@ class _Recurrence:
         # The straight lines that the cumulants end on, plus the history's departure from them.
         ends, slopes = self._cumulants(last), self.slopes(last)
         mean, variance = ends + slopes * (tries - last)
-        variance = variance + poisson * tries * slopes[0] ** 2
+        if poisson:
+            variance = variance + tries * slopes[0] ** 2
         departure = np.zeros_like(ends)
         if len(counts := np.flatnonzero(weights > 1e-18)):
             lines = ends[:, None] + slopes[:, None] * (counts - last)[:, None, None]

@@ -11,7 +11,8 @@ from typing import Literal
 import numpy as np
 
 from exactspider import Spider
-from verify.values import Flags, Floats, Integers, basis
+from exactspider.support.arrays import Flags, Floats
+from verify.values import Integers, basis
 
 
 def standard_form(sites: Integers, *, sort: bool = True) -> Integers:

@@ -6,9 +6,10 @@ from typing import Any, Protocol
 import numpy as np
 
 from exactspider import InvalidDataError
+from exactspider.support.arrays import Floats
 from verify.reading.names import require_size, schema_for
 from verify.reading.records import Records
-from verify.values import AXES, Floats
+from verify.values import AXES
 
 
 class NamedColumns(Protocol):

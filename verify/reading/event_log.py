@@ -6,8 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
+from exactspider.support.arrays import Flags, Floats
 from verify.reading.keys import packed
-from verify.values import Flags, Floats, Integers
+from verify.values import Integers
 
 
 @dataclass(frozen=True)

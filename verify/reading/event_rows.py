@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from exactspider import InvalidDataError, TooLargeError
+from exactspider.support.arrays import Floats
 from verify import limits
 from verify.options import Setup
 from verify.reading.event_log import EventLog
 from verify.reading.records import Records
 from verify.reading.snapping import snap
 from verify.reading.trajectories import leg_points
-from verify.values import Floats, Integers
+from verify.values import Integers
 
 
 def _leg_numbers(table: Records, count: int) -> tuple[Integers, int]:

@@ -1,6 +1,7 @@
 """The arrays of an ``.npz`` file, refused by their headers if they are too large."""
 
 import io
+import math
 import zipfile
 from typing import Any
 
@@ -29,7 +30,7 @@ def _read_archive(stream: Any) -> dict[str, Any]:
                     else np.lib.format.read_array_header_2_0
                 )
                 shape, _, kind = read(member)
-            values += int(np.prod(shape, dtype=object)) * -(-kind.itemsize // 8)
+            values += int(np.prod(shape, dtype=object)) * math.ceil(kind.itemsize / 8)
             require_size(0, values)
             if not kind.hasobject:
                 with archive.open(name) as member:

@@ -3,8 +3,9 @@
 import numpy as np
 
 from exactspider import InvalidDataError
+from exactspider.support.arrays import Floats
 from exactspider.support.text_tables.columns import Columns
-from verify.values import AXES, Floats, Integers
+from verify.values import AXES, Integers
 
 
 class Records(Columns):

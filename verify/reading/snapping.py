@@ -3,8 +3,9 @@
 import numpy as np
 
 from exactspider import InvalidDataError
+from exactspider.support.arrays import Flags, Floats
 from verify.options import Setup
-from verify.values import Flags, Floats, basis
+from verify.values import basis
 
 # C's %g and single precision both keep about six digits.
 _RELATIVE_ROUNDING = 1e-5

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from exactspider import InvalidDataError, Spider
+from exactspider.support.arrays import Floats
 from verify.reading.arrays import finite_array
 from verify.reading.records import Records
-from verify.values import Floats, Integers
+from verify.values import Integers
 
 # Times this close, relative to their size, are one time that was summed or printed differently.
 _SAME_TIME = 1e-9

@@ -5,20 +5,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from exactspider import Spider, UnsupportedError
-from exactspider.support.inputs import positive_float, whole_number
+from exactspider.model import Sites
+from exactspider.support.arrays import Floats
+from exactspider.support.inputs import Number, WholeNumber, positive_float, whole_number
 from verify import limits
 from verify.simulation import rules
 from verify.simulation.arguments import check_attempts, check_spider, estimate_walkers
+from verify.simulation.starts import starting_sites
 from verify.simulation.uncertainty import Estimate
 from verify.simulation.walkers import Walkers, attempt_rate, even_batches, seeded, widest_batch
-from verify.values import Floats
 
 _SETTLING_LAGS, _MEASURED_LAGS = 3, 32
 _LAG_TRIES = 4
 _SIGNIFICANT = 4
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class DiffusionEstimate(Estimate):
     """D with its standard error, the `tensor` and `velocity` in lattice coordinates, and `lag`."""
 
@@ -30,10 +32,10 @@ class DiffusionEstimate(Estimate):
 def estimate_diffusion(
     spider: Spider,
     *,
-    walkers: int = 16_384,
-    start: object = None,
-    lag: float | None = None,
-    seed: int = 0,
+    walkers: WholeNumber = 16_384,
+    start: Sites | None = None,
+    lag: Number | None = None,
+    seed: WholeNumber = 0,
 ) -> DiffusionEstimate:
     """Estimate D, the tensor and the velocity of the class of configurations that `start` is in.
 
@@ -41,13 +43,29 @@ def estimate_diffusion(
     [Cov(ξᵢ, ξᵢ) + Cov(ξᵢ, ξᵢ₊₁) + Cov(ξᵢ₊₁, ξᵢ)] / (2·lag), from which the constant term of <R²>
     cancels. Errors come from the scatter between walkers.
 
-    The default `lag` is the time that a leg needs to cross the body. If displacements two lags
-    apart are measurably correlated, the run is repeated with a longer lag.
+    Parameters
+    ----------
+    spider
+        The spider to simulate.
+    walkers, seed
+        The number of spiders, at least 100, and the seed of their random numbers.
+    start
+        Leg coordinates. By default the legs stand in a row, or in a huddle if a row is too long.
+    lag
+        By default, the time that a leg needs to cross the body. If displacements two lags apart
+        are measurably correlated, the run is repeated with a longer lag.
+
+    Returns
+    -------
+    DiffusionEstimate
+        D, the tensor and the velocity, each with its standard error.
 
     Raises
     ------
     UnsupportedError
-        If they stay correlated, as when walkers end in classes of different velocity.
+        If displacements stay correlated, as when walkers end in classes of different velocity.
+    TooLargeError
+        If the run needs more than 10^7 walkers or 10^13 hop attempts.
 
     Examples
     --------
@@ -58,7 +76,7 @@ def estimate_diffusion(
     check_spider(spider)
     sizes = even_batches(estimate_walkers(walkers), widest_batch(spider))
     sites, seed = (
-        rules.starting_sites(spider, start),
+        starting_sites(spider, start),
         whole_number(seed, "seed", 0, limits.MAX_COUNT),
     )
     lag = _crossing_time(spider) if lag is None else positive_float(lag, "lag")

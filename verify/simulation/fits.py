@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactspider import InvalidValueError, Spider, UnsupportedError
-from exactspider.support.inputs import whole_number
+from exactspider.support.arrays import Floats
+from exactspider.support.inputs import WholeNumber, whole_number
 from verify import limits
 from verify.simulation.curves import Curve, Quantity
 from verify.simulation.uncertainty import Estimate
-from verify.values import Floats
 
 # A window ends this many times later than it begins; the drift looks one decade back.
 WINDOW_RATIO = 10**1.5
@@ -92,7 +92,7 @@ SHIFTED_LOGARITHM = Form(
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Parameter(Estimate):
     """A fitted value with its statistical error; `drift` is its change from a decade earlier."""
 
@@ -117,7 +117,7 @@ class Parameter(Estimate):
         return {name: self.value, "error": self.error, **drift}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Fit:
     """The leading `amplitude` and the `correction` of a `form`, over the times in `window`."""
 
@@ -125,6 +125,10 @@ class Fit:
     window: tuple[float, float]
     amplitude: Parameter
     correction: Parameter
+
+    def __repr__(self) -> str:
+        values = ", ".join(f"{symbol} = {value}" for symbol, value in self.parameters.items())
+        return f"<Fit of {self.form.formula}: {values}>"
 
     @property
     def parameters(self) -> dict[str, Parameter]:
@@ -148,7 +152,7 @@ def fitting_times(end: float) -> Floats:
     return end * np.logspace(-2.5, 0, 21)
 
 
-def check_fittable(times: Floats, walkers: object) -> None:
+def check_fittable(times: Floats, walkers: WholeNumber) -> None:
     """Refuse, before anything is simulated, a run that `fit` could not use."""
     if whole_number(walkers, "walkers", 1, limits.MAX_COUNT) < limits.MIN_WALKERS:
         raise InvalidValueError(f"a fit needs at least {limits.MIN_WALKERS} walkers")

@@ -1,23 +1,30 @@
 """What `simulate` returns."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from exactspider import Spider, UnsupportedError
+from exactspider.support.notebook import html_table
+from exactspider.support.wording import counted
 from verify.simulation.curves import Curve, Quantity
 from verify.simulation.fits import Fit, fit, forms_for
+from verify.simulation.starts import Start
 from verify.simulation.uncertainty import Estimate
-from verify.values import Placement
+from verify.values import sites_text
+
+_SHOWN_TIMES = 12
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Simulation:
     """Independent walkers, recorded at fixed times.
 
     Attributes
     ----------
+    spider, start, r
+        What was simulated; `start` is the legs' sites, or ``"uniform"``.
     times
         Increasing, from 0.
     positions
@@ -27,11 +34,25 @@ class Simulation:
     """
 
     spider: Spider
-    start: Placement
+    start: Start
     r: float
     times: NDArray[np.float64]
-    positions: NDArray[np.float64] = field(repr=False)
-    visited: NDArray[np.int64] | None = field(repr=False)
+    positions: NDArray[np.float64]
+    visited: NDArray[np.int64] | None
+
+    def __repr__(self) -> str:
+        return (
+            f"<Simulation: {counted(len(self.positions), 'walker')} of {self.spider!r} "
+            f"at {len(self.times):,} times up to {self.times[-1]:g}>"
+        )
+
+    def _repr_html_(self) -> str:
+        shown = np.unique(np.linspace(0, len(self.times) - 1, _SHOWN_TIMES).round().astype(int))
+        heading, *rows = summary_rows(self)
+        note = f"{self.spider}; {conditions(self)}"
+        if len(shown) < len(rows):
+            note += f"; {len(shown)} of {len(rows):,} times shown"
+        return html_table(heading, [rows[index] for index in shown], note)
 
     def msd(self) -> tuple[Estimate, ...]:
         """Estimate <R²> at each time."""
@@ -76,3 +97,17 @@ def curve_of(run: Simulation, quantity: Quantity) -> Curve:
     """Return <R²> or the visited sites against time, ready to be fitted."""
     samples = run.squared_displacements() if quantity == "msd" else run.visited_counts()
     return Curve.of(run.times, samples)
+
+
+def conditions(run: Simulation) -> str:
+    """Say how many walkers ran, from where, and with what memory."""
+    start = "uniform starts" if run.start == "uniform" else f'"{sites_text(run.start)}"'
+    return f"{counted(len(run.positions), 'walker')} from {start}, r = {run.r:g}"
+
+
+def summary_rows(run: Simulation) -> list[tuple[str, ...]]:
+    """Write a heading, and then the means at each time."""
+    columns = [["time", *(f"{time:.6g}" for time in run.times)], ["<R²>", *map(str, run.msd())]]
+    if run.visited is not None:
+        columns.append(["visited sites", *map(str, run.mean_visited())])
+    return list(zip(*columns, strict=True))

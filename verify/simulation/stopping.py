@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from exactspider import Spider
+from exactspider.model import Sites
 from verify import limits
 from verify.simulation import rules
 from verify.simulation.trail import Trail
@@ -23,7 +24,7 @@ class Stopped:
 
 def run_until(
     spider: Spider,
-    start: object,
+    start: Sites,
     *,
     hops: int = 0,
     sites: int = 0,

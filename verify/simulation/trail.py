@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactspider import TooLargeError
-from verify.values import Flags, Integers
+from exactspider.support.arrays import Flags
+from verify.values import Integers
 
 # By dimension: a tile's side is 2 to this power.
 _SIDE_BITS = {1: 9, 2: 5, 3: 4}
@@ -115,12 +116,12 @@ class Trail:
         entries, bits = tiles[0], inside[0]
         for axis in range(1, len(sites)):
             entries = entries * self._maps.shape[axis] + tiles[axis]
-            bits = bits << self._side_bits | inside[axis]
+            bits = (bits << self._side_bits) | inside[axis]
         entries = entries * len(self.counts) + movers
         addresses = self._maps.take(entries) + (bits >> 3)
         masks = np.uint8(1) << (bits.astype(np.uint8) & 7)
 
-        found = (self._pool.take(addresses) & masks == 0).nonzero()[0]
+        found = ((self._pool.take(addresses) & masks) == 0).nonzero()[0]
         places = addresses.take(found).astype(np.intp)
         pageless = (places < self._page_bytes).nonzero()[0]
         if len(pageless):

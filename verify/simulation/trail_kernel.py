@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from exactspider.support.arrays import Flags
 from exactspider.support.compiled import compiled
-from verify.values import Flags, Integers
+from verify.values import Integers
 
 
 @compiled()
@@ -32,9 +33,9 @@ def mark(
         entry = bit = 0
         for axis in range(axes):
             site = sites[axis, movers[index]]
-            is_inside &= 0 <= site >> side_bits < shape[axis]
+            is_inside &= 0 <= (site >> side_bits) < shape[axis]
             entry = entry * shape[axis] + (site >> side_bits)
-            bit = bit << side_bits | site & ((1 << side_bits) - 1)
+            bit = (bit << side_bits) | (site & ((1 << side_bits) - 1))
         entries[index], bits[index] = entry * walkers + movers[index], bit
     if not is_inside:
         raise IndexError("a walker left the room made for it")
@@ -47,6 +48,6 @@ def mark(
                 return used, False
             maps[entries[index]] = used
             address, used = address + used, used + page_bytes
-        is_new[movers[index]] |= pool[address] & mask == 0
+        is_new[movers[index]] |= (pool[address] & mask) == 0
         pool[address] |= mask
     return used, True

@@ -5,20 +5,39 @@ import math
 import numpy as np
 
 from exactspider import InvalidValueError, TooLargeError
-from exactspider.support.inputs import positive_float, whole_number
+from exactspider.support.arrays import Floats
+from exactspider.support.inputs import Number, WholeNumber, positive_float, whole_number
 from verify import limits
 from verify.simulation.arguments import estimate_walkers
 from verify.simulation.uncertainty import Estimate
 from verify.simulation.walkers import seeded
-from verify.values import Floats
 
 
 def estimate_unbinding_time(
-    legs: int, rate: object, *, attached: int | None = None, walkers: int = 100_000, seed: int = 0
+    legs: WholeNumber,
+    rate: Number,
+    *,
+    attached: WholeNumber | None = None,
+    walkers: WholeNumber = 100_000,
+    seed: WholeNumber = 0,
 ) -> Estimate:
-    """Estimate the mean time until no leg is attached, from `attached` legs (default: all).
+    """Estimate the mean time until no leg is attached.
 
-    An attached leg detaches at rate 1, and a detached one attaches at `rate`.
+    Parameters
+    ----------
+    legs
+        The number of legs.
+    rate
+        The rate at which a detached leg attaches. An attached one detaches at rate 1.
+    attached
+        The number of legs attached at first; all, by default.
+    walkers, seed
+        The number of spiders, at least 100, and the seed of their random numbers.
+
+    Returns
+    -------
+    Estimate
+        The mean time with its standard error.
 
     Raises
     ------
@@ -36,7 +55,12 @@ def estimate_unbinding_time(
 
 
 def unbinding_times(
-    legs: int, rate: object, *, attached: int | None, walkers: int, seed: int
+    legs: WholeNumber,
+    rate: Number,
+    *,
+    attached: WholeNumber | None,
+    walkers: WholeNumber,
+    seed: WholeNumber,
 ) -> Floats:
     """Draw the unbinding times of independent spiders."""
     legs, walkers = whole_number(legs, "legs", 1, limits.MAX_COUNT), estimate_walkers(walkers)
@@ -58,7 +82,7 @@ def unbinding_times(
     while len(bound):
         total = holding + attaching * (legs - holding)
         clocks += generator.standard_exponential(len(bound)) / total
-        holding += 1 - 2.0 * (generator.random(len(bound)) * total < holding)
+        holding += np.where(generator.random(len(bound)) * total < holding, -1.0, 1.0)
         lost = holding == 0
         if lost.any():
             times[bound[lost]] = clocks[lost]

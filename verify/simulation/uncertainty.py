@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Estimate:
     """A simulated `value` with its standard `error`."""
 
@@ -28,6 +28,15 @@ class Estimate:
             agrees = math.isclose(self.value, exact, rel_tol=1e-12)
             return 0.0 if agrees else math.copysign(math.inf, difference)
         return difference / self.error
+
+    def __float__(self) -> float:
+        return self.value
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self}>"
+
+    def _repr_html_(self) -> str:
+        return f"<span>{self} (one standard error)</span>"
 
     def __str__(self) -> str:
         if not 0 < self.error < math.inf:

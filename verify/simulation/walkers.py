@@ -14,10 +14,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactspider import Spider, TooLargeError
+from exactspider.support.arrays import Flags
 from verify import limits
 from verify.simulation import rules
 from verify.simulation.trail import Trail
-from verify.values import Flags, Integers, Placement
+from verify.values import Integers, Placement
 
 # Coordinates are kept relative to an origin that moves this often, so they fit a narrow type.
 _RECENTRE_EVERY = 32
@@ -43,7 +44,7 @@ def widest_batch(spider: Spider) -> int:
 
 def even_batches(walkers: int, widest: int) -> list[int]:
     """Split `walkers` into the fewest batches of at most `widest`, the largest last."""
-    batches = -(-walkers // widest)
+    batches = math.ceil(walkers / widest)
     return [(walkers + index) // batches for index in range(batches)]
 
 
@@ -64,12 +65,15 @@ def coordinate_type(spider: Spider) -> np.dtype[Any]:
 
 
 class Walkers:
-    """`count` spiders from one start. A `trail` counts visited sites, and memory needs one."""
+    """`count` spiders. A `trail` counts visited sites, and memory needs one.
+
+    They share one `start`, or each has its own in an array such as `uniform_starts` gives.
+    """
 
     def __init__(
         self,
         spider: Spider,
-        start: Placement,
+        start: Placement | Integers,
         count: int,
         generator: np.random.Generator,
         *,
@@ -80,13 +84,15 @@ class Walkers:
         self.spider, self.count, self.trail = spider, count, trail
         self.rate = attempt_rate(spider, r)
         self._generator, self._r = generator, r
-        offsets = np.array([[x - axis[0] for x in axis] for axis in zip(*start, strict=True)])
-        self._start_sum = offsets.sum(axis=1, keepdims=True)
+        if isinstance(start, tuple):
+            offsets = [[x - axis[0] for x in axis] for axis in zip(*start, strict=True)]
+            start = np.array(offsets)[:, :, None]
+        self._start_sum = start.sum(axis=1)
         # With memory, one more row says which legs stand on substrates.
         rows = spider.dimension + (r != 1)
         self._state = np.full((rows, spider.legs, count), on_substrates, coordinate_type(spider))
         self._legs = self._state[: spider.dimension]
-        self._legs[:] = offsets[:, :, None]
+        self._legs[:] = start
         self._origins = np.zeros((spider.dimension, count), dtype=np.int64)
         self._attempts = 0
         self._stride = _RECENTRE_EVERY * rules.longest_hop(spider)

@@ -72,7 +72,7 @@ def _find_header(
         if is_header and known and (3 * known >= sum(map(bool, fields)) or known > 2):
             following = (split(without_comment(row), separator) for row in lines[index + 1 :])
             row = next((row for row in following if _is_row(row, schema)), fields)
-            score = known + 100 * (len(row) - len(fields) in (0, 1))
+            score = known + (100 if len(row) - len(fields) in (0, 1) else 0)
             if score > most or (score == most and best and fields != best[1]):
                 best, most = (index, fields), score
     return best

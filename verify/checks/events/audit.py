@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from exactspider.support.arrays import Floats
 from verify.checks.events.choices import Choices, distinct_states
 from verify.checks.statistics import Comparison, Sensitivity, compare_clock, compare_exponential
 from verify.predictions.rules import Rules
 from verify.reading.event_log import EventLog
-from verify.values import Floats, Integers
+from verify.values import Integers
 
 _CHUNK_CELLS = 1_500_000
 # The share of walkers whose logs may end before the time up to which waits are used.

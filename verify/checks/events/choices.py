@@ -10,10 +10,11 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from exactspider.support.arrays import Flags, Floats
 from verify.checks.statistics import Comparison, bennett_p_value
 from verify.predictions.rules import Rules
 from verify.reading.keys import packed
-from verify.values import Flags, Floats, Integers, sites_text
+from verify.values import Integers, sites_text
 
 # Single hops are followed for the configurations that are met first, up to this many.
 _MOST_CELLS = 200_000

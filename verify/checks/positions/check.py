@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from exactspider import Spider, TooLargeError, UnsupportedError
+from exactspider.support.arrays import Floats
 from exactspider.support.text_tables.columns import refuse_cut_short
 from verify.checks.positions.diagnosis import diagnose_spread
 from verify.checks.positions.motion import Motion
@@ -22,7 +23,7 @@ from verify.predictions.rules import Rules
 from verify.reading.snapping import snap
 from verify.reading.trajectories import Trajectories, trajectories_from_arrays
 from verify.reporting.report import Report
-from verify.values import Floats, Integers, basis, sites_text
+from verify.values import Integers, basis, sites_text
 
 _REMEDY = (
     "More walkers would not help: at these times the unknown start matters more than the "

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from exactspider import TooLargeError
+from exactspider.support.arrays import Floats
 from verify.checks.diagnosis import FIT_LEVEL, LOG_ADVICE, clock_finding, ranked, untried_note
 from verify.checks.positions.motion import Motion, Steps
 from verify.checks.statistics import compare_signed_mean
@@ -12,7 +13,7 @@ from verify.predictions.expectations import extent
 from verify.predictions.mistakes import FIXED_STEPS, Finding, variants
 from verify.predictions.rules import Rules
 from verify.reporting.report import Report
-from verify.values import Floats, Integers, basis
+from verify.values import Integers, basis
 
 _WHOLE_SITES = (
     "Every centre is a whole number of sites from its start: is it one leg's position, rounded, or "

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from exactspider import TooLargeError
+from exactspider.support.arrays import Floats
 from verify.checks.diagnosis import FIT_LEVEL
 from verify.checks.statistics import (
     Comparison,
@@ -17,7 +18,7 @@ from verify.checks.statistics import (
 from verify.options import Setup
 from verify.predictions.expectations import Starts, extent, step_ranges
 from verify.predictions.rules import Rules
-from verify.values import AXES, Floats, Range, basis
+from verify.values import AXES, Range, basis
 
 _MOST_TIMES = 4
 _MOST_STEPS = 256

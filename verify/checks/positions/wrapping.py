@@ -9,8 +9,8 @@ from collections.abc import Callable
 import numpy as np
 
 from exactspider import InvalidDataError
+from exactspider.support.arrays import Flags, Floats
 from verify.predictions.rules import Rules
-from verify.values import Flags, Floats
 
 # A step counts as impossible if its chance is below exp(-_IMPROBABILITY).
 _IMPROBABILITY = 40
@@ -59,7 +59,8 @@ def refuse_wrapped(
 ) -> None:
     """Raise if the data look wrapped. `spread` is the true root mean square of the last move."""
     spider, per_leg = rules.spider, sites.shape[2] > 1
-    body = float(spider.span) * (spider.legs - 1 if spider.centipede else spider.legs > 1)
+    links = spider.legs - 1 if spider.centipede else min(spider.legs - 1, 1)
+    body = float(spider.span) * links
     for axis in range(sites.shape[3]):
         values = sites[..., axis]
         width = float(np.ptp(values))
@@ -73,7 +74,7 @@ def refuse_wrapped(
             )
         steps = np.abs(np.diff(values, axis=1)).max(axis=2)
         limits = _longest_steps(rules, np.diff(times), axis)
-        impossible = steps > limits + 2 * body * per_leg
+        impossible = steps > limits + (2 * body if per_leg else 0)
         far, middle = (np.count_nonzero(steps > share * width) for share in (0.7, 0.4))
         crosses = 2 * far > middle and np.count_nonzero(steps) >= 30
         if crosses and (failed or impossible.any()):

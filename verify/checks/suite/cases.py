@@ -5,6 +5,7 @@ from typing import Any
 
 from exactspider import Spider
 from exactspider.support.inputs import Number, WholeNumber, whole_number
+from exactspider.support.wording import counted
 from verify import limits
 from verify.checks.verdict import round_up
 from verify.options import TOLERANCE, Criteria
@@ -23,7 +24,7 @@ _SHAPES = (
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Case:
     """One run that a simulator is asked for.
 
@@ -52,6 +53,9 @@ class Case:
     times: tuple[float, ...] = ()
     r: float = 1.0
     hops: int = 0
+
+    def __repr__(self) -> str:
+        return f"<Case {self.name}: {counted(self.walkers, 'walker')} of {self.spider!r}>"
 
     @property
     def legs(self) -> int:
@@ -84,7 +88,26 @@ def standard_cases(
 ) -> tuple[Case, ...]:
     """List the standard runs for one lattice and metric, large enough for `tolerance`.
 
-    `memory` adds two runs that ask for an event log.
+    Parameters
+    ----------
+    lattice, metric
+        As for a `Spider`.
+    memory
+        Whether to add two runs with memory, which ask for an event log.
+    tolerance
+        The relative error that a pass must rule out. It sets the numbers of walkers.
+    seed
+        The number from which each case's own seed is made.
+
+    Returns
+    -------
+    tuple of Case
+        The runs, the smallest spider first.
+
+    Raises
+    ------
+    InvalidValueError
+        If the lattice or the metric is unknown, or a number is out of range.
 
     Examples
     --------

@@ -1,0 +1,49 @@
+"""The reader of text tables, used for something other than a simulator's output."""
+
+import gzip
+
+import pytest
+
+from exactspider import InvalidDataError
+from exactspider.support.text_tables.rows import read_table
+from exactspider.support.text_tables.schema import Schema, bare_name
+from exactspider.support.text_tables.streams import opened
+
+NAMES = ("from", "to", "step", "price")
+SCHEMA = Schema(
+    lambda header: bare_name(header) if bare_name(header) in NAMES else None,
+    defaults=[NAMES],
+    text=("from", "to", "price"),
+)
+# Enough rows for both the line-by-line reader and the fast one.
+ROWS = [("D1", f"0{n % 7}", str(n - 3), ("1/3", "0.10", "NA")[n % 3]) for n in range(600)]
+
+
+def read(tmp_path, text):
+    path = tmp_path / "table.gz"
+    path.write_bytes(gzip.compress(text.encode("utf-16")))
+    with opened(path) as source:
+        return read_table(source, SCHEMA)
+
+
+@pytest.mark.parametrize("separator", [",", "\t", " ", ";"])
+@pytest.mark.parametrize("heading", [[], [("From", "To", "Step", "Price")]])
+@pytest.mark.parametrize("rows", [ROWS, [(*row[:3], "1/3") for row in ROWS]])
+def test_columns_of_text_keep_their_spelling(tmp_path, separator, heading, rows):
+    table = read(tmp_path, "".join(separator.join(row) + "\n" for row in heading + rows))
+    steps = [f"{step:g}" for step in table.columns["step"]]
+    found = zip(table.text("from"), table.text("to"), steps, table.text("price"), strict=True)
+    assert list(found) == rows
+    assert table.where(599) == f"line {600 + len(heading)}"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("a,b,1,2\n" * 600 + "a,,1,2\n", "line 601: to is empty"),
+        ("a,1,2\n", "add a header such as from,to,step,price$"),
+    ],
+)
+def test_faults_are_named_in_the_callers_terms(tmp_path, text, message):
+    with pytest.raises(InvalidDataError, match=message):
+        read(tmp_path, text)

@@ -1,0 +1,111 @@
+"""What every public function and every command of both packages must offer."""
+
+import inspect
+import re
+import subprocess
+import sys
+
+import click
+import pytest
+from click.testing import CliRunner
+
+import exactspider
+import exactspider.closed_forms
+import verify
+from exactspider.cli.main import main as engine_program
+from verify.__main__ import main as verify_program
+
+PACKAGES = (exactspider, exactspider.closed_forms, verify)
+PUBLIC = {
+    f"{package.__name__}.{name}": getattr(package, name)
+    for package in PACKAGES
+    for name in package.__all__
+}
+FUNCTIONS = [name for name, value in PUBLIC.items() if inspect.isfunction(value)]
+PROGRAMS = {"exactspider": engine_program, "exactspider-verify": verify_program}
+COMMANDS = {
+    f"{title} {name}": program.get_command(None, name)
+    for title, program in PROGRAMS.items()
+    for name in program.modules
+}
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_functions_are_documented(name):
+    function = PUBLIC[name]
+    sections = re.split(r"^(\w[\w ]*)\n-{4,}\n", inspect.getdoc(function), flags=re.MULTILINE)
+    sections = dict(zip(sections[1::2], sections[2::2], strict=True))
+    assert ">>> " in sections["Examples"]
+    assert "Returns" in sections or "Yields" in sections
+    parameters = set(inspect.signature(function).parameters)
+    headings = re.findall(r"^\S.*", sections.get("Parameters", ""), flags=re.MULTILINE)
+    assert parameters <= set(re.findall(r"\w+", " ".join(headings)))
+    assert "Raises" in sections or not parameters
+
+
+@pytest.mark.parametrize("name", [*FUNCTIONS, "exactspider.Spider"])
+def test_parameters_have_real_types(name):
+    for parameter in inspect.signature(PUBLIC[name]).parameters.values():
+        assert parameter.annotation not in (object, "object", parameter.empty), parameter
+        assert str(parameter.annotation) not in ("Any", "typing.Any"), parameter
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_returned_types_are_exported(name):
+    function = inspect.unwrap(PUBLIC[name])
+    for word in re.findall(r"\w+", str(inspect.signature(function).return_annotation)):
+        named = function.__globals__.get(word)
+        if inspect.isclass(named) and named.__module__.startswith(("exactspider", "verify")):
+            assert named in PUBLIC.values()
+
+
+@pytest.mark.slow
+def test_a_type_checker_tells_good_calls_from_bad(tmp_path):
+    pytest.importorskip("mypy")
+    lines = [
+        "from fractions import Fraction",
+        "import numpy, exactspider as es",
+        "es.Spider(numpy.int64(3), 'sqrt(5)', gait={(1, 0): Fraction(1, 2)})",
+        "es.msd(es.Spider(2, 2.5), 0.5, start=[(0, 0), (1, 0)]).lower.numerator",
+        "es.table(range(2, 4), [1, 'sqrt(2)'])[2, 1].spider",
+        "es.unbinding_variance(2, 10).numerator",
+        "es.Spider(legs=[3], span=2)  # wrong",
+        "es.Spider(legs=3, span=None)  # wrong",
+        "es.unbinding_time(2, [10])  # wrong",
+    ]
+    (tmp_path / "use.py").write_text("\n".join(lines))
+    command = [sys.executable, "-m", "mypy", str(tmp_path / "use.py")]
+    printed = subprocess.run(command, capture_output=True, text=True).stdout
+    flagged = {int(number) for number in re.findall(r"use\.py:(\d+): error", printed)}
+    assert flagged == {number for number, line in enumerate(lines, 1) if "wrong" in line}
+
+
+@pytest.mark.parametrize("title", COMMANDS)
+def test_commands_agree_on_spellings(title):
+    command = COMMANDS[title]
+    for leaf in getattr(command, "commands", {title: command}).values():
+        spellings = {name: option for option in leaf.params for name in option.opts}
+        assert "--json" in spellings
+        assert ("--time" in spellings) == ("--times" in spellings)
+        for name in {"--metric", "--lattice", "--solver", "--start-on", "--format"} & {*spellings}:
+            assert spellings[name].shell_complete(click.Context(leaf), ""), name
+
+
+@pytest.mark.parametrize("title", PROGRAMS)
+def test_help_summaries_are_whole(title):
+    printed = CliRunner().invoke(PROGRAMS[title], "--help", terminal_width=60).output
+    assert "..." not in printed.partition("Commands:")[2]
+
+
+@pytest.mark.parametrize(
+    ("title", "name", "pointer"),
+    [
+        ("exactspider", "check", "exactspider-verify check"),
+        ("exactspider-verify", "diffusion", "exactspider diffusion"),
+        ("exactspider", "nonsense", "No such command"),
+    ],
+)
+def test_a_command_of_the_other_program_is_pointed_to(title, name, pointer):
+    result = CliRunner().invoke(PROGRAMS[title], name)
+    assert result.exit_code == 2
+    assert pointer in result.output

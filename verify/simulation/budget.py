@@ -1,0 +1,47 @@
+"""Splitting a run into batches that fit its memory budget."""
+
+import math
+
+import numpy as np
+
+from exactspider import Spider, TooLargeError
+from verify.simulation import rules
+from verify.simulation.starts import Start
+from verify.simulation.trail import MAX_BYTES, expected_bytes
+from verify.simulation.walkers import DRAW_BYTES, even_batches, widest_batch, working_bytes
+
+
+def bytes_per_trail(spider: Spider, start: Start, time: float, r: float) -> float:
+    """Overestimate the storage for the sites that one walker visits."""
+    hops = np.array([hop for hop, _ in spider.gait], dtype=float)
+    counts = np.array([float(rate) for _, rate in spider.gait]) * time * max(1.0, r)
+    # Free legs spread as 1/L. Memory makes a spider more motile, but hardly more than one leg.
+    leg_spreads = np.sqrt(counts @ hops**2)
+    spreads = leg_spreads * math.sqrt(min(1.0, 1 / (min(1.0, r) * spider.legs)))
+    body = rules.body_width(spider)
+    if start != "uniform":
+        stance = max(max(axis) - min(axis) for axis in zip(*start, strict=True))
+        body = min(body, stance + 10 * leg_spreads.max())
+    # Room is made for a stride of many hops at a time.
+    drifts = np.abs(counts @ hops) + 64 * (rules.longest_hop(spider) - 1)
+    return expected_bytes(spreads.tolist(), drifts.tolist(), body, spider.legs)
+
+
+def plan_batches(
+    spider: Spider, walkers: int, times: int, trail_bytes: float, budget: float
+) -> tuple[list[int], float]:
+    """Split the walkers evenly into batches; also return the bytes left for one batch's trail."""
+    record = 8 * times * (spider.dimension + (trail_bytes > 0))
+    moving = record + working_bytes(spider)
+    free = budget - walkers * record - DRAW_BYTES
+    if free < moving + trail_bytes:
+        needed = (budget - free + moving + trail_bytes) / 1e9
+        raise TooLargeError(
+            f"this run needs at least {needed:.3g} GB and the memory budget is {budget / 1e9:.3g} "
+            "GB; raise it with --memory-gb (memory_gb), or ask for fewer walkers or times"
+        )
+    if trail_bytes > MAX_BYTES:
+        raise TooLargeError("one walker would spread too far to store its sites; shorten the run")
+    affordable = min(free // (moving + trail_bytes), MAX_BYTES // max(trail_bytes, 1))
+    sizes = even_batches(walkers, min(widest_batch(spider), int(affordable)))
+    return sizes, free - sizes[-1] * moving
