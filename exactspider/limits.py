@@ -17,6 +17,14 @@ GRAPH_CONFIGURATIONS = 200_000
 MSD_CONFIGURATIONS = 120_000
 OFFSET_CONFIGURATIONS = 50_000
 DENSE_UNKNOWNS = 4_000
+# The bits of a fraction times the hops, where symmetric rates have many digits: about an hour.
+LONG_RATES_WORK = 10**12
+
+# The inner solvers behind proven digits. Past these limits the next one is tried.
+LU_WIDTH = 5_000
+INCOMPLETE_LU_HOPS = 3_000_000
+ELIMINATION_WORK = 10**8
+ELIMINATION_BITS = 2**17
 
 # Closed forms.
 EUCLIDEAN_BIPED_SPAN = 10**8

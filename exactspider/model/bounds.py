@@ -5,6 +5,7 @@ from __future__ import annotations
 import decimal
 from dataclasses import dataclass
 from fractions import Fraction
+from numbers import Rational as Exact
 from typing import TYPE_CHECKING
 
 from exactspider.support.rational import (
@@ -29,7 +30,8 @@ class Bounds:
     """A proven enclosure: the true value lies in ``[lower, upper]``.
 
     `float` gives the midpoint. A format such as ``.4f`` gives the correctly rounded value where
-    both ends round to it, and otherwise both ends, rounded outward.
+    both ends round to it, and otherwise both ends, rounded outward. Adding, subtracting or
+    multiplying by bounds or fractions gives bounds on the result.
 
     Examples
     --------
@@ -42,13 +44,43 @@ class Bounds:
     upper: Rational
 
     @classmethod
+    def exactly(cls, value: int | Fraction) -> Bounds:
+        """Return the interval that holds `value` alone."""
+        return cls.around(value, 0)
+
+    @classmethod
+    def around(cls, middle: int | Fraction, radius: int | Fraction) -> Bounds:
+        """Return the interval from `middle` - `radius` to `middle` + `radius`."""
+        return cls(Rational(middle - radius), Rational(middle + radius))
+
+    @classmethod
     def from_ball(cls, ball: arb) -> Bounds:
         """Convert a finite FLINT ball exactly."""
         middle, radius = (
             Rational(int(mantissa)) * Fraction(2) ** int(exponent)
             for mantissa, exponent in (ball.mid().man_exp(), ball.rad().man_exp())
         )
-        return cls(Rational(middle - radius), Rational(middle + radius))
+        return cls.around(middle, radius)
+
+    def __add__(self, other: Bounds | int | Fraction) -> Bounds:
+        other = _as_bounds(other)
+        return Bounds(Rational(self.lower + other.lower), Rational(self.upper + other.upper))
+
+    def __mul__(self, other: Bounds | int | Fraction) -> Bounds:
+        other = _as_bounds(other)
+        corners = [x * y for x in (self.lower, self.upper) for y in (other.lower, other.upper)]
+        return Bounds(Rational(min(corners)), Rational(max(corners)))
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __neg__(self) -> Bounds:
+        return self * -1
+
+    def __sub__(self, other: Bounds | int | Fraction) -> Bounds:
+        return self + -other
+
+    def __rsub__(self, other: int | Fraction) -> Bounds:
+        return -self + other
 
     def __contains__(self, value: Fraction | float) -> bool:
         return self.lower <= value <= self.upper
@@ -88,10 +120,15 @@ class Bounds:
         """The middle of the interval."""
         return Rational((self.lower + self.upper) / 2)
 
+    @property
+    def width(self) -> Rational:
+        """The length of the interval."""
+        return Rational(self.upper - self.lower)
+
     def has_digits(self, digits: int) -> bool:
         """Tell whether the width is under 10^-`digits` of the value, with room for `rounded`."""
         size = min(abs(self.lower), abs(self.upper))
-        return bool(2 * (self.upper - self.lower) * 10**digits <= size)
+        return bool(2 * self.width * 10**digits <= size)
 
     def rounded(self, digits: int) -> Bounds:
         """Widen to short decimal fractions, a few digits past `digits`."""
@@ -112,5 +149,13 @@ class Bounds:
     def _agreeing_digits(self) -> int:
         if self.lower == self.upper:
             return 15
-        ratio = max(abs(self.lower), abs(self.upper)) / (self.upper - self.lower)
+        ratio = max(abs(self.lower), abs(self.upper)) / self.width
         return max(1, round_significant(ratio, 1).adjusted() - 2)
+
+
+def _as_bounds(value: Bounds | int | Fraction) -> Bounds:
+    if isinstance(value, Bounds):
+        return value
+    if not isinstance(value, Exact):
+        raise TypeError(f"bounds combine with bounds and fractions, not {type(value).__name__}")
+    return Bounds.exactly(value)

@@ -31,7 +31,7 @@ def solve_dense(entries: list[Entry], right_sides: list[list[int]], progress: Pr
     size = len(right_sides[0])
     if size == 0:
         return Solution([[] for _ in right_sides], fmpz(1))
-    expected = _expected_seconds(size, max(abs(value) for _, _, value in entries).bit_length())
+    expected = expected_seconds(size, max(abs(value) for _, _, value in entries).bit_length())
     if expected * len(right_sides) < _IN_PROCESS_SECONDS:
         columns, denominator = dense_worker.solve(entries, right_sides)
     else:
@@ -51,7 +51,8 @@ def dense_matrix(system: System) -> fmpz_mat:
     return dense_worker.assemble(len(system), system_entries(system))
 
 
-def _expected_seconds(size: int, entry_bits: int) -> float:
+def expected_seconds(size: int, entry_bits: int) -> float:
+    """Estimate the time of a dense solve with one right side."""
     return (size / 850) ** 3 * max(1, entry_bits / 5) ** 2
 
 

@@ -1,21 +1,23 @@
 """One interface over the two exact solvers, choosing between them by size."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
 
 from flint import fmpq, fmpz
 
+from exactspider import limits
 from exactspider.errors import SolverStalledError, TooLargeError, UnsupportedError
+from exactspider.solvers.certified.forms import exact_form, form_enclosures
 from exactspider.solvers.checkpoints import Checkpoints
-from exactspider.solvers.dense import Solution, solve_dense, system_entries
+from exactspider.solvers.dense import Solution, expected_seconds, solve_dense, system_entries
 from exactspider.solvers.dense_worker import Entry
 from exactspider.solvers.inner import InnerSolver, choose_inner_solver
 from exactspider.solvers.lifting import Lifting
 from exactspider.solvers.reconstruction import SPARE_BITS, fraction_within
 from exactspider.solvers.system import System
 from exactspider.solvers.vector import lift_vector
+from exactspider.support.blas import one_blas_thread
 from exactspider.support.progress import Progress, silent
 
 Result = TypeVar("Result")
@@ -23,6 +25,7 @@ Result = TypeVar("Result")
 # Where the two solvers take equally long; see docs/performance.md.
 LIFTING_FROM_UNKNOWNS = 300
 _TYPICAL_STEP_BITS = 44
+_QUICK_DENSE_SECONDS = 0.1
 
 
 class ExactSolver:
@@ -49,6 +52,8 @@ class ExactSolver:
         """Return bᵀA⁻¹b."""
         if not system.vector.any():
             return fmpq(0)
+        if not system.fits_machine_words and self._prefers_long_words(system):
+            return self._long_form(system)
         return self._either(system, self._lifted_form, self._dense_form)
 
     def solution(self, system: System) -> Solution:
@@ -59,19 +64,22 @@ class ExactSolver:
 
     def enclosures(self, system: System, digits: int) -> Iterator[tuple[fmpq, fmpq]]:
         """Yield bounds on bᵀA⁻¹b that narrow without end; about `digits` will be wanted."""
-        if system.vector.any() and self._prefers_lifting(system):
+        if system.vector.any() and system.fits_machine_words and self._prefers_lifting(system):
             try:
                 steps = 1 + 2 * digits // _TYPICAL_STEP_BITS
                 lifting = self._lifting(system, steps)
                 while True:
                     self.progress("Lifting", lifting.state.bits, 2 * digits + _TYPICAL_STEP_BITS)
-                    with _one_blas_thread():
+                    with one_blas_thread():
                         lifting.step()
                     self.method = "lifting"
                     yield lifting.enclosure()
             except SolverStalledError:
                 if self.choice == "lifting":
                     raise
+        if system.vector.any() and self._prefers_long_words(system):
+            self.method = "lifting"
+            yield from form_enclosures(system, digits, self.progress)
         exact = self._dense_form(system) if system.vector.any() else fmpq(0)
         while True:
             yield exact, exact
@@ -97,6 +105,22 @@ class ExactSolver:
             self.choice == "auto" and len(system) >= LIFTING_FROM_UNKNOWNS
         )
 
+    def _prefers_long_words(self, system: System) -> bool:
+        dense_seconds = expected_seconds(len(system), int(system.diagonal.max()).bit_length())
+        is_slow = self.choice == "auto" and dense_seconds > _QUICK_DENSE_SECONDS
+        return is_slow or self._prefers_lifting(system)
+
+    def _long_form(self, system: System) -> fmpq:
+        work = system.determinant_bits * len(system.entries)
+        if self.dense_limit is not None and work > limits.LONG_RATES_WORK:
+            raise TooLargeError(
+                f"with rates this long the fraction has up to {system.determinant_bits:,} bits, "
+                "and would take hours; setting --max-configurations (max_configurations= in "
+                "Python) lifts the limit"
+            )
+        self.method = "lifting"
+        return exact_form(system, self.progress)
+
     def _either(
         self, system: System, lifted: Callable[[System], Result], dense: Callable[[System], Result]
     ) -> Result:
@@ -119,7 +143,7 @@ class ExactSolver:
     def _lifted_form(self, system: System) -> fmpq:
         lifting = self._lifting(system, system.determinant_bits // _TYPICAL_STEP_BITS)
         needed = 2 * system.determinant_bits + SPARE_BITS + lifting.largest_tail.bit_length()
-        with _one_blas_thread(), self.checkpoints.guarding(lifting) as after_step:
+        with one_blas_thread(), self.checkpoints.guarding(lifting) as after_step:
             while 2 * lifting.state.bits < needed:
                 self.progress("Lifting", 2 * lifting.state.bits, needed)
                 lifting.step()
@@ -129,7 +153,7 @@ class ExactSolver:
 
     def _lifted_solution(self, system: System) -> Solution:
         lifting = self._lifting(system, 2 * system.determinant_bits // _TYPICAL_STEP_BITS)
-        with _one_blas_thread():
+        with one_blas_thread():
             return lift_vector(lifting, self.progress)
 
     def _dense_solution(self, system: System) -> Solution:
@@ -140,12 +164,3 @@ class ExactSolver:
         solution = self._dense_solution(system)
         terms = zip(system.weights.tolist(), system.vector.tolist(), *solution.columns, strict=True)
         return fmpq(sum(w * v * x for w, v, x in terms), solution.denominator)
-
-
-@contextmanager
-def _one_blas_thread() -> Iterator[None]:
-    """Keep BLAS serial: its threads cost more than they save on vector products."""
-    from threadpoolctl import threadpool_limits
-
-    with threadpool_limits(limits=1, user_api="blas"):
-        yield

@@ -125,11 +125,11 @@ def test_rates_far_apart_stay_exact(ratio):
     assert_matches_oracle(rules, diffusion(Spider(**rules.arguments())))
 
 
-def test_a_stalled_lifting_hands_over_to_the_dense_solver(monkeypatch):
+def test_rates_too_long_for_machine_words_are_lifted_too(monkeypatch):
     monkeypatch.setattr("exactspider.solvers.exact.LIFTING_FROM_UNKNOWNS", 1)
     rules = Rules(3, 4, gait={(1, 0): 10**17, (-1, 0): 10**17, (0, 1): 1, (0, -1): 1})
     result = diffusion(Spider(**rules.arguments()), cache=False)
-    assert result.method == "dense"
+    assert result.method == "lifting"
     assert_matches_oracle(rules, result)
     assert result.value in diffusion_bounds(Spider(**rules.arguments()), cache=False)
 
