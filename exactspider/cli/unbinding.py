@@ -47,24 +47,25 @@ def command(legs: str, rate: str | None, attached: str | None, as_json: bool, **
     attachment = None if rate is None else non_negative_number(rate, "rate")
     times = [non_negative_number(time, "time") for time in asked["times"]]
     enclosed = _enclosures(count, attachment, start, asked["decay"], times, digits)
-    polynomials = {"mean": unbinding.moment_polynomial(count, 1, start)}
-    if asked["variance"]:
-        polynomials["variance"] = unbinding.variance_polynomial(count, start)
+    orders = {"mean": 1, "variance": 2} if asked["variance"] else {"mean": 1}
     if asked["moment"] is not None:
         order = whole_number(asked["moment"], "moment", 1)
-        polynomials[f"moment_{order}"] = unbinding.moment_polynomial(count, order, start)
+        orders[f"moment_{order}"] = order
+    unbinding.read_moment(count, max(orders.values()), start)
 
     record: dict[str, Any] = {"legs": count, "attached": start, "rate": rate and str(attachment)}
-    for name, polynomial in polynomials.items():
+    for name, order in orders.items():
         label = f"{name.replace('_', ' ').capitalize()} of the unbinding time"
-        if attachment is None and as_json:
-            record[f"{name}_coefficients"] = [*map(str, unbinding.coefficients(polynomial))]
-        elif attachment is None:
-            click.echo(f"{label} = {_polynomial_text(polynomial)}")
-        elif as_json:
-            record[name] = str(unbinding.evaluate(polynomial, attachment))
+        if attachment is None:
+            coefficients = unbinding.coefficients(_polynomial(name, count, order, start))
+            record[f"{name}_coefficients"] = [*map(str, coefficients)]
+            if not as_json:
+                click.echo(f"{label} = {_polynomial_text(coefficients)}")
         else:
-            echo_exact(label, unbinding.evaluate(polynomial, attachment))
+            value = _value(name, count, order, start, attachment)
+            record[name] = str(value)
+            if not as_json:
+                echo_exact(label, value)
     for time, bounds, asymptotic in enclosed:
         entry = bounds_record(bounds, digits) | {"large_rate_form": asymptotic}
         if time is None:
@@ -86,6 +87,18 @@ def command(legs: str, rate: str | None, attached: str | None, as_json: bool, **
         f"Convention: {start} of {count} legs attached at first; a leg detaches at rate 1 and "
         f"attaches at rate lambda{shown_rate}"
     )
+
+
+def _polynomial(name: str, legs: int, order: int, attached: int) -> fmpq_poly:
+    if name == "variance":
+        return unbinding.variance_polynomial(legs, attached)
+    return unbinding.moment_polynomial(legs, order, attached)
+
+
+def _value(name: str, legs: int, order: int, attached: int, rate: Rational) -> Rational:
+    if name == "variance":
+        return unbinding.unbinding_variance(legs, rate, attached=attached)
+    return unbinding.moment_at(legs, order, attached, rate)
 
 
 def _enclosures(
@@ -114,9 +127,9 @@ def _enclosures(
     return found
 
 
-def _polynomial_text(polynomial: fmpq_poly) -> str:
+def _polynomial_text(coefficients: list[Rational]) -> str:
     terms: list[str] = []
-    for power, value in reversed(list(enumerate(unbinding.coefficients(polynomial)))):
+    for power, value in reversed(list(enumerate(coefficients))):
         if len(terms) == _MOST_TERMS_SHOWN:
             return f"{' + '.join(terms)} + ... (--json prints every coefficient)"
         variable = {0: "", 1: " lambda"}.get(power, f" lambda^{power}")

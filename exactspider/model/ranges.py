@@ -11,6 +11,9 @@ from exactspider.model.lattice import EUCLIDEAN, Lattice
 from exactspider.model.span import Span, is_squared_distance, read_span, squared_span
 from exactspider.support.inputs import Number, quoted, whole_number
 
+# Up to the longest span, more than one whole number in this many is a squared lattice distance.
+_MOST_SQUARES_PER_DISTANCE = 20
+
 # One value, several, or text with ranges.
 Values: TypeAlias = Number | Iterable[Number]
 Value = TypeVar("Value", int, Span)
@@ -46,12 +49,29 @@ def read_spans(value: object, metric: str, lattice: Lattice) -> list[Span]:
                 )
             if metric == EUCLIDEAN:
                 squares = range(lowest, last.squared + 1)
+                _admit_squares(squares)
                 yield from (Span(n) for n in squares if is_squared_distance(n, lattice))
             else:
                 whole = range(first.floor, last.floor + 1)
                 yield from (Span(n * n) for n in whole if n * n >= lowest)
 
     return _collected(spans(), "spans")
+
+
+def _admit_squares(squares: range) -> None:
+    """Refuse a Euclidean range before each of its squares is factorised."""
+    count = squares.stop - squares.start
+    if count > _MOST_SQUARES_PER_DISTANCE * limits.TABLE_CELLS:
+        raise _too_long("spans")
+    if squares.stop > limits.EUCLIDEAN_BIPED_SPAN**2 + 1 and count > limits.HUGE_SQUARED_SPANS:
+        raise TooLargeError(
+            f"a range of Euclidean spans past {limits.EUCLIDEAN_BIPED_SPAN:,} may cover at most "
+            f"{limits.HUGE_SQUARED_SPANS:,} whole squares"
+        )
+
+
+def _too_long(name: str) -> TooLargeError:
+    return TooLargeError(f"the list of {name} is past the limit of {limits.TABLE_CELLS:,} values")
 
 
 def _items(value: object) -> Iterator[tuple[object, ...]]:
@@ -74,9 +94,7 @@ def _items(value: object) -> Iterator[tuple[object, ...]]:
 def _collected(values: Iterator[Value], name: str) -> list[Value]:
     found = list(islice(values, limits.TABLE_CELLS + 1))
     if len(found) > limits.TABLE_CELLS:
-        raise TooLargeError(
-            f"the list of {name} is past the limit of {limits.TABLE_CELLS:,} values"
-        )
+        raise _too_long(name)
     if not found:
         raise InvalidValueError(f"the list of {name} is empty")
     return sorted(set(found))

@@ -12,6 +12,7 @@ from exactspider.errors import WorkerError
 from exactspider.solvers import dense_worker
 from exactspider.solvers.dense_worker import Entry
 from exactspider.solvers.system import System
+from exactspider.support.children import child_process
 from exactspider.support.progress import Progress
 
 # FLINT holds the interpreter until it is done, so longer solves run in a process of their own.
@@ -61,21 +62,18 @@ def _solve_apart(
 ) -> tuple[list[list[int]], int]:
     request = pickle.dumps((entries, right_sides))
     command = [sys.executable, "-P", dense_worker.__file__]
-    began, pipe = time.monotonic(), subprocess.PIPE
-    with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL) as worker:
-        try:
-            assert worker.stdin is not None
-            worker.stdin.write(request)
-            while True:
-                try:
-                    reply, _ = worker.communicate(timeout=0.25)
-                    break
-                except subprocess.TimeoutExpired:
-                    spent = time.monotonic() - began
-                    total = max(expected, 1.1 * spent)
-                    progress("Dense solve (estimated)", int(10 * spent), int(10 * total) + 1)
-        finally:
-            worker.kill()
+    began = time.monotonic()
+    with child_process(command) as worker:
+        assert worker.stdin is not None
+        worker.stdin.write(request)
+        while True:
+            try:
+                reply, _ = worker.communicate(timeout=0.25)
+                break
+            except subprocess.TimeoutExpired:
+                spent = time.monotonic() - began
+                total = max(expected, 1.1 * spent)
+                progress("Dense solve (estimated)", int(10 * spent), int(10 * total) + 1)
     if worker.returncode:
         raise WorkerError(
             f"the dense solve of {len(right_sides[0]):,} unknowns ended with status "

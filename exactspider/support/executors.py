@@ -1,11 +1,19 @@
 """Running independent tasks in this process, in local processes or on a Dask cluster."""
 
+import logging
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor, as_completed
+from concurrent.futures import (
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    ProcessPoolExecutor,
+    as_completed,
+)
 from contextlib import contextmanager
 from typing import TypeVar
 
@@ -17,6 +25,8 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _CONNECT_SECONDS = 10
+# More than this makes ProcessPoolExecutor raise on Windows.
+_MOST_WINDOWS_JOBS = 61
 
 
 @contextmanager
@@ -57,6 +67,8 @@ def open_executor(jobs: WholeNumber = 1, scheduler: str | None = None) -> Iterat
     elif workers == 1:
         yield None
     else:
+        if sys.platform == "win32":
+            workers = min(workers, _MOST_WINDOWS_JOBS)
         others = set(multiprocessing.active_children())
         pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _prepare_worker)
         try:
@@ -108,6 +120,8 @@ def run_tasks(
         for future in as_completed(futures):
             yield futures.pop(future), future.result()
     except Exception as error:
+        if isinstance(error, CancelledError):
+            raise WorkerError("the work was cancelled, or the scheduler was lost") from error
         if isinstance(error, BrokenExecutor) or type(error).__module__.startswith("distributed"):
             raise WorkerError(
                 f"a worker was lost, perhaps for lack of memory ({type(error).__name__})"
@@ -144,5 +158,15 @@ def _dask_executor(address: str) -> Iterator[Executor]:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise WorkerError(f"cannot reach a Dask scheduler at {quoted(address)}: {error}") from None
-    with client:
-        yield client.get_executor(pure=False)
+
+    def hidden(record: logging.LogRecord) -> bool:
+        return False
+
+    # The client would log a lost scheduler, which `run_tasks` reports as one error.
+    log = logging.getLogger("distributed.client")
+    log.addFilter(hidden)
+    try:
+        with client:
+            yield client.get_executor(pure=False)
+    finally:
+        log.removeFilter(hidden)

@@ -20,6 +20,7 @@ Vector = tuple[int, ...]
 
 # Floats between this and its inverse can be multiplied without overflow.
 _LARGEST_FLOAT = 10**100
+_LARGEST_STORED_EXPONENT = 10**6
 
 
 _FRACTION = re.compile(r"([+-]?)([0-9]+)\s*/\s*([0-9]+)")
@@ -75,7 +76,12 @@ def any_number(value: object, name: str) -> Rational:
     raise InvalidValueError(f"{name} must be a rational number, not {quoted(value)}")
 
 
-def _number_from_text(text: str, name: str) -> Rational:
+def stored_number(text: str) -> Rational:
+    """Read a number that exactspider wrote. A result may be far smaller than any input."""
+    return _number_from_text(str(text), "a stored number", _LARGEST_STORED_EXPONENT)
+
+
+def _number_from_text(text: str, name: str, max_exponent: int = limits.MAX_EXPONENT) -> Rational:
     stripped = text.strip().replace("−", "-")
     if match := _FRACTION.fullmatch(stripped):
         sign, numerator, denominator = match[1], *map(integer_from_text, match.group(2, 3))
@@ -83,9 +89,9 @@ def _number_from_text(text: str, name: str) -> Rational:
             raise InvalidValueError(f"{name} {quoted(text)} divides by zero")
     elif match := _DECIMAL.fullmatch(stripped):
         sign, whole, places, exponent_text = match.groups("")
-        if len(exponent_text) > 6 or abs(int(exponent_text or 0)) > limits.MAX_EXPONENT:
+        if len(exponent_text) > 9 or abs(int(exponent_text or 0)) > max_exponent:
             raise InvalidValueError(
-                f"{name} {quoted(text)} is out of range: exponents go up to ±{limits.MAX_EXPONENT}"
+                f"{name} {quoted(text)} is out of range: exponents go up to ±{max_exponent}"
             )
         exponent = int(exponent_text or 0) - len(places)
         numerator = integer_from_text(whole + places) * 10 ** max(exponent, 0)

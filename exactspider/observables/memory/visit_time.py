@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable
 from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from flint import fmpq
@@ -34,6 +35,46 @@ class _State(NamedTuple):
 
 _ENTRY = _State((), 0, 0)
 Law = dict[_State, fmpq]
+
+# Arithmetic on fractions up to this length costs no more than the call itself.
+_SHORT_BITS = 1000
+# Growth per site beyond this is taken to be geometric.
+_STEEP_GROWTH = 1.5
+
+
+class _Budget:
+    """The work allowed, in operations on fractions, and its use by each new site so far."""
+
+    def __init__(self, goal: int, max_states: int) -> None:
+        self._goal, self._max_states = goal, max_states
+        # Half of it is for listing the states, and half for eliminating them.
+        self._left = 2 * limits.VISIT_WORK_PER_STATE * max_states
+        self._by_site = [0]
+
+    def refusal(self) -> TooLargeError:
+        return TooLargeError(
+            f"visiting {self._goal:,} sites takes more work than the limit of "
+            f"{self._max_states:,} states allows; {RAISE_THE_LIMIT}"
+        )
+
+    def spend(self, work: int) -> None:
+        self._left -= work
+        self._by_site[-1] += work
+        if self._left < 0:
+            raise self.refusal()
+
+    def look_ahead(self, sites: int, may_multiply: bool) -> None:
+        """Refuse now if `sites` more would pass the limit later.
+
+        Legs that jump leave gaps behind them, whose patterns can multiply with each site.
+        """
+        latest, growth = self._by_site[-1], 1.0
+        if may_multiply and len(self._by_site) > 2 and latest > 1000 * limits.VISIT_WORK_PER_STATE:
+            slowest = min(after / before for before, after in pairwise(self._by_site[-3:]))
+            growth = slowest if slowest > _STEEP_GROWTH else 1.0
+        if latest * max(sites, growth ** min(sites, 30) - 1) > self._left:
+            raise self.refusal()
+        self._by_site.append(0)
 
 
 def time_to_visit(
@@ -96,29 +137,22 @@ def time_to_visit(
         tuple(x - legs[0][0] for (x,) in legs)
         for legs in equally_likely_starts(spider, start, limit)
     ]
-    too_large = TooLargeError(
-        f"visiting {goal:,} sites takes more states than the limit of {limit:,}; {RAISE_THE_LIMIT}"
-    )
-    width = max(legs[-1] for legs in starts) + max(abs(hop) for (hop,), _ in spider.gait)
+    budget = _Budget(goal, limit)
+    longest_hop = max(abs(hop) for (hop,), _ in spider.gait)
+    width = max(legs[-1] for legs in starts) + longest_hop
     if width > limits.VISIT_START_WIDTH:
         raise TooLargeError(
             f"the start and one hop must span at most {limits.VISIT_START_WIDTH:,} sites"
         )
     if goal > spider.legs and goal**2 * count_at_least(spider) // 2 > limit:
-        raise too_large
+        raise budget.refusal()
 
     @cache
     def shape_moves(shape: tuple[int, ...]) -> list[tuple[int, int, fmpq]]:
         moves = legal_moves(spider, tuple((x,) for x in shape))
         return [(move.origin[0], move.destination[0], to_flint(move.rate)) for move in moves]
 
-    states_left = limit
-
     def rates_from(state: _State) -> Law:
-        nonlocal states_left
-        states_left -= 1
-        if states_left < 0:
-            raise too_large
         first, rates = state.legs[0], defaultdict[_State, fmpq](fmpq)
         for origin, destination, rate in shape_moves(tuple(x - first for x in state.legs)):
             following = _hop(state, first + origin, first + destination)
@@ -134,8 +168,9 @@ def time_to_visit(
     total = fmpq(0)
     for count in range(spider.legs, goal):
         progress("Visiting", count**2, goal**2)
-        duration, law = _until_next_site(law, count, rates_from)
+        duration, law = _until_next_site(law, count, rates_from, budget)
         total += duration
+        budget.look_ahead(goal - count - 1, may_multiply=longest_hop > 1)
     return Rational.from_flint(total)
 
 
@@ -147,7 +182,9 @@ def _hop(state: _State, origin: int, destination: int) -> _State:
     return _State(tuple(legs), still_fresh | (bit & ~visited), visited | bit)
 
 
-def _until_next_site(law: Law, count: int, rates_from: Callable[[_State], Law]) -> tuple[fmpq, Law]:
+def _until_next_site(
+    law: Law, count: int, rates_from: Callable[[_State], Law], budget: _Budget
+) -> tuple[fmpq, Law]:
     """Return the mean time from `law` until one more site is visited, and the law at that moment.
 
     States with `count` visited sites are eliminated along the chain, which keeps the rest sparse.
@@ -158,6 +195,7 @@ def _until_next_site(law: Law, count: int, rates_from: Callable[[_State], Law]) 
     while pending:
         state = pending.pop()
         if state not in out and state.visited.bit_count() == count:
+            budget.spend(limits.VISIT_WORK_PER_STATE)
             out[state] = rates_from(state)
             pending.extend(out[state])
             for target in out[state]:
@@ -171,6 +209,7 @@ def _until_next_site(law: Law, count: int, rates_from: Callable[[_State], Law]) 
         if not onward:
             raise UnsupportedError(f"this spider may never visit more than {count} sites")
         leaving = sum(onward.values(), fmpq())
+        budget.spend(len(into[state]) * len(onward) * (1 + leaving.height_bits() // _SHORT_BITS))
         for source in into.pop(state):
             if source in out:
                 share = out[source].pop(state) / leaving

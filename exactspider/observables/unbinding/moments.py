@@ -5,8 +5,9 @@ An attached leg detaches at rate 1 and a detached one attaches at rate λ.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from fractions import Fraction
-from itertools import accumulate
+from itertools import accumulate, islice
 from typing import TYPE_CHECKING, Any, overload
 
 from exactspider import limits
@@ -17,6 +18,9 @@ from exactspider.support.rational import Rational, check_result_size, to_flint
 if TYPE_CHECKING:
     import sympy
     from flint import fmpq_poly
+
+# With a longer rate, the fractions on the way grow larger than the whole polynomial.
+_SHORT_RATE_BITS = 256
 
 
 def unbinding_time(
@@ -54,8 +58,7 @@ def unbinding_time(
     >>> print(unbinding_time(legs=4, rate=10))
     4555/12
     """
-    attachment = non_negative_number(rate, "rate")
-    return evaluate(moment_polynomial(legs, 1, attached), attachment)
+    return moment_at(legs, 1, attached, non_negative_number(rate, "rate"))
 
 
 def unbinding_polynomial(legs: WholeNumber, *, attached: WholeNumber | None = None) -> sympy.Poly:
@@ -137,8 +140,9 @@ def unbinding_moment(
     >>> print(unbinding_moment(legs=2, order=2, rate=10))
     167/2
     """
-    attachment = _optional_rate(rate)
-    return _at_rate(moment_polynomial(legs, order, attached), attachment)
+    if rate is None:
+        return _to_sympy(moment_polynomial(legs, order, attached))
+    return moment_at(legs, order, attached, non_negative_number(rate, "rate"))
 
 
 @overload
@@ -182,16 +186,11 @@ def unbinding_variance(
     >>> unbinding_variance(legs=2).as_expr()
     λ**2/4 + 3*λ/2 + 5/4
     """
-    attachment = _optional_rate(rate)
-    return _at_rate(variance_polynomial(legs, attached), attachment)
-
-
-def _optional_rate(rate: Number | None) -> Rational | None:
-    return None if rate is None else non_negative_number(rate, "rate")
-
-
-def _at_rate(polynomial: fmpq_poly, rate: Rational | None) -> sympy.Poly | Rational:
-    return _to_sympy(polynomial) if rate is None else evaluate(polynomial, rate)
+    if rate is None:
+        return _to_sympy(variance_polynomial(legs, attached))
+    attachment = non_negative_number(rate, "rate")
+    square, mean = (to_flint(moment_at(legs, order, attached, attachment)) for order in (2, 1))
+    return Rational.from_flint(square - mean**2)
 
 
 def read_attached(attached: object, legs: int) -> int:
@@ -204,40 +203,57 @@ def accumulated_until_lost(values: list[Any], rate: Any) -> list[Any]:
 
     The values and the rate may come from any ring that contains the rationals.
     """
-    legs, descent, descents = len(values), 0, []
+    return list(accumulate(reversed(list(_descents(values, rate)))))
+
+
+def _descents(values: list[Any], rate: Any) -> Iterator[Any]:
+    """Yield what accrues while the attached legs go from n to n - 1, for n = L, L - 1, ..., 1."""
+    legs, descent = len(values), 0
     for count in range(legs, 0, -1):
-        # What accrues while the count goes from `count` to `count` - 1.
         descent = (values[count - 1] + rate * (legs - count) * descent) / count
-        descents.append(descent)
-    return list(accumulate(reversed(descents)))
+        yield descent
+
+
+def read_moment(legs: object, order: object, attached: object) -> tuple[int, int, int]:
+    """Read the legs, the order and the legs attached at first, within the limit."""
+    count, power = whole_number(legs, "legs", 1), whole_number(order, "order", 1)
+    if count * power > limits.UNBINDING_LEGS_TIMES_ORDER:
+        raise TooLargeError(
+            "legs times the order of the moment must be at most "
+            f"{limits.UNBINDING_LEGS_TIMES_ORDER:,}"
+        )
+    return count, power, read_attached(attached, count)
+
+
+def _moment(legs: int, order: int, attached: int, rate: Any) -> Any:
+    """Return a raw moment, as a number or a polynomial according to what `rate` is."""
+    lower = [rate**0] * legs
+    for power in range(1, order):
+        lower = accumulated_until_lost([power * moment for moment in lower], rate)
+    # The last order is wanted from one start only, so its terms need not be kept.
+    return order * sum(islice(_descents(lower, rate), legs - attached, None), 0 * rate)
 
 
 def moment_polynomial(legs: object, order: object, attached: object) -> fmpq_poly:
     """Return a raw moment as FLINT's polynomial."""
     from flint import fmpq_poly
 
-    count, power = whole_number(legs, "legs", 1), whole_number(order, "order", 1)
-    if count * power > limits.UNBINDING_LEGS_TIMES_ORDER:
-        raise TooLargeError(
-            f"legs times the order of the moment must be at most "
-            f"{limits.UNBINDING_LEGS_TIMES_ORDER:,}"
-        )
-    start = read_attached(attached, count)
-    moments = [fmpq_poly([1])] * count
-    for done in range(power):
-        moments = accumulated_until_lost([(done + 1) * m for m in moments], fmpq_poly([0, 1]))
-    return moments[start - 1] if start else fmpq_poly([])
+    return fmpq_poly(_moment(*read_moment(legs, order, attached), fmpq_poly([0, 1])))
+
+
+def moment_at(legs: object, order: object, attached: object, rate: Fraction) -> Rational:
+    """Return a raw moment at one attachment rate."""
+    count, power, start = read_moment(legs, order, attached)
+    check_result_size((count - 1) * power, rate)
+    point = to_flint(rate)
+    if point.height_bits() <= _SHORT_RATE_BITS:
+        return Rational.from_flint(_moment(count, power, start, point))
+    return Rational.from_flint(moment_polynomial(count, power, start)(point))
 
 
 def variance_polynomial(legs: object, attached: object) -> fmpq_poly:
     """Return the variance as FLINT's polynomial."""
     return moment_polynomial(legs, 2, attached) - moment_polynomial(legs, 1, attached) ** 2
-
-
-def evaluate(polynomial: fmpq_poly, rate: Fraction) -> Rational:
-    """Evaluate a polynomial in λ exactly."""
-    check_result_size(polynomial.degree(), rate)
-    return Rational.from_flint(polynomial(to_flint(rate)))
 
 
 def coefficients(polynomial: fmpq_poly) -> list[Rational]:
