@@ -1,5 +1,6 @@
 """exactspider table"""
 
+import logging
 from typing import Any
 
 import click
@@ -73,6 +74,10 @@ def command(
     renderer(format_name)
     if plot is not None:
         check_picture_path(plot)
+    if scheduler is not None:
+        # Dask and its event loop would log tracebacks for a lost scheduler, which is one error.
+        logging.disable(logging.ERROR)
+        click.get_current_context().call_on_close(lambda: logging.disable(logging.NOTSET))
     with open_executor(jobs, scheduler) as executor, progress_bar() as progress:
         result = table(
             legs, span, executor=executor, cache=not no_cache, progress=progress, **options

@@ -1,6 +1,5 @@
 """Running independent tasks in this process, in local processes or on a Dask cluster."""
 
-import logging
 import multiprocessing
 import os
 import signal
@@ -158,15 +157,5 @@ def _dask_executor(address: str) -> Iterator[Executor]:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise WorkerError(f"cannot reach a Dask scheduler at {quoted(address)}: {error}") from None
-
-    def hidden(record: logging.LogRecord) -> bool:
-        return False
-
-    # The client would log a lost scheduler, which `run_tasks` reports as one error.
-    log = logging.getLogger("distributed.client")
-    log.addFilter(hidden)
-    try:
-        with client:
-            yield client.get_executor(pure=False)
-    finally:
-        log.removeFilter(hidden)
+    with client:
+        yield client.get_executor(pure=False)
