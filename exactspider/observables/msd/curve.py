@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 
-from flint import arb, arb_poly, ctx
+from flint import arb, arb_poly
 
 from exactspider import limits
 from exactspider.configurations.graph import network_of
@@ -23,6 +23,7 @@ from exactspider.support.inputs import (
     quoted,
     significant_digits,
 )
+from exactspider.support.precision import working_precision
 from exactspider.support.progress import Progress, silent
 from exactspider.support.rational import Rational, to_flint
 
@@ -229,7 +230,7 @@ def _enclose(
             sequence.step()
             progress(f"Relaxing (up to step {goal:,})", sequence.steps, goal)
         goal += goal // 2
-        with ctx.workprec(sequence.scale_bits + brevity_bits + 128):
+        with working_precision(sequence.scale_bits + brevity_bits + 128):
             averages = [
                 (_poisson_mean(low), _poisson_mean(high)) for low, high in sequence.bounds()
             ]

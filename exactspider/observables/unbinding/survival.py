@@ -1,6 +1,6 @@
 """How long a spider stays attached: proven bounds from ball arithmetic."""
 
-from flint import arb, arb_mat, ctx
+from flint import arb, arb_mat
 
 from exactspider import limits
 from exactspider.errors import TooLargeError
@@ -13,6 +13,7 @@ from exactspider.support.inputs import (
     significant_digits,
     whole_number,
 )
+from exactspider.support.precision import working_precision
 from exactspider.support.rational import Rational, check_result_size, to_flint
 
 
@@ -56,7 +57,7 @@ def decay_rate(legs: WholeNumber, rate: Number, *, digits: WholeNumber = 15) -> 
     check_result_size(count, attachment)
     bits = 4 * digits + 64
     _admit(count * bits * (500 + bits // 8))
-    with ctx.workprec(bits):
+    with working_precision(bits):
         ball = arb(to_flint(attachment))
         values = [arb(1)] * count
         while True:
@@ -129,7 +130,7 @@ def attached_probability(
             "too small to write as a fraction"
         )
     while True:
-        with ctx.workprec(bits):
+        with working_precision(bits):
             generator = arb_mat(count, count)
             for row in range(count):
                 down, up = to_flint(duration * (row + 1)), to_flint(duration * attachment)
