@@ -22,6 +22,7 @@ from .model.results import ClassBounds as ClassBounds
 from .model.results import ClosedClass as ClosedClass
 from .model.results import Diffusion as Diffusion
 from .model.results import Enclosure as Enclosure
+from .model.results import MotionBounds as MotionBounds
 from .model.span import Span as Span
 from .model.spider import Spider as Spider
 from .network.graph import Network as Network

@@ -1,23 +1,29 @@
 """exactspider diffusion"""
 
+import shlex
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
-from exactspider.cli.common import echo_bounds, echo_exact, limit_option, no_cache_option
+from exactspider.cli.common import limit_option, no_cache_option
+from exactspider.cli.forecast import forecasting
+from exactspider.cli.motion_text import echo_enclosed_class, echo_exact_class
 from exactspider.cli.toolkit import spider_options, start_option
+from exactspider.errors import TooLargeError
 from exactspider.model.gait import vector_text
-from exactspider.model.results import ClassBounds, ClosedClass, Diffusion, Enclosure
+from exactspider.model.results import ClassBounds, ClosedClass, Diffusion, Enclosure, values_text
 from exactspider.model.spider import Spider
-from exactspider.observables.diffusion.options import SOLVERS, Options
+from exactspider.observables.diffusion.lookup import enclosure, exact_result
+from exactspider.observables.diffusion.options import SOLVERS, OnlyDigitsError, Options
 from exactspider.support.commands import (
     Suggested,
     echo_json,
     json_option,
     progress_bar,
 )
-from exactspider.support.rational import Rational, shortened
 
 _KIND_NOTES = {
     "frozen": "The spider is frozen: no leg can hop.",
@@ -25,12 +31,15 @@ _KIND_NOTES = {
 }
 _SOURCES = {"shipped": "from the shipped tables", "cache": "from the cache", "computed": "computed"}
 _MOST_CLASSES_SHOWN = 12
+_QUICK_DIGITS = 12
+# These options serve the fraction, and are left out of the command for digits.
+_FOR_FRACTIONS = ("solver", "no_checkpoint", "max_configurations")
 
 
 @click.command("diffusion")
 @spider_options
 @start_option
-@click.option("--digits", metavar="N", help="Prove N digits; reaches far larger spiders.")
+@click.option("--digits", metavar="N", help="Prove N digits, for any rates and far larger walkers.")
 @no_cache_option
 @click.option(
     "--solver",
@@ -56,7 +65,6 @@ def command(
       exactspider diffusion --legs 4 --span 'sqrt(5)' --metric euclidean
       exactspider diffusion --legs 8 --span 4 --digits 30
     """
-    from exactspider.observables.diffusion.lookup import enclosure, exact_result
     from exactspider.store.records import result_record, spider_record
 
     result: Diffusion | Enclosure
@@ -70,15 +78,19 @@ def command(
             progress=progress,
         )
         if digits is None:
-            result = exact_result(spider, options, start)
+            result = _fraction(spider, options, start)
         else:
-            result = enclosure(spider, digits, options, start)
+            result = enclosure(spider, digits, options, start, with_motion=as_json)
+    if start is not None:
+        result.require_common_drift()
     if as_json:
         echo_json(spider_record(spider) | result_record(result))
         return
 
     classes = result.relevant_classes if isinstance(result, Diffusion) else result.classes
     _echo_classes(classes, result.digits if isinstance(result, Enclosure) else 0)
+    if result.drifts_apart:
+        click.echo("Their velocities differ: from a start that can end in two, there is no D.")
     if isinstance(result, Diffusion) and result.transient:
         click.echo(f"{result.transient:,} configuration(s) are transient.")
     rates = "rate 1 per direction; " if spider.has_plain_gait else ""
@@ -91,6 +103,31 @@ def command(
         f"Configurations: {result.configurations:,}; method: {result.method}, "
         f"{_SOURCES[result.source]}"
     )
+
+
+def _fraction(spider: Spider, options: Options, start: str | None) -> Diffusion:
+    """Compute the exact result, offering digits where it is slow or out of reach."""
+
+    def preview() -> str:
+        plain = Options(options.cache, max_configurations=options.max_configurations)
+        return values_text(enclosure(spider, _QUICK_DIGITS, plain, start).classes)
+
+    try:
+        watched = replace(options, progress=forecasting(options.progress, preview))
+        return exact_result(spider, watched, start)
+    except OnlyDigitsError as error:
+        raise TooLargeError(f"{error}: {_command_for_digits()}") from None
+
+
+def _command_for_digits() -> str:
+    context, words = click.get_current_context(), ["exactspider", "diffusion"]
+    for option in context.command.params:
+        name = str(option.name)
+        is_given = context.get_parameter_source(name) is ParameterSource.COMMANDLINE
+        if is_given and name not in _FOR_FRACTIONS:
+            value = context.params[name]
+            words += [option.opts[0]] if value is True else [option.opts[0], str(value)]
+    return shlex.join([*words, "--digits", str(_QUICK_DIGITS)])
 
 
 def _echo_classes(classes: Sequence[ClosedClass | ClassBounds], digits: int) -> None:
@@ -113,15 +150,6 @@ def _echo_classes(classes: Sequence[ClosedClass | ClassBounds], digits: int) -> 
 
 def _echo_class(closed: ClosedClass | ClassBounds, digits: int, indent: str = "") -> None:
     if isinstance(closed, ClassBounds):
-        echo_bounds(f"{indent}D", closed.bounds, digits)
-        return
-    echo_exact(f"{indent}D", closed.value)
-    axes = range(len(closed.tensor))
-    if any(closed.tensor[i][j] != closed.value * (i == j) for i in axes for j in axes):
-        click.echo(f"{indent}Tensor (lattice coordinates): ({', '.join(map(_row, closed.tensor))})")
-    if any(closed.velocity):
-        click.echo(f"{indent}Velocity (lattice coordinates): {_row(closed.velocity)}")
-
-
-def _row(values: Sequence[Rational]) -> str:
-    return f"({', '.join(map(shortened, values))})"
+        echo_enclosed_class(closed, digits, indent)
+    else:
+        echo_exact_class(closed, indent)

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import decimal
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from fractions import Fraction
 from numbers import Rational as Exact
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from exactspider.support.rational import (
     Rational,
@@ -24,6 +25,9 @@ if TYPE_CHECKING:
 _GUARD_DIGITS = 3
 _BRIEF_DIGITS = 15
 
+VectorBounds = tuple["Bounds", ...]
+TensorBounds = tuple[VectorBounds, ...]
+
 
 @dataclass(frozen=True, repr=False)
 class Bounds:
@@ -32,6 +36,8 @@ class Bounds:
     `float` gives the midpoint. A format such as ``.4f`` gives the correctly rounded value where
     both ends round to it, and otherwise both ends, rounded outward. Adding, subtracting or
     multiplying by bounds or fractions gives bounds on the result.
+
+    Bounds on D from `diffusion_bounds` also have a `tensor` and a `velocity`.
 
     Examples
     --------
@@ -42,6 +48,8 @@ class Bounds:
 
     lower: Rational
     upper: Rational
+    # Looks up a field of `MotionBounds` by its name.
+    _motion: Callable[[str], Any] | None = field(default=None, compare=False, kw_only=True)
 
     @classmethod
     def exactly(cls, value: int | Fraction) -> Bounds:
@@ -125,6 +133,26 @@ class Bounds:
         """The length of the interval."""
         return Rational(self.upper - self.lower)
 
+    @property
+    def tensor(self) -> TensorBounds:
+        """Bounds on the diffusion tensor, in lattice coordinates."""
+        return self._of_motion("tensor")
+
+    @property
+    def velocity(self) -> VectorBounds:
+        """Bounds on the mean velocity, in lattice coordinates."""
+        return self._of_motion("velocity")
+
+    @property
+    def cartesian_tensor(self) -> TensorBounds:
+        """Bounds on the tensor, with x along the first basis vector."""
+        return self._of_motion("cartesian_tensor")
+
+    @property
+    def cartesian_velocity(self) -> VectorBounds:
+        """Bounds on the velocity, in the same Cartesian coordinates."""
+        return self._of_motion("cartesian_velocity")
+
     def has_digits(self, digits: int) -> bool:
         """Tell whether the width is under 10^-`digits` of the value, with room for `rounded`."""
         size = min(abs(self.lower), abs(self.upper))
@@ -145,6 +173,11 @@ class Bounds:
             decimal_text(self.lower, digits, decimal.ROUND_FLOOR),
             decimal_text(self.upper, digits, decimal.ROUND_CEILING),
         )
+
+    def _of_motion(self, name: str) -> tuple[Any, ...]:
+        if self._motion is None:
+            raise AttributeError(f"only what diffusion_bounds returns has a {name}")
+        return tuple(self._motion(name))
 
     def _agreeing_digits(self) -> int:
         if self.lower == self.upper:

@@ -54,12 +54,24 @@ def closed_classes(network: Network) -> list[Integers]:
 
 def is_caged(closed: Network) -> bool:
     """Tell whether the state of a closed class fixes the position, so that no cycle moves it."""
+    return next(_moving_axes(closed), None) is None
+
+
+def moving_axes(closed: Network) -> list[int]:
+    """List the axes along which some cycle of a closed class moves the walker."""
+    return sorted(_moving_axes(closed))
+
+
+def _moving_axes(closed: Network) -> Iterator[int]:
+    caged = set(range(closed.dimension))
     shifts = exact_integers(closed.hop_kinds.shifts, len(closed) + 1).reshape(-1, closed.dimension)
     positions = np.zeros((len(closed), closed.dimension), dtype=shifts.dtype)
     for states, hops, discovering in _search(closed, 0):
         arrivals = np.repeat(positions[states], degrees(closed)[states], axis=0)
         arrivals += shifts[closed.kinds[hops]]
         positions[closed.targets[discovering]] = arrivals[np.searchsorted(hops, discovering)]
-        if (positions[closed.targets[hops]] != arrivals).any():
-            return False
-    return True
+        moved = np.flatnonzero((positions[closed.targets[hops]] != arrivals).any(axis=0)).tolist()
+        yield from caged.intersection(moved)
+        caged.difference_update(moved)
+        if not caged:
+            return

@@ -1,6 +1,7 @@
 """One interface over the two exact solvers, choosing between them by size."""
 
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
 
@@ -48,6 +49,16 @@ class ExactSolver:
         self.method = "lifting" if choice == "lifting" else "dense"
         self._inner = inner
 
+    @contextmanager
+    def part(self, index: int, count: int) -> Iterator[None]:
+        """Report the solve inside as one of `count` of about equal length."""
+        whole = self.progress
+        self.progress = lambda stage, done, total: whole(stage, index * total + done, count * total)
+        try:
+            yield
+        finally:
+            self.progress = whole
+
     def quadratic_form(self, system: System) -> fmpq:
         """Return bᵀA⁻¹b."""
         if not system.vector.any():
@@ -92,7 +103,9 @@ class ExactSolver:
     def admit_general(self, unknowns: int) -> None:
         """Refuse, before it is built, a system that `solve_general` would refuse."""
         if self.choice == "lifting":
-            raise UnsupportedError("lifting needs symmetric rates; use the dense solver")
+            raise UnsupportedError(
+                "lifting a fraction needs symmetric rates; use the dense solver, or ask for digits"
+            )
         if self.dense_limit is not None and unknowns > self.dense_limit:
             raise TooLargeError(
                 f"this needs a dense solve of {unknowns:,} unknowns, past the limit of "

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from exactspider.errors import ExactSpiderError, StorageError
+from exactspider.model.lattice import lattice_named
 from exactspider.model.results import Diffusion, Enclosure
 from exactspider.model.spider import Spider
 from exactspider.store.records import Record, read_result, result_record, spider_record
@@ -93,9 +94,8 @@ def _own_files() -> Iterator[Path]:
 
 def _read_entry(path: Path, content: Record) -> Diffusion | Enclosure:
     try:
-        if not isinstance(content["spider"], dict):
-            raise TypeError
-        return read_result(content["result"], "cache")
+        gram = lattice_named(content["spider"]["lattice"]).gram
+        return read_result(content["result"], "cache", gram)
     except (KeyError, TypeError, ExactSpiderError):
         raise StorageError(f"{path} is damaged") from None
 

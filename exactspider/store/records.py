@@ -1,16 +1,26 @@
 """Spiders and results as JSON data, for the cache and for output."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from typing import Any
 
+from exactspider.errors import ClassesDifferError, UnsupportedError
 from exactspider.model.bounds import Bounds
 from exactspider.model.gait import gait_text
-from exactspider.model.results import ClassBounds, ClosedClass, Diffusion, Enclosure
+from exactspider.model.results import ClassBounds, ClosedClass, Diffusion, Enclosure, MotionBounds
+from exactspider.model.results.cartesian import (
+    Gram,
+    cartesian_tensor,
+    cartesian_vector,
+    orthonormal,
+)
+from exactspider.model.results.motion import entrywise
 from exactspider.model.spider import Spider
-from exactspider.support.inputs import exact_number
-from exactspider.support.rational import Rational, decimal_text
+from exactspider.support.inputs import stored_number
+from exactspider.support.rational import decimal_text
 
 Record = dict[str, Any]
+
+_MOTION = ("tensor", "velocity", "cartesian_tensor", "cartesian_velocity")
 
 
 def spider_record(spider: Spider) -> Record:
@@ -39,28 +49,34 @@ def result_record(result: Diffusion | Enclosure) -> Record:
         "configurations": result.configurations,
         "method": result.method,
         "source": result.source,
+        "drifts_apart": result.drifts_apart,
     }
     if isinstance(result, Diffusion):
         classes = [*map(_exact_class_record, result.classes)]
         positions = range(len(classes)) if result.reachable is None else result.reachable
-        shared = _agreed([classes[i] for i in positions], ("D", "decimal", "tensor", "velocity"))
+        shared = _agreed([classes[i] for i in positions], ("D", "decimal", *_MOTION))
         record["transient"] = result.transient
         if result.reachable is not None:
             record["reachable"] = list(result.reachable)
     else:
         classes = [_enclosed_class_record(closed, result.digits) for closed in result.classes]
         shared = _agreed(classes, ("D",)) | bounds_record(result.hull, result.digits)
+        shared |= {name: _shared_motion(result, name) for name in _MOTION}
         record["digits"] = result.digits
+    if result.drifts_apart:
+        shared = dict.fromkeys(shared)
     return {**shared, **record, "classes": classes}
 
 
-def read_result(record: Record, source: str) -> Diffusion | Enclosure:
+def read_result(record: Record, source: str, gram: Gram) -> Diffusion | Enclosure:
     """Rebuild what `result_record` wrote, for a result without a start."""
     count, method = record["configurations"], record["method"]
     if "digits" not in record:
-        return Diffusion(tuple(map(_read_exact_class, record["classes"])), count, method, source)
+        exact = tuple(_read_exact_class(closed, gram) for closed in record["classes"])
+        return Diffusion(exact, count, method, source)
     classes = tuple(map(_read_enclosed_class, record["classes"]))
-    return Enclosure(classes, count, record["digits"], method, source)
+    drifts_apart = record.get("drifts_apart", False)
+    return Enclosure(classes, count, record["digits"], method, source, drifts_apart)
 
 
 def _agreed(classes: list[Record], names: tuple[str, ...]) -> Record:
@@ -68,58 +84,81 @@ def _agreed(classes: list[Record], names: tuple[str, ...]) -> Record:
     shared = {
         name: first[name] if all(other[name] == first[name] for other in classes) else None
         for name in names
+        if name in first
     }
     if "decimal" in shared and shared["D"] is None:
         shared["decimal"] = None
     return shared
 
 
+def _shared_motion(result: Enclosure, name: str) -> Any:
+    try:
+        return _entries_record(result.shared(name), result.digits)
+    except (ClassesDifferError, UnsupportedError):
+        return None
+
+
+def _entries_record(entries: Any, digits: int) -> Any:
+    return _as_lists(lambda entry: bounds_record(entry, digits), entries)
+
+
+def _as_lists(write: Callable[[Any], Any], entries: Any) -> Any:
+    if type(entries) not in (list, tuple):
+        return write(entries)
+    return [_as_lists(write, entry) for entry in entries]
+
+
 def _exact_class_record(closed: ClosedClass) -> Record:
+    motion: Record = {"tensor": closed.tensor, "velocity": closed.velocity}
+    if closed.gram and closed.gram != orthonormal(len(closed.gram)):
+        motion["cartesian_tensor"] = cartesian_tensor(closed.gram, closed.tensor)
+        motion["cartesian_velocity"] = cartesian_vector(closed.gram, closed.velocity)
     return {
         "size": closed.size,
         "kind": closed.kind,
         "D": str(closed.value),
         "decimal": decimal_text(closed.value),
-        "tensor": [[*map(str, row)] for row in closed.tensor],
-        "velocity": [*map(str, closed.velocity)],
+        **{name: _as_lists(str, entries) for name, entries in motion.items()},
         "example": closed.example,
     }
 
 
 def _enclosed_class_record(closed: ClassBounds, digits: int) -> Record:
+    motion = vars(closed.motion) if closed.motion else dict.fromkeys(_MOTION)
     return {
         "size": closed.size,
         "kind": closed.kind,
         "D": None if closed.value is None else str(closed.value),
         **bounds_record(closed.bounds, digits),
+        **{name: entries and _entries_record(entries, digits) for name, entries in motion.items()},
         "example": closed.example,
     }
-
-
-def _number(text: str) -> Rational:
-    return exact_number(text, "a stored number")
 
 
 def _read_example(record: Record) -> Hashable:
     return tuple(map(tuple, record["example"]))
 
 
-def _read_exact_class(record: Record) -> ClosedClass:
+def _read_exact_class(record: Record, gram: Gram) -> ClosedClass:
     return ClosedClass(
         record["size"],
         record["kind"],
-        _number(record["D"]),
-        tuple(tuple(map(_number, row)) for row in record["tensor"]),
-        tuple(map(_number, record["velocity"])),
+        stored_number(record["D"]),
+        tuple(tuple(map(stored_number, row)) for row in record["tensor"]),
+        tuple(map(stored_number, record["velocity"])),
         _read_example(record),
+        gram,
     )
+
+
+def _read_bounds(record: Record) -> Bounds:
+    return Bounds(stored_number(record["lower"]), stored_number(record["upper"]))
 
 
 def _read_enclosed_class(record: Record) -> ClassBounds:
-    return ClassBounds(
-        record["size"],
-        record["kind"],
-        Bounds(_number(record["lower"]), _number(record["upper"])),
-        _read_example(record),
-        None if record["D"] is None else _number(record["D"]),
-    )
+    motion = None
+    if record.get("tensor") is not None:
+        motion = MotionBounds(*entrywise(_read_bounds, [record[name] for name in _MOTION]))
+    value = None if record["D"] is None else stored_number(record["D"])
+    size, kind = record["size"], record["kind"]
+    return ClassBounds(size, kind, _read_bounds(record), _read_example(record), value, motion)

@@ -15,6 +15,7 @@ from exactspider.model.results import (
     Kind,
     isotropic_tensor,
 )
+from exactspider.model.results.cartesian import orthonormal
 from exactspider.model.spider import Spider
 from exactspider.support.inputs import exact_number, lattice_vector, words
 from exactspider.support.rational import Rational
@@ -104,7 +105,8 @@ class DataPackage:
             xx, xy, yy = (exact_number(entry, "tensor") for entry in row["tensor"].split())
             tensor = (xx, xy), (xy, yy)
         size, at_rest = int(row["class_size"]), (Rational(0), Rational(0))
-        return ClosedClass(size, _KINDS[row["kind"]], value, tensor, at_rest, _example(row))
+        kind = _KINDS[row["kind"]]
+        return ClosedClass(size, kind, value, tensor, at_rest, _example(row), orthonormal(2))
 
 
 def _example(row: Row) -> tuple[tuple[int, ...], ...]:

@@ -116,7 +116,8 @@ def _json(cells: Sequence[Cell], digits: int | None) -> str:
             decimals = [rounded_decimal(closed, digits) for closed in cell.classes]
             for entry, decimal in zip(record["classes"], decimals, strict=True):
                 entry["decimal"] = decimal
-            record["decimal"] = decimals[0] if len(set(decimals)) == 1 else None
+            is_shared = len(set(decimals)) == 1 and not record["drifts_apart"]
+            record["decimal"] = decimals[0] if is_shared else None
         records.append(record)
     return json.dumps(records, indent=2) + "\n"
 

@@ -3,6 +3,7 @@
 from fractions import Fraction
 from functools import partial
 
+import networkx
 import numpy as np
 
 from exactspider.solvers.certified.floating import LUSolver
@@ -15,6 +16,12 @@ def random_hops(draw, size, decades):
     pairs += [(draw.randrange(size), draw.randrange(size)) for _ in range(extra)]
     rates = (10 ** (decades * (draw.random() - 0.5)) * draw.randint(1, 3) for _ in pairs)
     return [(*pair, Fraction(str(rate))) for pair, rate in zip(pairs, rates, strict=True)]
+
+
+def graph_of(hops):
+    graph = networkx.MultiDiGraph()
+    graph.add_edges_from((a, b, {"rate": rate, "shift": shift}) for a, b, rate, shift in hops)
+    return graph
 
 
 def use_inner_solver(monkeypatch, *makers):

@@ -224,9 +224,15 @@ def test_illegal_starts_are_refused(start, cause):
 
 
 @pytest.mark.parametrize("metric", ["von-neumann", "euclidean", "manhattan"])
-def test_a_huge_spider_is_refused_with_its_size_and_the_ways_out(metric):
-    with pytest.raises(TooLargeError, match=r"\de\d+ config.*--max-configurations.*--digits"):
+def test_a_huge_spider_is_refused_with_its_size(metric):
+    with pytest.raises(TooLargeError, match=r"\de\d+ config") as refusal:
         diffusion(Spider(20, 50, metric))
+    assert "digits" not in str(refusal.value)
+
+
+def test_a_refusal_offers_digits_where_they_can_be_had():
+    with pytest.raises(TooLargeError, match=r"--max-configurations.*proven digits"):
+        diffusion(Spider(4, 12))
 
 
 @pytest.mark.parametrize("spider", [Spider(3, 2), Spider(3, "sqrt(5)", "euclidean")], ids=repr)

@@ -1,6 +1,7 @@
 """The diffusion coefficient, tensor and velocity.
 
-`lookup` has the public functions. Following its `options`, it tries the store, then the closed
-forms of `bipeds`, and then computes: `exact` for fractions, one class at a time in `transport`, or
-`enclosure` for proven digits.
+`lookup` has the public functions. Following its `options`, it tries the store, where `stored`
+completes old entries, then the closed forms of `bipeds`, and then computes. Fractions come from
+`exact`, one class at a time in `transport`. Proven digits come from `enclosure`, which narrows
+`symmetric_bounds` or `biased_bounds` until they have the `widths` promised.
 """

@@ -21,5 +21,6 @@ def biped_diffusion(spider: Spider) -> Diffusion | None:
     else:
         return None
     at_rest = (Rational(0), Rational(0))
-    only = ClosedClass(size, "mobile", value, isotropic_tensor(value), at_rest, ((0, 0), (0, 1)))
+    tensor, example = isotropic_tensor(value), ((0, 0), (0, 1))
+    only = ClosedClass(size, "mobile", value, tensor, at_rest, example, spider.geometry.gram)
     return Diffusion((only,), size, "closed-form")

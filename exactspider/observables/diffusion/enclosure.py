@@ -1,64 +1,112 @@
-"""Computing proven digits of D, for spiders too large for the whole fraction."""
+"""Computing proven digits of D, the tensor and the velocity, one closed class at a time."""
 
-from flint import fmpq
+from collections.abc import Sequence
 
 from exactspider import limits
 from exactspider.configurations.graph import network_of
-from exactspider.model.bounds import Bounds
-from exactspider.model.results import ClassBounds, Enclosure
+from exactspider.errors import SolverStalledError
+from exactspider.model.results import ClassBounds, Enclosure, MotionBounds
+from exactspider.model.results.wording import no_one_value
 from exactspider.model.spider import Spider
 from exactspider.network.classes import closed_classes, reachable_from
 from exactspider.network.graph import Network, restrict
-from exactspider.network.reduction import component_along, trace_terms
+from exactspider.network.reduction import component_along
+from exactspider.network.symmetry import plan_tensor
+from exactspider.observables.diffusion.biased_bounds import enclose_biased
 from exactspider.observables.diffusion.options import Options
+from exactspider.observables.diffusion.symmetric_bounds import enclose_symmetric
 from exactspider.observables.diffusion.transport import class_kind, solve_class
+from exactspider.solvers.dense import expected_seconds
 from exactspider.solvers.exact import ExactSolver
-from exactspider.support.rational import Rational, to_flint
+
+# Up to here the fraction of a biased class is no slower than its digits.
+_QUICK_DENSE_SECONDS = 0.01
+
+
+def bounds_limit(walker: Spider | Network) -> int:
+    """Return the default limit on the configurations, for proven digits."""
+    is_symmetric = walker.has_symmetric_gait if isinstance(walker, Spider) else walker.symmetric
+    return limits.BOUNDS_CONFIGURATIONS if is_symmetric else limits.BIASED_BOUNDS_CONFIGURATIONS
 
 
 def compute_enclosure(
     walker: Spider | Network, digits: int, options: Options, start: object = None
 ) -> Enclosure:
-    """Enclose D in each closed class, or in those that `start` can end in."""
-    network = network_of(walker, options.limit(limits.BOUNDS_CONFIGURATIONS), options.progress)
+    """Enclose the motion in each closed class, or in those that `start` can end in."""
+    network = network_of(walker, options.limit(bounds_limit(walker)), options.progress)
     exact = ExactSolver(options.solver, options.dense_limit, progress=options.progress)
-    classes = closed_classes(network)
+    members = closed_classes(network)
     if start is not None:
         reached = set(reachable_from(network, network.states.locate(start)).tolist())
-        classes = [states for states in classes if states[0] in reached]
-    enclosed = tuple(
-        enclose_class(restrict(network, states), digits, exact, options.symmetry)
-        for states in classes
-    )
-    return Enclosure(enclosed, len(network), digits, exact.method)
+        members = [states for states in members if states[0] in reached]
+    classes = [restrict(network, states) for states in members]
+    enclosed = tuple(enclose_class(closed, digits, exact, options.symmetry) for closed in classes)
+    may_split = not network.symmetric and sum(map(len, classes)) < len(network)
+    drifts_apart = may_split and _velocities_differ(classes, enclosed, options)
+    return Enclosure(enclosed, len(network), digits, exact.method, drifts_apart=drifts_apart)
 
 
 def enclose_class(
     closed: Network, digits: int, solver: ExactSolver, symmetry: bool = True
 ) -> ClassBounds:
-    """Enclose the D of one closed class to `digits` significant digits."""
-    if not closed.symmetric or class_kind(closed) != "mobile":
+    """Enclose the motion of one closed class to `digits` significant digits."""
+    motion = None
+    if class_kind(closed) == "mobile":
+        if closed.symmetric:
+            motion = _symmetric_motion(closed, digits, solver, symmetry)
+        else:
+            motion = _biased_motion(closed, digits, solver)
+    if motion is None:
         return ClassBounds.from_exact(solve_class(closed, solver), digits)
-    bounds = _narrow(closed, digits, solver, symmetry)
-    value = bounds.lower if bounds.lower == bounds.upper else None
-    return ClassBounds(len(closed), "mobile", bounds.rounded(digits), closed.states.label(0), value)
+    bounds, example = motion.value, closed.states.label(0)
+    value = None if bounds.width else bounds.lower
+    return ClassBounds(len(closed), "mobile", bounds, example, value, motion).rounded(digits)
 
 
-def _narrow(closed: Network, digits: int, solver: ExactSolver, symmetry: bool) -> Bounds:
-    """Lift until the interval is narrow enough, which must happen since D is positive."""
+def _symmetric_motion(
+    closed: Network, digits: int, solver: ExactSolver, symmetry: bool
+) -> MotionBounds:
     symmetries = closed.states.symmetries if symmetry else ()
-    terms = []
-    for direction, weight in trace_terms(closed, symmetries).items():
-        component = component_along(closed, symmetries, direction)
-        factor = to_flint(weight * component.unit / closed.dimension)
-        corrections = solver.enclosures(component.system, digits)
-        terms.append((factor, to_flint(component.uncorrelated), corrections))
-    while True:
-        lower = upper = fmpq(0)
-        for factor, uncorrelated, corrections in terms:
-            low, high = sorted(factor * (uncorrelated - end) for end in next(corrections))
-            lower, upper = lower + low, upper + high
-        bounds = Bounds(Rational.from_flint(lower), Rational.from_flint(upper))
-        # One digit more, so that equal classes share an interval of the width asked for.
-        if bounds.has_digits(digits + 1):
-            return bounds
+    plan = plan_tensor(closed.dimension, symmetries)
+    components = [component_along(closed, symmetries, u) for u in plan.directions]
+    return enclose_symmetric(plan, components, len(closed), closed.gram, digits, solver)
+
+
+def _biased_motion(closed: Network, digits: int, solver: ExactSolver) -> MotionBounds | None:
+    """Enclose by sparse solves, or return None where the dense solver is to take over."""
+    seconds = _dense_seconds(closed)
+    if solver.choice == "dense" or (solver.choice == "auto" and seconds < _QUICK_DENSE_SECONDS):
+        return None
+    try:
+        motion = enclose_biased(closed, digits, solver.progress)
+    except SolverStalledError:
+        if solver.choice == "auto" and seconds < limits.DENSE_FALLBACK_SECONDS:
+            return None
+        raise
+    solver.method = "lifting"
+    return motion
+
+
+def _velocities_differ(
+    classes: Sequence[Network], enclosed: Sequence[ClassBounds], options: Options
+) -> bool:
+    """Compare the velocities. Intervals that overlap prove nothing, so fractions then decide."""
+    velocities = [closed.motion.velocity for closed in enclosed if closed.motion]
+    axes = [*zip(*velocities, strict=True)]
+    if any(max(v.lower for v in axis) > min(v.upper for v in axis) for axis in axes):
+        return True
+    if len(classes) == 1 or not any(v.width for axis in axes for v in axis):
+        return False
+    mobile = [closed for closed in classes if class_kind(closed) == "mobile"]
+    if sum(map(_dense_seconds, mobile)) > limits.DENSE_FALLBACK_SECONDS:
+        cause = (
+            "the walker can end in several closed classes, and has a D only if their velocities "
+            "are exactly equal, which they are too large to prove"
+        )
+        raise no_one_value(cause, enclosed, velocities)
+    solver = ExactSolver(progress=options.progress)
+    return len({solve_class(closed, solver).velocity for closed in classes}) > 1
+
+
+def _dense_seconds(closed: Network) -> float:
+    return expected_seconds(len(closed), max(closed.hop_kinds.rates).bit_length())

@@ -8,12 +8,14 @@ import numpy as np
 
 from exactspider import limits
 from exactspider.configurations.graph import network_of
+from exactspider.configurations.sizes import count_at_least, limit_for
 from exactspider.errors import TooLargeError
 from exactspider.model.results import Diffusion
 from exactspider.model.spider import Spider
 from exactspider.network.classes import closed_classes, reachable_from
 from exactspider.network.graph import Network, restrict
-from exactspider.observables.diffusion.options import Options
+from exactspider.observables.diffusion.enclosure import bounds_limit
+from exactspider.observables.diffusion.options import OnlyDigitsError, Options
 from exactspider.observables.diffusion.transport import solve_class
 from exactspider.solvers.exact import ExactSolver
 from exactspider.store.cache import checkpoint_folder
@@ -21,14 +23,14 @@ from exactspider.store.cache import checkpoint_folder
 
 def compute_diffusion(walker: Spider | Network, options: Options) -> Diffusion:
     """Solve every closed class with the general engine; no closed form or table is used."""
-    with _pointing_to_bounds(walker):
-        network = network_of(walker, options.limit(limits.EXACT_CONFIGURATIONS), options.progress)
     folder = checkpoint_folder() if options.checkpoint else None
     exact = ExactSolver(options.solver, options.dense_limit, folder, options.progress)
-    classes = tuple(
-        solve_class(restrict(network, states), exact, options.symmetry)
-        for states in closed_classes(network)
-    )
+    with _pointing_to_bounds(walker):
+        network = network_of(walker, options.limit(limits.EXACT_CONFIGURATIONS), options.progress)
+        classes = tuple(
+            solve_class(restrict(network, states), exact, options.symmetry)
+            for states in closed_classes(network)
+        )
     exact.checkpoints.discard()
     return Diffusion(classes, len(network), exact.method)
 
@@ -49,9 +51,14 @@ def _pointing_to_bounds(walker: Spider | Network) -> Iterator[None]:
     try:
         yield
     except TooLargeError as error:
-        if isinstance(walker, Spider) and not walker.has_symmetric_gait:
+        if not _may_have_bounds(walker):
             raise
-        raise TooLargeError(
-            f"{error}, or ask for proven digits with --digits 30 (diffusion_bounds), which reaches "
-            f"up to {limits.BOUNDS_CONFIGURATIONS:,} configurations"
+        raise OnlyDigitsError(
+            f"{error}, or ask for proven digits (diffusion_bounds in Python)"
         ) from None
+
+
+def _may_have_bounds(walker: Spider | Network) -> bool:
+    if isinstance(walker, Spider):
+        return count_at_least(walker) <= limit_for(walker, bounds_limit(walker))
+    return len(walker) <= bounds_limit(walker)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 from exactspider.errors import InvalidValueError
 from exactspider.model.bounds import Bounds
@@ -10,6 +12,7 @@ from exactspider.model.results import Diffusion, Enclosure
 from exactspider.model.spider import Spider, Start, chosen_start
 from exactspider.observables.diffusion.bipeds import biped_diffusion
 from exactspider.observables.diffusion.options import Options
+from exactspider.observables.diffusion.stored import completed
 from exactspider.store import cache as user_cache
 from exactspider.store.shipped import find_shipped
 from exactspider.support.inputs import WholeNumber, quoted, significant_digits
@@ -91,14 +94,17 @@ def diffusion_bounds(
     max_configurations: WholeNumber | None = None,
     progress: Progress = silent,
 ) -> Bounds:
-    """Return proven bounds on D, which reach far larger walkers than `diffusion` does.
+    """Return proven bounds on D, its tensor and the velocity.
+
+    They take only sparse solves, whatever the rates, and reach far larger walkers than `diffusion`.
 
     Parameters
     ----------
     spider
         A `Spider`, or the `Network` of any other walker.
     digits
-        The bounds are at most 10^-`digits` of the value apart.
+        The bounds are at most 10^-`digits` of the value apart. An entry of the tensor or
+        velocity that cannot be told from 0 has an absolute width instead; see docs/diffusion.md.
     start
         Leg coordinates, or a network's state. It matters only where the walker has several
         closed classes: sets of configurations that it can never leave.
@@ -112,12 +118,16 @@ def diffusion_bounds(
     Returns
     -------
     Bounds
-        An interval that contains D.
+        An interval that contains D. Its `tensor`, `velocity`, `cartesian_tensor` and
+        `cartesian_velocity` are nested tuples of intervals, laid out as in `diffusion`.
 
     Raises
     ------
     ClassesDifferError
-        If closed classes differ in D and no `start` picks one.
+        If closed classes differ in D and no `start` picks one, or the walker can end in classes
+        whose velocities differ.
+    SolverStalledError
+        If a large walker's rates are too far apart for every solver.
     ImpossibleSpiderError
         If the legs do not fit within the span.
     InvalidStartError
@@ -133,9 +143,31 @@ def diffusion_bounds(
     --------
     >>> f"{diffusion_bounds(Spider(legs=8, span=4), digits=10):.9f}"
     '0.058988842'
+    >>> pushed = Spider(legs=5, span=3, gait="1,0:2 -1,0:1 0,1:1 0,-1:1")
+    >>> f"{diffusion_bounds(pushed, digits=10).velocity[0]:.6f}"
+    '0.523617'
     """
     options = Options(cache, max_configurations=max_configurations, progress=progress)
-    return enclosure(spider, digits, options, start).bounds
+    result = enclosure(spider, digits, options, start)
+    motion = result if result.has_motion else _MotionOnDemand(spider, result)
+    return replace(result.bounds, _motion=motion.shared)
+
+
+@dataclass
+class _MotionOnDemand:
+    """Computes the tensor and velocity that a stored result lacks, when they are first used."""
+
+    walker: Spider | Network
+    stored: Enclosure
+
+    @cached_property
+    def _result(self) -> Enclosure:
+        # The stored result shows that the walker is within reach, whatever the limit was.
+        options = Options(max_configurations=10_000 * self.stored.configurations)
+        return enclosure(self.walker, self.stored.digits, options, with_motion=True)
+
+    def shared(self, name: str) -> Any:
+        return self._result.shared(name)
 
 
 def exact_result(
@@ -151,15 +183,20 @@ def exact_result(
 
 
 def enclosure(
-    walker: Spider | Network, digits: object, options: Options, start: Start | None = None
+    walker: Spider | Network,
+    digits: object,
+    options: Options,
+    start: Start | None = None,
+    *,
+    with_motion: bool = False,
 ) -> Enclosure:
-    """Look up or compute the enclosure of each class."""
+    """Look up or compute the enclosures; `with_motion` passes over a stored one of D alone."""
     wanted = significant_digits(digits)
     start = _checked_start(walker, start)
     result = stored_enclosure(walker, wanted, options, start)
-    if result is None:
+    if result is None or (with_motion and not result.has_motion):
         result = computed_enclosure(walker, wanted, options, start)
-        if start is None:
+        if start is None and stored_enclosure(walker, wanted + 1, options) is None:
             remember(walker, result, options)
     return result
 
@@ -185,7 +222,7 @@ def stored_enclosure(
         if isinstance(result, Diffusion):
             return Enclosure.from_exact(_narrowed(result, walker, start), digits)
         if result and result.digits >= digits and (start is None or len(result.classes) == 1):
-            return result.rounded(digits)
+            return completed(result.rounded(digits), walker)
     return None
 
 

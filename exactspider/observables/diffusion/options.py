@@ -3,10 +3,15 @@
 from dataclasses import dataclass
 
 from exactspider import limits
+from exactspider.errors import TooLargeError
 from exactspider.support.inputs import WholeNumber, chosen_limit, one_of
 from exactspider.support.progress import Progress, silent
 
 SOLVERS = ("auto", "dense", "lifting")
+
+
+class OnlyDigitsError(TooLargeError):
+    """The fraction is out of reach, but proven digits may not be."""
 
 
 @dataclass(frozen=True)

@@ -42,6 +42,7 @@ def solve_class(closed: Network, solver: ExactSolver, symmetry: bool = True) -> 
         tensor=tuple(tuple(map(Rational.from_flint, row)) for row in tensor),
         velocity=tuple(map(Rational.from_flint, velocity)),
         example=closed.states.label(0),
+        gram=closed.gram,
     )
 
 
@@ -50,9 +51,10 @@ def _symmetric_motion(
 ) -> Motion:
     plan = plan_tensor(closed.dimension, symmetries)
     values = []
-    for direction in plan.directions:
+    for index, direction in enumerate(plan.directions):
         component = component_along(closed, symmetries, direction)
-        correction = solver.quadratic_form(component.system)
+        with solver.part(index, len(plan.directions)):
+            correction = solver.quadratic_form(component.system)
         values.append((to_flint(component.uncorrelated) - correction) * to_flint(component.unit))
 
     def combined(weights: tuple[Fraction, ...]) -> fmpq:
@@ -84,13 +86,17 @@ def _biased_motion(closed: Network, solver: ExactSolver) -> Motion:
             if target:
                 laplacian.append((source - 1, target - 1, -rate))
 
-    balance = solver.solve_general([(j, i, value) for i, j, value in laplacian], [inflow[1:]])
+    transposed = [(j, i, value) for i, j, value in laplacian]
+    with solver.part(0, 2):
+        balance = solver.solve_general(transposed, [inflow[1:]])
     weights = [balance.denominator, *balance.columns[0]]
     mass = sum(weights, fmpz())
     flows = [sum((p * b for p, b in zip(weights, drift, strict=True)), fmpz()) for drift in drifts]
 
     # Solving for b and 1 apart keeps the long fraction v = flow / mass out of the right side.
-    solved = solver.solve_general(laplacian, [*(d[1:] for d in drifts), [1] * (len(closed) - 1)])
+    right_sides = [*(drift[1:] for drift in drifts), [1] * (len(closed) - 1)]
+    with solver.part(1, 2):
+        solved = solver.solve_general(laplacian, right_sides)
     *of_drifts, of_ones = ([fmpz(0), *column] for column in solved.columns)
     scale = solved.denominator * mass
     correctors = [

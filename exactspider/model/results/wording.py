@@ -1,0 +1,88 @@
+"""Describing the closed classes of a result, and how they differ."""
+
+from collections.abc import Hashable, Sequence
+from fractions import Fraction
+from typing import Any, Protocol
+
+from exactspider.errors import ClassesDifferError
+from exactspider.model.bounds import Bounds
+from exactspider.support.notebook import html_table
+from exactspider.support.rational import decimal_text
+
+_MOST_CLASSES_SHOWN = 10
+
+
+class Described(Protocol):
+    """A closed class, with exact or enclosed values."""
+
+    @property
+    def size(self) -> int: ...
+
+    @property
+    def kind(self) -> str: ...
+
+    @property
+    def example(self) -> Hashable: ...
+
+    @property
+    def brief(self) -> str: ...
+
+
+def values_text(classes: Sequence[Described]) -> str:
+    """Say in a line what D is: its value, or its first few values if the classes differ."""
+    values = list(dict.fromkeys(closed.brief for closed in classes))
+    relation = "in" if hasattr(classes[0], "bounds") else "="
+    if len(values) > 3:
+        values[3:] = ["..."]
+    text = f"D {relation} {' or '.join(values)}"
+    return text if len(classes) == 1 else f"{text} in {len(classes):,} closed classes"
+
+
+def classes_html(classes: Sequence[Described], note: str) -> str:
+    """Draw the largest classes as a table for a notebook."""
+    shown = classes[:_MOST_CLASSES_SHOWN]
+    if len(shown) < len(classes):
+        note = f"The largest {len(shown)} of {len(classes):,} closed classes; {note}"
+    rows = [(closed.brief, closed.kind, f"{closed.size:,}") for closed in shown]
+    return html_table(("D", "closed class", "configurations"), rows, note)
+
+
+def classes_differ(
+    name: str, classes: Sequence[Described], values: Sequence[Any]
+) -> ClassesDifferError:
+    """Build the error for the attribute `name`, which has these `values` in the classes."""
+    quantity = "D" if name == "value" else f"the {name.replace('cartesian_', 'Cartesian ')}"
+    return no_one_value(f"{quantity} differs between closed classes", classes, values)
+
+
+def classes_drift_apart(
+    classes: Sequence[Described], velocities: Sequence[Any]
+) -> ClassesDifferError:
+    """Build the error for a walker that can end in classes of different velocities."""
+    return no_one_value(
+        "there is no D: the walker can end in closed classes whose velocities differ, so the "
+        "variance grows as t^2",
+        classes,
+        velocities,
+    )
+
+
+def no_one_value(
+    cause: str, classes: Sequence[Described], values: Sequence[Any]
+) -> ClassesDifferError:
+    """Build an error that lists each class's size, value and an example."""
+    shown = [
+        f"size {closed.size}: {_approximately(value)}, from {closed.example}"
+        for closed, value in zip(classes[:_MOST_CLASSES_SHOWN], values, strict=False)
+    ]
+    if len(classes) > len(shown):
+        shown.append(f"and {len(classes) - len(shown):,} more")
+    return ClassesDifferError(f"{cause}; give a start inside one of them ({'; '.join(shown)})")
+
+
+def _approximately(value: Any) -> str:
+    if isinstance(value, tuple):
+        return f"({', '.join(map(_approximately, value))})"
+    if isinstance(value, Bounds):
+        return "0" if Fraction(0) in value else decimal_text(value.midpoint, 9)
+    return decimal_text(value, 9)

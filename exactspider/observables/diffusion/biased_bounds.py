@@ -1,0 +1,112 @@
+"""Proven digits of the tensor and velocity of a mobile class with any rates.
+
+With f the corrector along axis b, the tensor is the symmetric part of the stationary mean of
+
+    g(i) = Σ rate·dx_a·(dx_b/2 + f(target)) − v_a·f(i),
+
+summed over the hops out of i. docs/method.md derives this and the bounds.
+"""
+
+from fractions import Fraction
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+from exactspider.model.bounds import Bounds
+from exactspider.model.results import MotionBounds
+from exactspider.network.classes import moving_axes
+from exactspider.network.graph import Network
+from exactspider.observables.diffusion.widths import motion_lacks
+from exactspider.solvers.certified.chain import Chain
+from exactspider.solvers.certified.closed import ClosedSolver, Corrector, StationaryLaw
+from exactspider.solvers.certified.equations import SparseMatrix, magnitude
+from exactspider.solvers.certified.ladder import solved
+from exactspider.solvers.certified.refinement import InnerSolver, bits_for
+from exactspider.support.arrays import ExactIntegers
+from exactspider.support.progress import Progress
+
+# A first guess at how much less accurate the tensor is than π and the correctors.
+_FIRST_MARGIN_BITS = 16
+_ZERO = Bounds.exactly(0)
+
+
+def enclose_biased(closed: Network, digits: int, progress: Progress) -> MotionBounds:
+    """Narrow π and the correctors until the tensor and velocity have `digits` digits."""
+    hops = _Hops(closed)
+    equations = Chain(closed.offsets, closed.targets, closed.kinds, hops.rates.tolist()).equations
+    first_bits = bits_for(digits + 1) + _FIRST_MARGIN_BITS
+    longest = [length * closed.hop_kinds.shift_unit for length in hops.longest]
+
+    def enclose(inner: InnerSolver) -> MotionBounds:
+        solver = ClosedSolver(equations, inner, [*map(hops.drift, hops.axes)], progress)
+        bits = first_bits
+        while True:
+            accuracy = Fraction(1, 1 << bits)
+            law = solver.law(accuracy)
+            correctors = {
+                axis: solver.corrector(index, accuracy * hops.longest[axis])
+                for index, axis in enumerate(hops.axes)
+            }
+            motion = hops.motion(law, correctors, digits)
+            if not (lacking := motion_lacks(motion, digits, longest)):
+                return motion
+            # Solves overshoot, so the next goal is counted from what this one achieved.
+            achieved = max(
+                law.error,
+                *(c.vector.radius.largest / hops.longest[a] for a, c in correctors.items()),
+            )
+            bits = achieved.denominator.bit_length() - achieved.numerator.bit_length() + lacking + 3
+
+    return solved(equations, first_bits, enclose)
+
+
+class _Hops:
+    """Sums over the hops of a closed class, in the integer units of its rates and shifts."""
+
+    def __init__(self, closed: Network) -> None:
+        self._closed = closed
+        self.rates = np.array(closed.hop_kinds.rates, dtype=object)
+        self._shifts = np.array(closed.hop_kinds.shifts, dtype=object).T
+        is_used = np.bincount(closed.kinds, minlength=len(self.rates)) > 0
+        self.longest = [magnitude(shifts[is_used]) for shifts in self._shifts]
+        # Along the other axes the tensor and the velocity are exactly 0.
+        self.axes = moving_axes(closed)
+        self._squares = {
+            (a, b): self._matrix(self._shifts[a] * self._shifts[b]).row_sums()
+            for a, b in combinations_with_replacement(self.axes, 2)
+        }
+        self._speeds = {
+            axis: magnitude(self._matrix(abs(self._shifts[axis])).row_sums()) for axis in self.axes
+        }
+
+    def drift(self, axis: int) -> ExactIntegers:
+        """Return Σ rate·dx for each state."""
+        return self._matrix(self._shifts[axis]).row_sums()
+
+    def motion(
+        self, law: StationaryLaw, correctors: dict[int, Corrector], digits: int
+    ) -> MotionBounds:
+        """Enclose the tensor and the velocity, in the network's own units."""
+        kinds, axes = self._closed.hop_kinds, range(self._closed.dimension)
+        speed_unit = kinds.rate_unit * kinds.shift_unit
+        velocity = [correctors[a].mean * speed_unit if a in correctors else _ZERO for a in axes]
+        tensor = [[_ZERO for _ in axes] for _ in axes]
+        for (a, b), squares in self._squares.items():
+            tensor[a][b] = tensor[b][a] = law.average(squares)
+        for a in self.axes:
+            arriving = self._matrix(self._shifts[a]).times(law.weights, transposed=True)
+            for b, corrector in correctors.items():
+                f = corrector.vector
+                mean = f.dot(arriving) - correctors[a].mean * f.dot(law.weights)
+                # Each of the two terms with f is at most speed·max|f| in every state.
+                error = Bounds.around(0, law.error * 4 * self._speeds[a] * f.largest)
+                correlation = mean * Fraction(1, law.total) + error
+                tensor[a][b] += correlation
+                tensor[b][a] += correlation
+        tensor = [[entry * (speed_unit * kinds.shift_unit / 2) for entry in row] for row in tensor]
+        return MotionBounds.from_lattice(tensor, velocity, self._closed.gram, digits)
+
+    def _matrix(self, factors: ExactIntegers) -> SparseMatrix:
+        """Return the matrix of the rates, each times the factor of its kind of hop."""
+        closed = self._closed
+        return SparseMatrix(closed.offsets, closed.targets, closed.kinds, self.rates * factors)

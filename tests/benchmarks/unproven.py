@@ -1,0 +1,59 @@
+"""D's equations solved in plain floating point, as a SciPy user would, and a crystal to try."""
+
+import numpy as np
+from scipy.sparse import csr_array, diags_array
+from scipy.sparse.linalg import bicgstab, splu
+
+from exactspider import Network
+from exactspider.network.graph import hop_sources
+
+
+def random_crystal(side, seed=1):
+    """A periodic square crystal. Site and barrier energies each spread the rates 1,000-fold."""
+    draw, sites = np.random.default_rng(seed), np.arange(side**2).reshape(side, side)
+    depths = draw.uniform(0, np.log(1000), sites.size)
+    hops = []
+    for axis, shift in enumerate(np.eye(2, dtype=int)):
+        here, there = sites.ravel(), np.roll(sites, -1, axis).ravel()
+        barriers = draw.uniform(0, np.log(1000), sites.size)
+        for source, target, step in ((here, there, shift), (there, here, -shift)):
+            rates = 1e13 * np.exp(-depths[source] - barriers)
+            hops.append((source, target, rates, np.tile(step, (sites.size, 1))))
+    return Network.from_arrays(*map(np.concatenate, zip(*hops, strict=True)))
+
+
+def iterative(matrix):
+    jacobi = diags_array(1 / matrix.diagonal())
+
+    def solve(right_side, transposed):
+        size = np.abs(right_side).max()
+        side = right_side / size
+        return size * bicgstab(matrix.T if transposed else matrix, side, rtol=1e-12, M=jacobi)[0]
+
+    return solve
+
+
+def direct(matrix):
+    factors = splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", options={"SymmetricMode": True})
+    return lambda right_side, transposed: factors.solve(right_side, "T" if transposed else "N")
+
+
+def float_hops(network):
+    kinds = network.hop_kinds
+    rates = np.array(kinds.rates, dtype=float) * float(kinds.rate_unit)
+    shifts = np.array(kinds.shifts, dtype=float) * float(kinds.shift_unit)
+    return hop_sources(network), network.targets, rates[network.kinds], shifts[network.kinds]
+
+
+def unproven_tensor(network, method):
+    """Solve for the stationary law and each axis's corrector, for a network of one class."""
+    (sources, targets, rates, shifts), size = float_hops(network), len(network)
+    links = csr_array((rates, (sources, targets)), shape=(size, size))
+    solve = method((diags_array(links.sum(axis=1)) - links)[1:, 1:])
+    law = np.append(1, solve(links[[0], 1:].toarray()[0], transposed=True))
+    law /= law.sum()
+    for shift in shifts.T:
+        drift = np.bincount(sources, rates * shift, size)
+        corrector = np.append(0, solve((drift - law @ drift)[1:], transposed=False))
+        shift += corrector[targets] - corrector[sources]
+    return shifts.T * (law[sources] * rates) @ shifts / 2
