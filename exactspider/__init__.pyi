@@ -43,6 +43,8 @@ from .observables.unbinding.moments import unbinding_time as unbinding_time
 from .observables.unbinding.moments import unbinding_variance as unbinding_variance
 from .observables.unbinding.survival import attached_probability as attached_probability
 from .observables.unbinding.survival import decay_rate as decay_rate
+from .observables.visited.curve import visited_curve as visited_curve
+from .observables.visited.curve import visited_sites as visited_sites
 from .support.executors import open_executor as open_executor
 from .support.executors import run_tasks as run_tasks
 from .support.inputs import exact_number as exact_number

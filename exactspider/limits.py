@@ -36,6 +36,15 @@ MSD_STEPS = 100_000
 MSD_TIME = 10**100
 MSD_DIGITS = 500
 
+# Visited sites. The work is in hops followed, about 10^9 a second; `max_work` replaces it.
+VISITED_CONFIGURATIONS = 200_000
+VISITED_WORK = 3 * 10**11
+VISITED_HOPS = 150_000_000
+VISITED_TICKS = 10**7
+VISITED_DIGITS = 15
+VISITED_LAW_CONFIGURATIONS = 10_000
+VISITED_LAW_PLACEMENTS = 3_000_000
+
 # Unbinding. The work is in word operations, roughly, and takes about a minute.
 UNBINDING_LEGS_TIMES_ORDER = 2_000
 RESULT_BITS = 10_000_000

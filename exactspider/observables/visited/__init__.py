@@ -1,0 +1,6 @@
+"""The mean number of sites that a spider without memory has visited. See docs/visited.md.
+
+Both results ask when a leg first stands on one marked site, for a walk on `placements`. `curve`
+encloses the number at given times, by averaging the tick-by-tick values of `hitting` over the
+`clock`. `law` gives its long-time form on the plane, from mean hitting times on a `torus`.
+"""
