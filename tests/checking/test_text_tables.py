@@ -1,10 +1,13 @@
 """The reader of text tables, used for something other than a simulator's output."""
 
 import gzip
+from dataclasses import replace
+from fractions import Fraction
 
 import pytest
 
 from exactspider import InvalidDataError
+from exactspider.support.text_tables import rows as row_reading
 from exactspider.support.text_tables.rows import read_table
 from exactspider.support.text_tables.schema import Schema, bare_name
 from exactspider.support.text_tables.streams import opened
@@ -19,11 +22,11 @@ SCHEMA = Schema(
 ROWS = [("D1", f"0{n % 7}", str(n - 3), ("1/3", "0.10", "NA")[n % 3]) for n in range(600)]
 
 
-def read(tmp_path, text):
+def read(tmp_path, text, schema=SCHEMA):
     path = tmp_path / "table.gz"
     path.write_bytes(gzip.compress(text.encode("utf-16")))
     with opened(path) as source:
-        return read_table(source, SCHEMA)
+        return read_table(source, schema)
 
 
 @pytest.mark.parametrize("separator", [",", "\t", " ", ";"])
@@ -47,3 +50,22 @@ def test_columns_of_text_keep_their_spelling(tmp_path, separator, heading, rows)
 def test_faults_are_named_in_the_callers_terms(tmp_path, text, message):
     with pytest.raises(InvalidDataError, match=message):
         read(tmp_path, text)
+
+
+def test_decimal_points_in_text_do_not_slow_the_reading(tmp_path, monkeypatch):
+    monkeypatch.delattr(row_reading._RowReader, "_read_slowly")
+    assert len(read(tmp_path, "a.1,b.2,3,0.5\n" * 600)) == 600
+
+
+def test_a_late_first_decimal_mark_is_still_checked_against_the_other(tmp_path):
+    with pytest.raises(InvalidDataError, match=r"line 602 writes 2,5 with ',', but line 601"):
+        read(tmp_path, "a;b;3;c\n" * 600 + "a;b;1.5;c\na;b;2,5;c\n")
+
+
+@pytest.mark.parametrize("mark", ".,")
+def test_exact_columns_keep_every_digit(tmp_path, mark):
+    written = ["0.12345678901234567890123", "1/3", "2.5D-300", "-.5", "1.5+101"]
+    text = "from;to;step;price\n" + "".join(f"a;b;1;{n.replace('.', mark)}\n" for n in written)
+    table = read(tmp_path, text * 2, replace(SCHEMA, text=NAMES[:2], exact=NAMES[2:]))
+    meant = ["0.12345678901234567890123", "1/3", "2.5e-300", "-1/2", "1.5e101"]
+    assert [*map(Fraction, table.text("price"))] == [*map(Fraction, meant)] * 2

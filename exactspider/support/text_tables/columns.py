@@ -22,6 +22,8 @@ class Columns:
     labels
         The distinct entries of each column of text, in order of appearance. The column itself
         holds indices into them.
+    header, preamble
+        The names that the file gives its columns, and all its lines above the rows.
     """
 
     columns: dict[str, Floats]
@@ -29,6 +31,8 @@ class Columns:
     notes: tuple[str, ...] = ()
     doubtful: str | None = None
     labels: dict[str, list[str]] = field(default_factory=dict)
+    header: tuple[str, ...] = ()
+    preamble: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())))

@@ -9,6 +9,7 @@ from exactspider.support.text_tables.schema import Schema, without_units
 NUMBER = re.compile(
     r"([+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+))(?:[eEdD]([+-]?[0-9]+)|([+-][0-9]{3}))?"
 )
+FRACTION = re.compile(r"[+-]?[0-9]+ */ *[0-9]+")
 # A spreadsheet's error value, such as #N/A, does not open a comment.
 COMMENT = re.compile(r"#(?!N/A\b|[A-Z/0]{3,6}[!?]).*")
 _NOT_A_NUMBER = re.compile(r"[+-]?(nan|inf|infinity|na|n/a|null|none|\*+)", re.IGNORECASE)
@@ -34,7 +35,10 @@ def without_comment(line: str) -> str:
 
 def count_numbers(fields: list[str]) -> int:
     """Count the fields that hold a number, or a word for a missing one."""
-    return sum(bool(NUMBER.fullmatch(f) or _NOT_A_NUMBER.fullmatch(f)) for f in fields)
+    return sum(
+        bool(NUMBER.fullmatch(f) or _NOT_A_NUMBER.fullmatch(f) or FRACTION.fullmatch(f))
+        for f in fields
+    )
 
 
 def header_fields(line: str, separator: str | None, schema: Schema) -> list[str]:

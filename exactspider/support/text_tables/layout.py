@@ -108,8 +108,9 @@ def _text_columns(
 ) -> frozenset[str]:
     def is_text(name: str) -> bool:
         if name in schema.maybe_text:
-            return 2 * count_numbers([row[positions[name]] for row in rows]) < len(rows)
-        return name in schema.text
+            entries = [row[positions[name]] for row in rows]
+            return 2 * count_numbers([e for e in entries if "/" not in e]) < len(rows)
+        return name in schema.text or name in schema.exact
 
     return frozenset(filter(is_text, positions))
 

@@ -6,7 +6,7 @@ import re
 import reprlib
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import chain
+from itertools import chain, islice
 from typing import TextIO
 
 import numpy as np
@@ -15,7 +15,7 @@ import pandas as pd
 from exactspider.errors import InvalidDataError
 from exactspider.support.arrays import Floats, Integers
 from exactspider.support.text_tables.columns import Columns
-from exactspider.support.text_tables.fields import COMMENT, NUMBER, header_fields, split
+from exactspider.support.text_tables.fields import COMMENT, FRACTION, NUMBER, header_fields, split
 from exactspider.support.text_tables.layout import Layout, detect_layout
 from exactspider.support.text_tables.schema import Schema
 from exactspider.support.text_tables.streams import Source
@@ -23,6 +23,7 @@ from exactspider.support.text_tables.streams import Source
 _BLOCK_CHARACTERS = 1 << 22
 _LOOKALIKES = {"\u2212": "-", "\xa0": " ", "\u202f": " ", "\ufeff": "", "\u200b": "", "\x1a": ""}
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
+_PLAIN_NUMBERS = re.compile(r"(?:[+-]?[0-9]++(?:\.[0-9]++)?+(?:[eE][+-]?[0-9]++)?+\n)*+")
 
 # The wanted columns, one a row of the array, and the line of each table row.
 _Block = tuple[Floats, Integers]
@@ -55,9 +56,8 @@ class _RowReader:
         """Read whole lines, of which the first has the number `first_line`."""
         if "#" in block:
             block = COMMENT.sub("", block)
-        # Only the slow reader can settle which decimal mark the file uses.
-        settled = "." in self.marks or not self.only_grouped_commas
-        if settled or ("." not in block and "," not in self.marks):
+        # Only the slow reader can tell a decimal comma from one that groups thousands.
+        if "," not in self.marks or not self.only_grouped_commas:
             with suppress(ValueError, OverflowError):
                 return self._read_fast(block, first_line)
         return self._read_slowly(block, first_line)
@@ -82,7 +82,8 @@ class _RowReader:
             sep=layout.separator or r"\s+",
             header=None,
             dtype=types,
-            decimal="," if "," in self.marks else ".",
+            # Until the slow reader has met a decimal mark, pandas must refuse both.
+            decimal=next(iter(self.marks), "\x01"),
             skip_blank_lines=False,
             skipinitialspace=True,
             keep_default_na=False,
@@ -96,14 +97,20 @@ class _RowReader:
         if empty[kept, : layout.filled].any():
             raise ValueError("short rows")
         frame = frame[kept]
+        if layout.text >= layout.positions.keys() and self._repeats_header(frame):
+            raise ValueError("a header among rows of text")
         for name in layout.text:
             codes, labels = pd.factorize(frame[layout.positions[name]])
-            numbers = np.array([self._label(name, label.strip()) for label in labels])
+            numbers = np.array([self._label(name, label.strip()) for label in labels.tolist()])
             frame[layout.positions[name]] = numbers[codes]
         values = frame[list(layout.positions.values())].to_numpy(dtype=float).T
         if not (np.abs(values) < 1e100).all():
             raise ValueError("values that are not finite")
         return values, first_line + np.flatnonzero(kept)
+
+    def _repeats_header(self, frame: pd.DataFrame) -> bool:
+        last = max(self.layout.positions.values())
+        return bool(frame[last].isin(self.layout.header).any())
 
     def _read_slowly(self, block: str, first_line: int) -> _Block:
         layout, rows, lines = self.layout, [], []
@@ -111,6 +118,9 @@ class _RowReader:
             fields = split(line, layout.separator)
             # pandas writes a missing value of a one-column table as "".
             if (not any(fields) and line != '""') or line.startswith("```"):
+                continue
+            # Files joined end to end repeat their header.
+            if layout.text and fields == layout.header:
                 continue
             try:
                 if len(fields) < layout.filled or any(fields[layout.width :]):
@@ -124,7 +134,6 @@ class _RowReader:
                 )
                 lines.append(number)
             except InvalidDataError:
-                # Files joined end to end repeat their header.
                 if header_fields(line, layout.separator, self.schema) != layout.header:
                     raise
         values = np.array(rows, dtype=float).reshape(len(rows), len(layout.positions))
@@ -142,6 +151,29 @@ class _RowReader:
         if not abs(value) < 1e100:
             found = f"{reprlib.repr(field)}, not a finite number" if field else "empty"
             raise InvalidDataError(f"line {line}: {name} is {found}")
+        self._note_mark(field, line)
+        return value
+
+    def respelled(self, name: str, codes: Floats, lines: Integers) -> list[str]:
+        """Check the distinct entries of a column of exact numbers, and spell them plainly."""
+        entries = list(self.labels[name])
+        used, first_rows = np.unique(codes.astype(int), return_index=True)
+        places: Iterator[tuple[int, int]] = zip(
+            used.tolist(), lines[first_rows].tolist(), strict=True
+        )
+        if _PLAIN_NUMBERS.fullmatch("\n".join(entries) + "\n"):
+            places = islice((place for place in places if "." in entries[place[0]]), 1)
+        for code, line in places:
+            entry = entries[code]
+            if match := NUMBER.fullmatch(entry):
+                self._note_mark(entry, line)
+                entries[code] = f"{match[1].replace(',', '.')}e{match[2] or match[3] or 0}"
+            elif not FRACTION.fullmatch(entry):
+                found = reprlib.repr(entry)
+                raise InvalidDataError(f"line {line}: {name} is {found}, not a finite number")
+        return entries
+
+    def _note_mark(self, field: str, line: int) -> None:
         for mark, rival in (".,", ",."):
             if mark in field:
                 if rival in self.marks:
@@ -152,7 +184,6 @@ class _RowReader:
                 self.marks.setdefault(mark, line)
         if "," in field and not _GROUPED.fullmatch(field):
             self.only_grouped_commas = False
-        return value
 
 
 def _refuse_shortened_number(tail: list[str], layout: Layout, line: int) -> None:
@@ -194,12 +225,16 @@ def read_table(source: Source, schema: Schema, columns: list[str] | None = None)
         schema.require_size(rows, rows * len(parts))
     if not rows:
         raise InvalidDataError("the file has no rows of numbers")
+    all_lines, notes, doubtful = np.concatenate(lines), layout.notes, None
+    columns_read = {name: np.concatenate(parts.pop(0)) for name in layout.positions}
+    labels = {name: list(known) for name, known in reader.labels.items()}
+    for name in (name for name in columns_read if name in schema.exact):
+        labels[name] = reader.respelled(name, columns_read[name], all_lines)
     if "," in reader.marks and reader.only_grouped_commas:
         raise InvalidDataError(
             f"line {reader.marks[',']}: the comma may mark decimals or thousands; "
             "write the numbers with a decimal point"
         )
-    all_lines, notes, doubtful = np.concatenate(lines), layout.notes, None
     if layout.width == 1 and (skipped := all_lines[-1] - layout.skip - rows):
         notes += (f"{skipped:,} line(s) without a number were skipped; none may stand for a run.",)
     if all_lines[-1] == line:
@@ -207,6 +242,5 @@ def read_table(source: Source, schema: Schema, columns: list[str] | None = None)
         tail = block.rsplit("\n", 50)[1:] if "\n" in block else [*head[-50:], block]
         _refuse_shortened_number(tail, layout, line)
         notes += (f"Line {line}, the last, has no line end; make sure that the file is whole.",)
-    columns_read = {name: np.concatenate(parts.pop(0)) for name in layout.positions}
-    labels = {name: list(known) for name, known in reader.labels.items()}
-    return Columns(columns_read, all_lines, notes, doubtful, labels)
+    preamble = tuple(opening.split("\n", layout.skip)[:-1])
+    return Columns(columns_read, all_lines, notes, doubtful, labels, tuple(layout.header), preamble)

@@ -34,6 +34,9 @@ class Schema:
         The columns that are kept as text, even where they hold numbers.
     maybe_text
         The columns that are kept as text unless most of their first entries are numbers.
+    exact
+        The columns of numbers that are kept as text, so that no digit is lost. They may hold
+        fractions such as 1/3, and come back in the spelling that `fractions.Fraction` reads.
     option
         The command option with which a user can name the columns, if there is one.
     require_size
@@ -44,6 +47,7 @@ class Schema:
     defaults: Sequence[Sequence[str]]
     text: Collection[str] = ()
     maybe_text: Collection[str] = ()
+    exact: Collection[str] = ()
     option: str = ""
     require_size: Callable[[int, int], None] = lambda rows, values: None
 
