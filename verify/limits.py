@@ -11,6 +11,12 @@ LOG_LEGS = 100
 LOG_LEGS_TIMES_ROWS = 200_000_000
 UNBINDING_MEAN = 1e90
 
+# The part of larger data that the tests of dependence use: a log's rows, those rows times the legs
+# times the directions, and the steps between recorded positions.
+DEPENDENCE_ROWS = 300_000
+DEPENDENCE_CHOICES = 20_000_000
+DEPENDENCE_STEPS = 2_000_000
+
 # Predictions in floating point. Past these a check or a mistake is left out, and the report says
 # so. The work is in multiplications, and takes about a second.
 LISTED_STARTS = 5_000

@@ -2,10 +2,14 @@
 
 from collections.abc import Iterable
 
+from verify.checks.statistics import Comparison, holm
 from verify.predictions.mistakes import Finding
 
 # A mistake fits unless the data reject it at this level.
 FIT_LEVEL = 0.001
+# The best of many wrong guesses may scrape past that, so none is named unless one fits this well.
+_GOOD_FIT = 0.01
+_MOST_TESTS = 50
 UNTRIED = "Too large to try"
 LOG_ADVICE = "An event log would tell more."
 
@@ -21,11 +25,22 @@ def untried_note(mistakes: Iterable[str]) -> str:
     return f"{UNTRIED}: {', '.join(dict.fromkeys(mistakes))}."
 
 
+def fit_of(comparisons: Iterable[Comparison]) -> float:
+    """Return the adjusted p-value of the worst test; stop early at one that cannot be chance."""
+    p_values = []
+    for test in comparisons:
+        if test.p_value < FIT_LEVEL / _MOST_TESTS:
+            return 0.0
+        p_values.append(test.p_value)
+    return min(holm(p_values), default=1.0)
+
+
 def ranked(fits: Iterable[tuple[float, Finding]]) -> tuple[Finding, ...]:
     """Keep the mistakes that fit, the best first, each with all its variants that do."""
+    best_first = sorted(fits, key=lambda fit: -fit[0])
     forms: dict[str, list[str]] = {}
-    for p_value, finding in sorted(fits, key=lambda fit: -fit[0]):
-        if p_value >= FIT_LEVEL:
+    for p_value, finding in best_first:
+        if p_value >= FIT_LEVEL and best_first[0][0] >= _GOOD_FIT:
             forms.setdefault(finding.mistake, []).append(finding.description)
     return tuple(
         Finding(name, ". Or: ".join(dict.fromkeys(texts))) for name, texts in forms.items()

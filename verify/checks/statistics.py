@@ -4,7 +4,8 @@ An exact value may be a range, as when the start is unknown; a test then faces t
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -15,6 +16,7 @@ from verify.values import Range
 
 # A few wild values must not be able to pass for noise by widening the test without end.
 _MOST_DISPERSION_OVER_FLOOR = 25
+_PREDICTION_ERROR = 1e-9
 
 
 @dataclass(frozen=True)
@@ -155,31 +157,37 @@ def compare_bounded_mean(name: str, values: Floats, exact: float, limits: Range)
     return Comparison(name, mean, error, (exact, exact), p_value)
 
 
-def compare_share(name: str, hits: int, count: int, chance: float) -> Comparison:
-    """Test a count by the binomial law."""
-    p_value = two_sided(special.bdtr(hits, count, chance), special.bdtrc(hits - 1, count, chance))
+def compare_share(
+    name: str, hits: int, count: int, chance: float, highest: float | None = None
+) -> Comparison:
+    """Test a count by the binomial law. The chance may be anything up to `highest`."""
+    highest = chance if highest is None else highest
+    p_value = two_sided(special.bdtr(hits, count, chance), special.bdtrc(hits - 1, count, highest))
     error = math.sqrt(chance * (1 - chance) / count)
-    return Comparison(name, hits / count, error, (chance, chance), p_value)
+    return Comparison(name, hits / count, error, (chance, highest), p_value)
 
 
-def compare_clock(name: str, events: int, exposure: Range) -> Comparison:
-    """Test a number of events against the time integral of their true rate, by the Poisson law."""
-    low, high = exposure
+def compare_clock(name: str, events: int, exposure: float, limits: Range) -> Comparison:
+    """Test a number of events against the time integral of their true rate, by the Poisson law.
+
+    The data give that integral as `exposure`, but it may be anywhere within `limits`.
+    """
+    low, high = limits
     below = special.gammaincc(events + 1, low)
     above = special.gammainc(events, high) if events else 1.0
-    sensitivity = Sensitivity(low, slack(exposure), aspect=name)
-    error = math.sqrt(max(events, 1)) / low
-    exact = (1.0, high / low)
-    return Comparison(name, events / low, error, exact, two_sided(below, above), sensitivity)
+    sensitivity = Sensitivity(low, slack(limits), aspect=name)
+    error = math.sqrt(max(events, 1)) / exposure
+    exact = (low / exposure, high / exposure)
+    return Comparison(name, events / exposure, error, exact, two_sided(below, above), sensitivity)
 
 
-def compare_exponential(name: str, values: Floats, allowance: float) -> Comparison:
-    """Test that values are exponential with mean 1, by the Dvoretzky–Kiefer–Wolfowitz bound.
+def compare_uniform(name: str, ordered: Floats, allowance: float) -> Comparison:
+    """Test that sorted values are uniform from 0 to 1, by the Dvoretzky–Kiefer–Wolfowitz bound.
 
     The estimate is the largest gap between the two distribution functions.
     """
-    count = len(values)
-    gaps = -np.expm1(-np.sort(values)) - np.arange(count) / count
+    count = len(ordered)
+    gaps = ordered - np.arange(count) / count
     largest = float(max(gaps.max(), 1 / count - gaps.min()))
     p_value = min(1.0, 2 * math.exp(-2 * count * max(largest - allowance, 0) ** 2))
     return Comparison(name, largest, 1 / math.sqrt(count), (0.0, allowance), p_value)
@@ -192,13 +200,36 @@ def bennett_p_value(surplus: float | Floats, variance: float | Floats) -> Floats
     return np.asarray(np.minimum(1.0, bound))
 
 
-def compare_wave(name: str, values: Floats, exact: Range, variance: float) -> Comparison:
-    """Test the mean of values between -1 and 1 whose variance is at most `variance`."""
-    count, mean = len(values), float(values.mean())
-    reach = 1 + max(-exact[0], exact[1])
-    surplus = count * distance(mean, exact) / reach
-    p_value = float(bennett_p_value(surplus, count * max(variance, 1e-9) / reach**2))
-    return Comparison(name, mean, float(values.std()) / math.sqrt(count), exact, p_value)
+@dataclass(frozen=True)
+class BoundedMean:
+    """The mean of independent values, none of which is further than `reach` from its own mean."""
+
+    count: int
+    mean: float
+    variance: float
+    reach: float
+
+    @classmethod
+    def of(cls, values: Floats, reach: float) -> "BoundedMean":
+        """Summarise a sample."""
+        return cls(len(values), float(values.mean()), float(values.var()), reach)
+
+    def compare(self, name: str, exact: Range, floor: float, detail: str) -> Comparison:
+        """Test the mean by Bennett's bound, with the variance about `exact` or else the `floor`."""
+        gap = max(distance(self.mean, exact) - _PREDICTION_ERROR, 0)
+        variance = self.count * max(self.variance + gap**2, floor, 1e-12) / self.reach**2
+        p_value = float(bennett_p_value(self.count * gap / self.reach, variance))
+        error = math.sqrt(self.variance / self.count)
+        return Comparison(name, self.mean, error, exact, p_value, detail=detail)
+
+
+def worst_of(family: Sequence[Comparison]) -> Comparison:
+    """Let the least likely of several tests stand for them all, by Bonferroni's bound."""
+    worst = min(
+        family,
+        key=lambda test: (test.p_value, -distance(test.estimate, test.exact) / (test.error or 1)),
+    )
+    return replace(worst, p_value=min(1.0, len(family) * worst.p_value))
 
 
 def holm(p_values: list[float]) -> list[float]:

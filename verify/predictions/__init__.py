@@ -1,6 +1,6 @@
 """What the rules imply, and what each known mistake implies. Nothing here sees a user's data.
 
 `rules` gives the hop rates, true or with a mistake built in, and `mistakes` lists the known ones.
-`chain` and `moments` turn any such rules into means in floating point. `expectations` and
+`chain`, `moments` and `waves` turn any such rules into means in floating point. `expectations` and
 `unbinding` give the true values, from the engine wherever it has them.
 """

@@ -4,6 +4,7 @@
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -20,7 +21,7 @@ from exactspider import (
 from exactspider.support.arrays import Floats
 from verify import limits
 from verify.options import Setup
-from verify.predictions.chain import SETTLING_TRIES, chain_of
+from verify.predictions.chain import chain_of
 from verify.predictions.moments import displacement_moments
 from verify.predictions.rules import Rules, standard_form
 from verify.values import Integers, Placement, Range, sites_text
@@ -48,10 +49,17 @@ def _curve(spider: Spider, times: tuple[str, ...], start: Placement | str | None
 _size = lru_cache(maxsize=32)(count_configurations)
 
 
+def require_at_most(spider: Spider, configurations: int) -> None:
+    """Raise `TooLargeError`, and quickly, if the spider has more configurations."""
+    with suppress(TooLargeError):
+        if _size(spider, max_configurations=configurations) <= configurations:
+            return
+    raise TooLargeError(f"more than {configurations:,} configurations")
+
+
 @lru_cache(maxsize=8)
 def _configurations(spider: Spider) -> tuple[Placement, ...]:
-    if _size(spider) > limits.LISTED_STARTS:
-        raise TooLargeError(f"more than {limits.LISTED_STARTS:,} configurations")
+    require_at_most(spider, limits.LISTED_STARTS)
     return tuple(hop_rates(spider))
 
 
@@ -65,22 +73,14 @@ def _settled_ranges(spider: Spider, lengths: tuple[float, ...], since: float) ->
     chain = chain_of(rules, _configurations(spider))
     values = np.empty((chain.size, len(lengths)))
     values[chain.starts] = np.transpose(squares)
-    # The range only narrows with time, so an earlier one is safe.
-    means = chain.mean_after(min(since, SETTLING_TRIES / chain.try_rate), values)
-    return np.stack([means.min(axis=0), means.max(axis=0)], axis=1)
+    lows, highs = chain.mean_after([since], values)
+    return np.stack([lows.min(axis=0), highs.max(axis=0)], axis=1)
 
 
 def step_ranges(spider: Spider, lengths: Sequence[float], since: float) -> Floats:
     """Bound, over all starts, the mean squared step of each length taken after the time `since`."""
     distinct, which = np.unique(lengths, return_inverse=True)
     return _settled_ranges(spider, tuple(distinct.tolist()), since)[which]
-
-
-@lru_cache(maxsize=64)
-def _wave(spider: Spider, starts: tuple[Placement, ...], time: float, angle: float) -> Floats:
-    rules = Rules(spider)
-    chain = chain_of(rules, starts)
-    return chain.mean_after(time, np.ones(chain.size), np.exp(1j * angle * rules.hops.sum(axis=1)))
 
 
 def as_sites(sites: Integers) -> Placement:
@@ -136,10 +136,11 @@ class Starts:
         curves = np.array([_curve(self.spider, texts, start) for start in self.known])
         return [(low, high) for low, high in np.tensordot(self.shares, curves, 1).tolist()]
 
-    def _listed(self) -> tuple[Placement, ...]:
+    def listed(self) -> tuple[Placement, ...]:
+        """List the starts that a walker may have."""
         return self.known or _configurations(self.spider)
 
-    def _pooled(self, values: Floats) -> Floats:
+    def pooled(self, values: Floats) -> Floats:
         """Average the rows, one a start, unless any start is allowed for."""
         if self.known or self.uniform:
             return np.asarray(np.average(values, 0, self.shares or None, keepdims=True))
@@ -150,18 +151,14 @@ class Starts:
 
         There is one row, or one for each start if any is allowed for.
         """
-        mean, variance = displacement_moments(rules, self._listed(), time)
+        mean, variance = displacement_moments(rules, self.listed(), time)
         # Adding zero turns -0 into 0.
-        return self._pooled(mean[:-1]).round(12) + 0.0, self._pooled((variance + mean**2)[:-1])
+        return self.pooled(mean[:-1]).round(12) + 0.0, self.pooled((variance + mean**2)[:-1])
 
     def settled_square(self, rules: Rules, time: float) -> float:
         """Return the mean square of a move over `time` that begins long after the start."""
-        mean, variance = displacement_moments(rules, self._listed(), time)
+        mean, variance = displacement_moments(rules, self.listed(), time)
         return float((variance[-1] + mean[-1] ** 2).sum())
-
-    def wave(self, time: float, angle: float) -> Floats:
-        """Return the mean cosine of `angle` times the summed lattice coordinates of all hops."""
-        return self._pooled(_wave(self.spider, self._listed(), time, angle))
 
     def predicted_msd(self, rules: Rules, times: Sequence[float], seen: Sequence[float]) -> Floats:
         """Return <R²> at `times` under `rules`, for the start that comes nearest to `seen`."""

@@ -86,7 +86,7 @@ def _changes(true: Rules) -> Iterator[tuple[str, str, dict[str, Any]]]:
     for factor in sorted(wrong - {Fraction(1)}, key=lambda factor: factor != Fraction(1, 2)):
         text = f"the rates, or D, are {factor} times the true ones; here 2d is {twice}"
         yield "wrong-2d-factor", text, {"clock": float(factor)}
-    yield FIXED_STEPS.mistake, FIXED_STEPS.description, {"fixed_steps": True}
+    yield FIXED_STEPS.mistake, FIXED_STEPS.description, {"fixed_steps": 1.0}
     text = "the {} that passes a recording time is made first; record the position before it"
     yield "recorded-late", text.format("hop"), {"overshoot": "hop"}
     yield "recorded-late", text.format("attempt"), {"overshoot": "try"}

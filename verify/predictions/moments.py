@@ -13,7 +13,7 @@ import numpy as np
 from exactspider import TooLargeError
 from exactspider.support.arrays import Floats
 from verify import limits
-from verify.predictions.chain import chain_of, most_tries, poisson_weights
+from verify.predictions.chain import chain_of, most_tries, try_chances
 from verify.predictions.rules import Rules
 from verify.values import Placement
 
@@ -72,11 +72,9 @@ class _Recurrence:
     def moments(self, tries: float, *, poisson: bool) -> tuple[Floats, Floats]:
         self.extend(most_tries(tries))
         last = len(self.history) - 1
-        if poisson:
-            weights = poisson_weights(tries, last)
-        else:
+        weights = try_chances(tries, last, poisson=poisson)
+        if not poisson:
             tries = math.floor(tries * (1 + 1e-9))
-            weights = (np.arange(last + 1) == tries).astype(float)
         # The straight lines that the cumulants end on, plus the history's departure from them.
         ends, slopes = self._cumulants(last), self.slopes(last)
         mean, variance = ends + slopes * (tries - last)

@@ -39,7 +39,7 @@ class Rules:
         The legs that a hopping leg is measured against: all, the next one, or only pairs that
         include the first.
     fixed_steps
-        Whether hops are tried at equal intervals.
+        If time advances in fixed steps, how many of them there are to a try of a hop.
     overshoot
         What is still carried out after a recording time, before the position is written.
     swapped_sites
@@ -55,7 +55,7 @@ class Rules:
     strict: bool = False
     metric: str | None = None
     partners: Literal["all", "next", "first"] = "all"
-    fixed_steps: bool = False
+    fixed_steps: float = 0.0
     overshoot: Literal["nothing", "hop", "try"] = "nothing"
     swapped_sites: bool = False
 
@@ -83,6 +83,13 @@ class Rules:
     def attempt_rate(self) -> float:
         """The rate at which hops are tried, blocked ones included."""
         return float(self.clock * self.spider.legs * self.hop_rates.sum() * max(self.r, 1))
+
+    def directions_of(self, steps: Integers) -> Integers:
+        """Find each row of `steps` among `hops`; it is -1 where it is none of them."""
+        directions = np.zeros(len(steps), dtype=np.int64)
+        for number, hop in enumerate(self.hops, 1):
+            directions += number * np.logical_and.reduce([*map(np.equal, steps.T, hop)])
+        return directions - 1
 
     def within_span(self, offset: Integers) -> Flags:
         """Tell whether two legs may stand `offset` apart; its first axis holds the coordinates."""

@@ -10,9 +10,11 @@ from verify.checks.events.audit import Audit
 from verify.checks.events.diagnosis import diagnose_log
 from verify.checks.events.legality import explain_illegal, first_illegal
 from verify.checks.events.memory import compare_hop_means
+from verify.checks.events.rounding import log_precision, unrounded
+from verify.checks.events.snapshots import compare_snapshots
 from verify.checks.repeats import compare_repeats
 from verify.checks.starts import require_declared_start
-from verify.checks.statistics import compare_rule
+from verify.checks.statistics import Comparison, compare_rule
 from verify.checks.verdict import conclude
 from verify.options import CheckOptions, Setup
 from verify.predictions.rules import Rules
@@ -27,30 +29,38 @@ _REMEDY = (
 )
 
 
-def judge_log(log: EventLog, setup: Setup) -> Report:
-    """Audit every hop; if all are legal, test their choice and timing."""
-    rules, notes = Rules(setup.spider, float(setup.r)), list(log.notes)
+def _compare_means(audit: Audit, setup: Setup) -> tuple[list[Comparison], list[str]]:
+    """Test where the walkers get to; the notes say what could not be tested."""
+    if setup.r == 1:
+        return compare_snapshots(audit.waits, setup)
+    try:
+        means = compare_hop_means(audit.log, setup, audit.rules)
+        reason = "some walkers stop too early"
+    except (TooLargeError, UnsupportedError) as error:
+        means, reason = [], str(error).partition(";")[0]
+    return means, [] if means else [f"The means after a number of hops were not checked: {reason}."]
+
+
+def judge_log(written: EventLog, setup: Setup) -> Report:
+    """Audit every hop; if all are legal, test their choice, timing and independence."""
+    rules, notes = Rules(setup.spider, float(setup.r)), list(written.notes)
 
     def name_start(walker: int) -> str:
-        return log.where(int(log.firsts[walker]))
+        return written.where(int(written.firsts[walker]))
 
-    require_declared_start(log.starts, setup, name_start)
-    audit, illegal = Audit(log, rules, setup.start_on), None
+    require_declared_start(written.starts, setup, name_start)
+    precision = log_precision(written, setup.hop_rate, rules.attempt_rate)
+    log = unrounded(written, precision)
+    audit, illegal = Audit(log, rules, setup.start_on, precision), None
     if audit.illegal.any():
         illegal = first_illegal(audit)
-        detail = explain_illegal(log, illegal, rules)
+        detail = explain_illegal(written, illegal, rules)
         comparisons = [compare_rule("illegal hops", int(audit.illegal.sum()), detail)]
     else:
         comparisons = [compare_rule("illegal hops", 0), *audit.comparisons()]
-        comparisons += compare_repeats(log.times[log.lasts], name_start)
-        if setup.r != 1:
-            try:
-                means, reason = compare_hop_means(log, setup, rules), "some walkers stop too early"
-            except (TooLargeError, UnsupportedError) as error:
-                means, reason = [], str(error).partition(";")[0]
-            comparisons += means
-            if not means:
-                notes.append(f"The means after a number of hops were not checked: {reason}.")
+        comparisons += compare_repeats(written.times[written.lasts], name_start)
+        means, untested = _compare_means(audit, setup)
+        comparisons, notes = comparisons + means, notes + untested
     del audit
     report = conclude(
         comparisons,
@@ -63,7 +73,7 @@ def judge_log(log: EventLog, setup: Setup) -> Report:
     )
     if report.verdict != "fail" or report.diagnosis:
         return report
-    return replace(report, diagnosis=diagnose_log(log, setup, rules, illegal))
+    return replace(report, diagnosis=diagnose_log(log, setup, precision, illegal))
 
 
 def check_events(

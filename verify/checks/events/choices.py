@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from exactspider.support.arrays import Flags, Floats
-from verify.checks.statistics import Comparison, bennett_p_value
+from verify.checks.statistics import Comparison, bennett_p_value, worst_of
 from verify.predictions.rules import Rules
 from verify.reading.keys import packed
 from verify.values import Integers, sites_text
@@ -30,7 +30,7 @@ def distinct_states(sites: Integers, fresh: Flags) -> tuple[Integers, Integers]:
 
 
 def _comparison(
-    family: str, label: str, made: float, expected: float, variance: float, rivals: int
+    family: str, label: str, made: float, expected: float, variance: float, rivals: int = 1
 ) -> Comparison:
     return Comparison(
         f"hops made / expected, {family}",
@@ -109,12 +109,5 @@ class Choices:
         families = defaultdict(list)
         for (family, label), (made, expected, variance) in self.tallies.items():
             if variance > 1e-9:
-                families[family].append((label, made, expected, variance))
-        worst = [
-            min(
-                (_comparison(family, *kind, len(kinds)) for kind in kinds),
-                key=lambda test: (test.p_value, -abs(test.estimate - 1) / test.error),
-            )
-            for family, kinds in families.items()
-        ]
-        return worst + self._worst_single_hop()
+                families[family].append(_comparison(family, label, made, expected, variance))
+        return [*map(worst_of, families.values()), *self._worst_single_hop()]

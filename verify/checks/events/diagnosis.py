@@ -1,62 +1,92 @@
-"""Finding the known mistakes under which a failed log is legal and likely."""
+"""Finding the known mistakes under which a failed log is legal and passes every test."""
 
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
-from verify.checks.diagnosis import FIT_LEVEL, clock_finding, ranked
+from verify.checks.diagnosis import FIT_LEVEL, clock_finding, fit_of, ranked
 from verify.checks.events.audit import Audit
-from verify.checks.statistics import holm
 from verify.options import Setup
 from verify.predictions.mistakes import FIXED_STEPS, Finding, variants
 from verify.predictions.rules import Rules
 from verify.reading.event_log import EventLog
+from verify.reading.precision import Precision
 
 _DIAGNOSED_ROWS = 100_000
+# A log shows each leg at its own times, and fixed steps are looked for directly.
 _NOT_REPLAYED = ("sum-of-legs", "recorded-late", FIXED_STEPS.mistake)
+_FEWEST_WAITS = 20
+# With a larger relative error, the clock's factor is too rough to single out a known one.
+_SHARP_FACTOR = 0.03
 
 
 def _fit(audit: Audit) -> float:
-    if audit.illegal.any():
-        return 0.0
-    return min(holm([test.p_value for test in audit.comparisons()]), default=1.0)
+    return 0.0 if audit.illegal.any() else fit_of(audit.comparisons())
 
 
 def _has_fixed_steps(audit: Audit) -> bool:
-    """Tell whether the waits are multiples of one step, or are always equal to their mean."""
-    states = np.flatnonzero(audit.continues)
-    waits = audit.log.times[states + 1] - audit.log.times[states]
-    if len(waits) < 20 or waits.min() <= 0:
+    """Tell whether the waits are multiples of one step, or are always equal to their mean.
+
+    Rounding makes all waits multiples of its own step, so that one does not count.
+    """
+    log, states = audit.log, np.flatnonzero(audit.continues)
+    waits = log.times[states + 1] - log.times[states]
+    if len(waits) < _FEWEST_WAITS or waits.max() <= 0:
         return False
-    step = np.median(waits[waits < 1.5 * waits.min()])
-    scaled = waits * audit.totals.sum(axis=0)[states]
-    misses = (
-        np.abs(waits / step - np.rint(waits / step)),
-        np.abs(scaled - np.median(scaled)) / scaled.mean(),
-    )
-    return any(np.mean(miss < 0.05) > 0.9 for miss in misses)
+    # Undoing the rounding has moved each wait by up to twice its step.
+    blur = 2 * audit.precision.at(log.times[states + 1])
+    rates = audit.waits.rates[states]
+    steps = [np.median(waits * rates) / rates]
+    if (moved := waits[waits > blur + 1e-9 * waits.mean()]).size:
+        step = np.median(moved[moved < 1.5 * moved.min()])
+        steps.append(np.full(len(waits), step))
+    for step, most in zip(steps, (1, np.inf), strict=False):
+        counts = np.minimum(np.rint(waits / np.maximum(step, 1e-300)), most)
+        is_sharp = blur < 0.15 * step
+        if np.mean(is_sharp & (np.abs(waits - counts * step) < 0.05 * step + blur)) > 0.9:
+            return True
+    return False
+
+
+def _part(log: EventLog, illegal: int | None) -> EventLog:
+    """Return the first rows of a long log or, if a hop is illegal, rows that hold that hop."""
+    if len(log) <= _DIAGNOSED_ROWS:
+        return log
+    begin = 0 if illegal is None else int(log.firsts[log.firsts <= illegal][-1])
+    end = max(begin + _DIAGNOSED_ROWS, (illegal or 0) + 1)
+    while end < len(log) and not log.is_hop[end]:
+        end += 1
+    return log.selected(slice(begin, end))
 
 
 def diagnose_log(
-    log: EventLog, setup: Setup, true: Rules, illegal: int | None
+    log: EventLog, setup: Setup, precision: Precision, illegal: int | None
 ) -> tuple[Finding, ...]:
-    """Replay a part of the log, with its first illegal hop, under each known mistake."""
-    begin = 0 if illegal is None else int(log.firsts[log.firsts <= illegal][-1])
-    end = max(begin + _DIAGNOSED_ROWS, (illegal or 0) + 1)
-    is_whole = len(log) <= _DIAGNOSED_ROWS
-    while end < len(log) and not log.is_hop[end]:
-        end += 1
-    part = log if is_whole else log.selected(slice(begin, end))
-    audit = Audit(part, true, setup.start_on)
-    fits = [(1.0, FIXED_STEPS)] if illegal is None and _has_fixed_steps(audit) else []
-    if is_whole or _fit(audit) < FIT_LEVEL:
-        for variant in variants(true):
-            # A log shows each leg at its own times, and fixed steps have been looked for.
-            if variant.finding.mistake not in _NOT_REPLAYED:
-                fits.append((_fit(Audit(part, variant.rules, setup.start_on)), variant.finding))
-    if illegal is None and not ranked(fits):
-        waits = (audit if is_whole else Audit(log, true, setup.start_on)).waits()
-        if waits and waits[0].p_value < FIT_LEVEL and (factor := waits[0].estimate) > 0:
-            fit = _fit(Audit(part, replace(true, clock=factor), setup.start_on))
-            fits = [(fit, clock_finding(factor))]
+    """Replay the log under each known mistake: a part of it first, which rejects most of them."""
+    true, part = Rules(setup.spider, float(setup.r)), _part(log, illegal)
+
+    def replay(rows: EventLog, rules: Rules) -> Audit:
+        return Audit(rows, rules, setup.start_on, precision)
+
+    def fit(rules: Rules) -> float:
+        rough = _fit(replay(part, rules))
+        return rough if part is log or rough < FIT_LEVEL else _fit(replay(log, rules))
+
+    if illegal is None and _has_fixed_steps(audit := replay(part, true)):
+        # Fixed steps explain any fault in the timing, but none in the choice of hops.
+        hops = chain(audit.choices.comparisons(), audit.persistence.comparisons())
+        return ranked([(fit_of(hops), FIXED_STEPS)])
+    # If only the positions failed, a mistake that changes nothing here would seem to fit.
+    if illegal is None and fit(true) > max(FIT_LEVEL, setup.criteria.false_alarm_rate):
+        return ()
+    known = [variant for variant in variants(true) if variant.finding.mistake not in _NOT_REPLAYED]
+    fits = [(fit(variant.rules), variant.finding) for variant in known]
+    if illegal is None and (clocks := (audit if part is log else replay(log, true)).clocks()):
+        clock = min(clocks, key=lambda test: test.error)
+        is_rough = clock.error > _SHARP_FACTOR * clock.estimate
+        if clock.p_value < FIT_LEVEL and clock.estimate > 0 and (is_rough or not ranked(fits)):
+            fits.insert(
+                0, (fit(replace(true, clock=clock.estimate)), clock_finding(clock.estimate))
+            )
     return ranked(fits)

@@ -7,7 +7,7 @@ from typing import Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from exactspider import Spider, TooLargeError, UnsupportedError
+from exactspider import Spider, UnsupportedError
 from exactspider.support.arrays import Floats
 from exactspider.support.text_tables.columns import refuse_cut_short
 from verify.checks.positions.diagnosis import diagnose_spread
@@ -84,12 +84,9 @@ def judge_positions(data: Trajectories, setup: Setup) -> Report:
         lambda walker: data.where(walker, 0),
         most_share=0.7 if spider.has_symmetric_gait else 1.0,
     )
-    motion, notes = Motion(moves, data.times, setup, starts, is_off_lattice=is_off_lattice), []
-    comparisons += motion.spread()
-    try:
-        comparisons += motion.directions() + motion.shape()
-    except TooLargeError as error:
-        notes.append(f"Drift, the single axes and the shape were not checked: {error}.")
+    motion = Motion(moves, data.times, setup, starts, is_off_lattice=is_off_lattice)
+    tests, notes = motion.comparisons()
+    comparisons += tests
     report = conclude(
         comparisons,
         setup.criteria,

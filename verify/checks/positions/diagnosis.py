@@ -1,16 +1,23 @@
 """Finding the known mistakes whose predictions fit a failed sample of positions."""
 
+import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from exactspider import TooLargeError
 from exactspider.support.arrays import Floats
-from verify.checks.diagnosis import FIT_LEVEL, LOG_ADVICE, clock_finding, ranked, untried_note
+from verify.checks.diagnosis import (
+    FIT_LEVEL,
+    LOG_ADVICE,
+    clock_finding,
+    fit_of,
+    ranked,
+    untried_note,
+)
 from verify.checks.positions.motion import Motion, Steps
-from verify.checks.statistics import compare_signed_mean
-from verify.predictions.expectations import extent
-from verify.predictions.mistakes import FIXED_STEPS, Finding, variants
+from verify.predictions.mistakes import FIXED_STEPS, Finding, Variant, variants
 from verify.predictions.rules import Rules
 from verify.reporting.report import Report
 from verify.values import Integers, basis
@@ -20,6 +27,16 @@ _WHOLE_SITES = (
     "divided as an integer?"
 )
 _OTHER_CAUSES = "Check that the options describe your spider, and that no periodic box wraps it."
+_DEPENDENT_HOPS = Finding(
+    "dependent-hops",
+    "hops depend on earlier ones, as when a hop back is drawn again; only a time as short as one "
+    "hop, or an event log, tells that from wrong rates",
+)
+# The numbers of hops that may be remembered, and the most that this is taken to change <R²> by.
+_MEMORIES = (0.5, 1, 2, 4, 8, 16)
+_MOST_DEPENDENCE = 3.5
+_MOST_FIXED_STEPS = 10
+_NARROW = 0.01
 _PREDICTION_ERROR = 1e-6
 # Fewer displacements may share a factor by chance.
 _TELLING_MOVES = 30
@@ -30,14 +47,14 @@ _SLIGHT = {FIXED_STEPS.mistake, "recorded-late"}
 
 def _predicted_steps(rules: Rules, motion: Motion, steps: Steps) -> float:
     # An error of one hop at both ends of a step cancels.
-    plain = replace(rules, fixed_steps=False, overshoot="nothing")
+    plain = replace(rules, fixed_steps=0.0, overshoot="nothing")
     squares = {length: motion.starts.settled_square(plain, length) for length in {*steps.lengths}}
     return float(steps.weights @ [squares[length] for length in steps.lengths])
 
 
 def _unsettled_share(rules: Rules, motion: Motion, steps: Steps) -> float:
     """Return the part of the steps' sum that is owed to the start, if `rules` hold."""
-    plain, starts = replace(rules, fixed_steps=False, overshoot="nothing"), motion.starts
+    plain, starts = replace(rules, fixed_steps=0.0, overshoot="nothing"), motion.starts
     first, last = (
         starts.moments(plain, time)[1].sum(axis=1) - starts.settled_square(plain, time)
         for time in (steps.since * motion.setup.hop_rate, motion.times[-1])
@@ -46,32 +63,61 @@ def _unsettled_share(rules: Rules, motion: Motion, steps: Steps) -> float:
     return excess / max(_predicted_steps(rules, motion, steps), 1e-12)
 
 
-def _drift_p_values(rules: Rules, motion: Motion, area: float) -> list[float]:
-    means, squares = motion.starts.moments(rules, motion.times[-1])
-    variances = np.maximum((squares - means**2).max(axis=0), 1e-12)
-    return [
-        compare_signed_mean("", values / area**0.5, extent(mean), variance).p_value
-        for values, mean, variance in zip(motion.moves[:, -1].T, means.T, variances, strict=True)
-    ]
-
-
-def _fit(rules: Rules, motion: Motion, area: float = 1) -> float:
-    """Return the adjusted p-value of the sample under `rules`, with R² scaled by `area`."""
-    means = [sample.mean / area for sample in motion.samples]
+def _moment_fit(rules: Rules, motion: Motion) -> float:
+    """Return the adjusted p-value of <R²> and the squared steps under `rules`."""
+    means = [sample.mean for sample in motion.samples]
     predicted = motion.starts.predicted_msd(rules, motion.times[motion.chosen].tolist(), means)
     tests = [(*pair, _PREDICTION_ERROR) for pair in zip(motion.samples, predicted, strict=True)]
     if (steps := motion.steps) and rules.overshoot != "hop":
         # The prediction is for legs that have forgotten their start, which these may not have.
         blur = 2 * (steps.slack + _unsettled_share(rules, motion, steps))
         tests.append((steps.sample, _predicted_steps(rules, motion, steps), blur))
-    p_values = [
-        replace(sample, grain=sample.grain * rules.scale**2 * area).p_value(
-            (area * mean / (1 + blur), area * mean * (1 + blur))
+    return len(tests) * min(
+        replace(sample, grain=sample.grain * rules.scale**2).p_value(
+            (mean / (1 + blur), mean * (1 + blur))
         )
         for sample, mean, blur in tests
-    ]
-    p_values += _drift_p_values(rules, motion, area)
-    return min(1.0, len(p_values) * min(p_values))
+    )
+
+
+def _fit(rules: Rules, motion: Motion) -> float:
+    """Return the adjusted p-value of the sample under `rules`, by the tests that judged it."""
+    if (fit := 2 * _moment_fit(rules, motion)) < FIT_LEVEL:
+        return fit
+    tests = motion.directions(rules)
+    if not motion.is_off_lattice:
+        with suppress(TooLargeError):
+            tests += motion.increments.comparisons(rules)
+    return min(fit, 2 * fit_of(tests), 1.0)
+
+
+def _finer_fixed_steps(true: Rules, motion: Motion) -> list[Variant]:
+    """List fixed steps that divide the first time, and in which a hop is not always tried."""
+    tries = true.attempt_rate * motion.times[1]
+    counts = range(math.floor(tries) + 1, _MOST_FIXED_STEPS + 1)
+    return [Variant(FIXED_STEPS, replace(true, fixed_steps=count / tries)) for count in counts]
+
+
+def _dependence_fit(motion: Motion) -> float:
+    """Tell how well <R²> fits hops that remember a few earlier ones.
+
+    That leaves the first hop alone, and after some more it changes <R²> by a constant factor.
+    """
+    hops = motion.grain**-1 * np.mean(motion.exact, axis=1)
+    true = np.mean(motion.exact, axis=1)
+    best = 0.0
+    for memory in _MEMORIES:
+        reached = 1 + np.expm1(-hops / memory) / (hops / memory)
+        excess = (motion.samples[-1].mean / true[-1] - 1) / reached[-1]
+        if 1 / _MOST_DEPENDENCE < 1 + excess < _MOST_DEPENDENCE:
+            p_values = [
+                sample.p_value((low * factor, high * factor))
+                for sample, (low, high), factor in zip(
+                    motion.samples, motion.exact, 1 + excess * reached, strict=True
+                )
+            ]
+            best = max(best, len(p_values) * min(p_values))
+    return best
 
 
 def _fitted_factors(true: Rules, motion: Motion) -> list[tuple[float, Finding]]:
@@ -89,9 +135,10 @@ def _fitted_factors(true: Rules, motion: Motion) -> list[tuple[float, Finding]]:
         return []
     # Wrong lengths stay on the lattice only if they are a whole multiple of the true ones.
     if motion.is_off_lattice or _skips_sites(motion):
+        scale = area**0.5 if motion.is_off_lattice else max(round(area**0.5), 1)
         factor = f"{area**0.5:.3g}"
         text = f"lengths are {factor} times the true ones; check the unit of length (--spacing)"
-        return [(_fit(true, motion, area), Finding("length-scale", text))]
+        return [(_fit(replace(true, scale=scale), motion), Finding("length-scale", text))]
     for _ in range(8):
         rules = replace(true, clock=min(max(rules.clock * ratio(rules), 1e-12), 1e12))
     return [(_fit(rules, motion), clock_finding(rules.clock))]
@@ -124,13 +171,15 @@ def diagnose_spread(report: Report, motion: Motion, legs: Integers | None) -> Re
         illegal = ~true.legal(placements)
         placements = placements[:, :, illegal][:, :, :_MOST_PLACEMENTS] if illegal.any() else None
     try:
-        # Where <R²> and the drift are right, only the shape is left to explain.
-        if placements is None and _fit(true, motion) > max(FIT_LEVEL, report.false_alarm_rate):
-            return replace(report, diagnosis=(FIXED_STEPS,) if motion.is_too_even() else ())
+        # A mistake that changes next to nothing must not be blamed for a narrow failure.
+        if placements is None and not motion.is_off_lattice and _fit(true, motion) > _NARROW:
+            return report
     except TooLargeError as error:
         return replace(report, notes=(*report.notes, f"No mistake was tried: {error}."))
     # Every known mistake keeps the legs on the lattice.
-    for variant in [] if motion.is_off_lattice else variants(true):
+    for variant in (
+        [] if motion.is_off_lattice else variants(true) + _finer_fixed_steps(true, motion)
+    ):
         if placements is None or variant.rules.legal(placements).all():
             try:
                 fits.append((_fit(variant.rules, motion), variant.finding))
@@ -142,6 +191,9 @@ def diagnose_spread(report: Report, motion: Motion, legs: Integers | None) -> Re
         except TooLargeError:
             untried.append("clock-rate")
     diagnosis, notes = ranked(fits), list(report.notes)
+    is_legal = placements is None and not motion.is_off_lattice and not _skips_sites(motion)
+    if diagnosis and is_legal and _dependence_fit(motion) > _NARROW:
+        diagnosis += (_DEPENDENT_HOPS,)
     if untried:
         notes.append(untried_note(untried))
     if not diagnosis and legs is None:

@@ -2,31 +2,27 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from exactspider import TooLargeError
 from exactspider.support.arrays import Floats
-from verify.checks.diagnosis import FIT_LEVEL
+from verify.checks.positions.increments import FEWEST_WALKERS_FOR_SUMS, Increments
 from verify.checks.statistics import (
     Comparison,
     SkewedMean,
     compare_signed_mean,
-    compare_wave,
     slack,
 )
 from verify.options import Setup
 from verify.predictions.expectations import Starts, extent, step_ranges
 from verify.predictions.rules import Rules
-from verify.values import AXES, Range, basis
+from verify.values import AXES, Range
 
 _MOST_TIMES = 4
 _MOST_STEPS = 256
 _MOST_STEP_LENGTHS = 16
-# With fewer walkers the spread of their summed steps, which are correlated, cannot be measured.
-_FEWEST_WALKERS_FOR_STEPS = 30
-# After this many tries R is as good as normal, however the hops were timed.
-_MOST_TRIES_FOR_SHAPE = 100
 # About this many standard errors part the exact value from a detectable one.
 _ERRORS_TO_DETECT = 5
 
@@ -121,7 +117,7 @@ class Motion:
         """
         walkers, _, dimension = self.moves.shape
         stride, lengths = _thinned(self.times)
-        if len(lengths) < 2 or walkers < _FEWEST_WALKERS_FOR_STEPS:
+        if len(lengths) < 2 or walkers < FEWEST_WALKERS_FOR_SUMS:
             return None
         plans = []
         for skipped in sorted({0, 1, *(len(lengths) // part for part in (8, 4, 2))}):
@@ -146,11 +142,9 @@ class Motion:
         since = self.user_times[stride * skipped]
         return Steps(since, lengths[skipped:], weights, (low, high), sample)
 
-    def directions(self) -> list[Comparison]:
+    def directions(self, rules: Rules) -> list[Comparison]:
         """Test drift and the share of each axis, which <R²> hardly shows."""
-        if self.exact[-1][1] == 0:
-            return []
-        means, squares = self.starts.moments(self.rules, self.times[-1])
+        means, squares = self.starts.moments(rules, self.times[-1])
         comparisons, spacing, last = [], self.setup.spacing, self.moves[:, -1]
         when = f"at t = {self.user_times[-1]:g}"
         for axis, values, mean, square in zip(AXES, last.T, means.T, squares.T, strict=False):
@@ -159,31 +153,26 @@ class Motion:
             comparisons.append(_scaled(drift, spacing))
             if last.shape[1] > 1:
                 sample = self._mean(values**2, 1, self.unevenness[-1])
+                sample = replace(sample, grain=sample.grain * rules.scale**2)
                 share = sample.compare(f"<{axis}^2> {when}", extent(square), decisive=False)
                 comparisons.append(_scaled(share, spacing**2))
         return comparisons
 
-    def shape(self) -> list[Comparison]:
-        """Test the characteristic function at the first time.
+    @cached_property
+    def increments(self) -> Increments:
+        """The steps between successive times."""
+        return Increments(self.moves, self.user_times, self.setup, self.starts)
 
-        Fixed time steps can leave <R²> exactly right, but they make the number of hops too even.
-        """
-        spider, time = self.setup.spider, float(self.times[1])
-        is_late = self.rules.attempt_rate * time > _MOST_TRIES_FOR_SHAPE
-        if self.exact[0][1] == 0 or is_late or self.is_off_lattice:
-            return []
-        # At two standard deviations the wave is most sensitive to kurtosis. At π it is parity.
-        angle = min(math.pi, 2 / (spider.legs * math.sqrt(self.exact[0][1])))
-        angle = math.pi if angle > math.pi / 2 else angle
-        sums = self.moves[:, 1] @ np.linalg.inv(basis(spider)).sum(axis=1) * spider.legs
-        exact, doubled = (extent(self.starts.wave(time, k * angle)) for k in (1, 2))
-        variance = (1 + doubled[1]) / 2 - float(np.clip(0, *exact)) ** 2
-        name = f"shape <cos kR> at t = {self.user_times[1]:g}"
-        return [compare_wave(name, np.cos(angle * sums), exact, variance)]
-
-    def is_too_even(self) -> bool:
-        """Tell whether the first moves have less kurtosis than they should."""
+    def comparisons(self) -> tuple[list[Comparison], list[str]]:
+        """Run every test that the size of the spider allows; the notes name the others."""
+        comparisons, left = self.spread(), "Drift, the single axes and the shape of the steps"
+        if self.exact[-1][1] == 0:
+            return comparisons, []
         try:
-            return any(t.estimate < t.exact[0] and t.p_value < FIT_LEVEL for t in self.shape())
-        except TooLargeError:
-            return False
+            comparisons += self.directions(self.rules)
+            left = "The shape and the correlation of the steps"
+            if not self.is_off_lattice:
+                comparisons += self.increments.comparisons(self.rules)
+        except TooLargeError as error:
+            return comparisons, [f"{left} were not checked: {error}."]
+        return comparisons, []
