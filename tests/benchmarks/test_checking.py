@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from tests.benchmarks.support import cost_of_python, report
-from tests.checking.calibration import simulated
+from tests.checking.calibration.samples import simulated
 from tests.checking.faulty import simulate_log
 from tests.checking.support import ROW, TRIPOD, frame
 from verify.predictions.rules import Rules

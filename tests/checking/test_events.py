@@ -75,7 +75,7 @@ def test_a_log_without_starting_rows_needs_the_start():
 
 
 def test_one_long_walk_will_do():
-    assert check(log(walkers=1, hops=15_000), tolerance=0.05).verdict == "pass"
+    assert check(log(walkers=1, hops=35_000), tolerance=0.05).verdict == "pass"
 
 
 def test_stopping_at_a_fixed_time_is_no_bias():
@@ -162,7 +162,7 @@ def test_memory_is_checked_against_the_rule_and_after_hops():
 @pytest.mark.parametrize("spider", SPIDERS[1:], ids=repr)
 def test_other_lattices_metrics_and_gaits(spider):
     start = max(rates := hop_rates(spider), key=rates.get)
-    assert check_events(spider, simulate_log(Rules(spider), start, 30, 100, 1), **LOOSE)
+    assert check_events(spider, simulate_log(Rules(spider), start, 30, 200, 1), **LOOSE)
 
 
 def test_a_spider_too_large_to_enumerate():

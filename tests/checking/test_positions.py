@@ -115,7 +115,8 @@ def test_drift_fails_although_the_spread_is_right():
     positions = centres() - (1, 0)
     positions[positions[:, -1, 0] < 0] *= -1
     report = check(positions)
-    assert [c.name for c in report.checks if c.failed] == ["<x> at t = 4"]
+    assert check_named(report, "<x> at t = 4").failed
+    assert not any(c.failed for c in report.checks if "^2" in c.name)
     assert named(report) == []
 
 

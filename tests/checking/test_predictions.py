@@ -11,6 +11,7 @@ from verify.predictions.expectations import Starts, step_ranges
 from verify.predictions.mistakes import MISTAKES
 from verify.predictions.moments import displacement_moments
 from verify.predictions.rules import Rules
+from verify.predictions.waves import wave_means
 
 SPIDERS = [
     TRIPOD,
@@ -40,8 +41,10 @@ def test_a_wrong_metric_predicts_that_metrics_exact_d():
 
 
 def test_the_wave_of_one_leg_has_its_closed_form():
-    (wave,) = Starts(Spider(1, 1), (((0, 0),),), (1.0,)).wave(0.3, 1.1)
-    assert wave == pytest.approx(np.exp(-4 * 0.3 * (1 - np.cos(1.1))))
+    starts = Starts(Spider(1, 1), (((0, 0),),), (1.0,))
+    ((cosine, sine),) = wave_means(Rules(starts.spider), starts, (0.0,), 0.3, ((1.1, 1.1),))
+    assert cosine == pytest.approx(np.exp(-4 * 0.3 * (1 - np.cos(1.1))))
+    assert sine == pytest.approx(0, abs=1e-12)
 
 
 def test_late_steps_forget_the_start():

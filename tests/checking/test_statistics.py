@@ -9,8 +9,8 @@ from verify.checks.statistics import (
     bennett_p_value,
     compare_bounded_mean,
     compare_clock,
-    compare_exponential,
     compare_share,
+    compare_uniform,
     holm,
 )
 from verify.checks.verdict import detectable_error, information_needed, round_up
@@ -51,7 +51,7 @@ def test_a_wild_value_cannot_hide_behind_its_own_spread():
 @pytest.mark.parametrize("count", [0, 3, 20, 41])
 def test_counts_follow_their_exact_laws(count):
     for law, test in (
-        (stats.poisson(20), compare_clock("", count, (20, 20))),
+        (stats.poisson(20), compare_clock("", count, 20, (20, 20))),
         (stats.binom(50, 0.4), compare_share("", count, 50, 0.4)),
     ):
         expected = min(1, 2 * law.cdf(count), 2 * law.sf(count - 1))
@@ -73,7 +73,8 @@ def test_the_bounds_keep_their_level_under_the_binomial_law(count, chance):
 
 def test_the_distance_from_exponential_is_kolmogorovs():
     values = np.random.default_rng(0).gamma(1.2, 1 / 1.2, 3000)
-    ours, theirs = compare_exponential("", values, 0), stats.kstest(values, "expon")
+    ours = compare_uniform("", np.sort(stats.expon.cdf(values)), 0)
+    theirs = stats.kstest(values, "expon")
     assert ours.estimate == pytest.approx(theirs.statistic)
     assert theirs.pvalue <= ours.p_value < 0.001
 
