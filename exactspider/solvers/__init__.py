@@ -5,4 +5,5 @@ from floating-point solves. Those are `inner`, or `sweeps` on the compiled `kern
 `reconstruction` recovers a fraction and `vector` a whole solution, while `checkpoints` lets a long
 lifting resume. `modular` checks a fraction by another route. `fixed_point` iterates a matrix.
 `certified` proves digits for chains with any rates, and takes over where the lifting stalls.
+`accrual` gives what a chain accrues until it is absorbed, as a fraction or as proven digits.
 """

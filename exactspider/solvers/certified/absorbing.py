@@ -3,7 +3,7 @@
 Entry i of Λ⁻¹g is the mean of the time integral of g along a path from i to its end.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -22,7 +22,7 @@ from exactspider.solvers.certified.refinement import (
     bits_lacking,
     bits_over,
 )
-from exactspider.support.arrays import ExactIntegers
+from exactspider.support.arrays import ExactIntegers, Integers
 from exactspider.support.progress import Progress, silent
 
 
@@ -40,11 +40,43 @@ def enclose_absorbing(
     Each interval has `digits` significant digits, or holds 0 and is at most `absolute` wide.
     Where a value may be 0, `absolute` must be positive.
     """
-    _require_absorption(chain)
+
+    def observe(vector: EnclosedVector) -> list[Bounds]:
+        return [*map(vector.dot, weights)]
+
+    return _enclose(chain, right_side, observe, digits, absolute, progress)
+
+
+def enclose_extremes(
+    chain: Chain,
+    right_side: ExactIntegers,
+    states: Integers,
+    digits: int,
+    progress: Progress = silent,
+) -> list[Bounds]:
+    """Enclose the least and the greatest of the entries `states` of Λ⁻¹g, for a positive g."""
+
+    def observe(vector: EnclosedVector) -> list[Bounds]:
+        centres, unit = vector.centre.numerators[states], vector.centre.unit
+        radius = vector.radius.largest
+        return [Bounds.around(int(end) * unit, radius) for end in (centres.min(), centres.max())]
+
+    return _enclose(chain, right_side, observe, digits, 0, progress)
+
+
+def _enclose(
+    chain: Chain,
+    right_side: ExactIntegers,
+    observe: Callable[[EnclosedVector], list[Bounds]],
+    digits: int,
+    absolute: int | Fraction,
+    progress: Progress,
+) -> list[Bounds]:
+    require_absorption(chain)
     equations = chain.equations
 
     def enclose(inner: InnerSolver) -> list[Bounds]:
-        times = _time_bound(equations, inner, progress)
+        times = time_bound(equations, inner, progress)
         solution = Refinement(equations, inner, right_side.astype(object) * chain.rate_scale)
         found: list[Bounds] = []
 
@@ -52,7 +84,7 @@ def enclose_absorbing(
             unit = Fraction(1, 1 << solution.bits)
             radius = Scaled(times.numerators, times.unit * magnitude(solution.residual) * unit)
             vector = EnclosedVector(Scaled(solution.numerators, unit), radius)
-            found[:] = map(vector.dot, weights)
+            found[:] = observe(vector)
             return max((bits_lacking(bounds, digits, absolute) for bounds in found), default=0)
 
         solution.refine(lacking, "Proving digits", progress)
@@ -61,7 +93,7 @@ def enclose_absorbing(
     return solved(equations, bits_for(digits), enclose)
 
 
-def _time_bound(equations: Equations, inner: InnerSolver, progress: Progress) -> Scaled:
+def time_bound(equations: Equations, inner: InnerSolver, progress: Progress) -> Scaled:
     """Return an h with M·h ≥ 1, so that |M⁻¹r| ≤ max|r|·h for every r."""
     times = Refinement(equations, inner, np.ones(len(equations), dtype=np.int64))
     times.refine(
@@ -72,12 +104,18 @@ def _time_bound(equations: Equations, inner: InnerSolver, progress: Progress) ->
     return Scaled(times.numerators, Fraction(1, (1 << times.bits) - times.residual.max()))
 
 
-def _require_absorption(chain: Chain) -> None:
+def require_absorption(chain: Chain) -> None:
+    """Refuse a chain that does not end from every state."""
+    if not always_ends(chain):
+        raise InvalidValueError("from some states the walk never ends")
+
+
+def always_ends(chain: Chain) -> bool:
+    """Tell whether the chain is absorbed from every state."""
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import breadth_first_order
 
     end = len(chain)
     pairs = np.where(chain.targets == ABSORBED, end, chain.targets), chain.sources
     backward = csr_array((np.ones(len(chain.targets), dtype=bool), pairs), shape=(end + 1,) * 2)
-    if len(breadth_first_order(backward, end, return_predecessors=False)) <= end:
-        raise InvalidValueError("from some states the walk never ends")
+    return len(breadth_first_order(backward, end, return_predecessors=False)) > end

@@ -1,0 +1,195 @@
+"""What a chain accrues until it is absorbed: w·Λ⁻¹g, as a fraction or as proven digits.
+
+Entry i of Λ⁻¹g is the mean time integral of g from state i on; for g = 1 it is the mean time.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from flint import fmpq, fmpz
+
+from exactspider.errors import TooLargeError
+from exactspider.model.bounds import Bounds
+from exactspider.solvers.certified.absorbing import (
+    enclose_absorbing,
+    require_absorption,
+    time_bound,
+)
+from exactspider.solvers.certified.chain import ABSORBED, Chain
+from exactspider.solvers.certified.equations import Equations, magnitude
+from exactspider.solvers.certified.ladder import solved
+from exactspider.solvers.certified.refinement import InnerSolver, Residual
+from exactspider.solvers.dense import expected_seconds, solve_dense
+from exactspider.solvers.reconstruction import SPARE_BITS, fraction_within
+from exactspider.support.arrays import ExactIntegers
+from exactspider.support.progress import Progress, silent
+from exactspider.support.rational import Rational
+
+_QUICK_DENSE_SECONDS = 0.05
+# Smaller independent parts are solved together, since a solve has a cost of its own.
+_LEAST_PART = 64
+
+
+class _Part(NamedTuple):
+    chain: Chain
+    gains: ExactIntegers
+    weights: ExactIntegers
+
+
+@dataclass(frozen=True, eq=False)
+class Accrual:
+    """The number `offset` + `unit`·w·Λ⁻¹g, with integer `gains` g and `weights` w."""
+
+    chain: Chain
+    gains: ExactIntegers
+    weights: ExactIntegers
+    unit: Fraction = Fraction(1)
+    offset: Fraction = Fraction(0)
+
+    def exact(self, most_work: int | None = None, progress: Progress = silent) -> Rational:
+        """Return the fraction. The work is the bits of its denominator times the hops."""
+        parts = list(self._parts())
+        bits = [_determinant_bits(part.chain.equations) for part in parts]
+        work = sum(size * len(part.chain.targets) for size, part in zip(bits, parts, strict=True))
+        if most_work is not None and work > most_work:
+            raise TooLargeError(f"the fraction has up to {sum(bits):,} bits")
+        total = sum((_fraction(*job, progress) for job in zip(parts, bits, strict=True)), fmpq(0))
+        return Rational(self.offset + self.unit * Rational.from_flint(total))
+
+    def enclosed(self, digits: int, progress: Progress = silent) -> Bounds:
+        """Return bounds with `digits` significant digits. The value must not be 0 by chance."""
+        parts, working = list(self._parts()), digits + 1
+        while True:
+            bounds = Bounds.exactly(self.offset)
+            for chain, gains, weights in parts:
+                (found,) = enclose_absorbing(chain, gains, [weights], working, progress=progress)
+                bounds += found * self.unit
+            if bounds.has_digits(digits):
+                return bounds.rounded(digits)
+            # The terms cancel each other in part.
+            working *= 2
+
+    def _parts(self) -> Iterator[_Part]:
+        """Yield the parts that no hop joins, leaving out those that add nothing."""
+        from scipy.sparse import csr_array
+        from scipy.sparse.csgraph import connected_components
+
+        chain = self.chain
+        if not (self.gains.any() and self.weights.any()):
+            return
+        require_absorption(chain)
+        sources, stays = chain.sources, chain.targets != ABSORBED
+        pairs = sources[stays], chain.targets[stays]
+        links = csr_array((np.ones(len(pairs[0]), dtype=bool), pairs), shape=(len(chain),) * 2)
+        count, component = connected_components(links, directed=False)
+        if count == 1:
+            yield _Part(chain, self.gains, self.weights)
+            return
+        order = np.argsort(component, kind="stable")
+        # The last entry takes ABSORBED to itself.
+        place = np.append(np.argsort(order), ABSORBED)
+        whole = Chain.from_hops(
+            len(chain), place[sources], place[chain.targets], chain.kinds, chain.rates
+        )
+        cuts = [0]
+        for end in np.cumsum(np.bincount(component)).tolist():
+            if end - cuts[-1] >= _LEAST_PART or end == len(chain):
+                cuts.append(end)
+        for first, end in pairwise(cuts):
+            gains, weights = self.gains[order[first:end]], self.weights[order[first:end]]
+            if gains.any() and weights.any():
+                yield _Part(_between(whole, first, end), gains, weights)
+
+
+def _between(chain: Chain, first: int, end: int) -> Chain:
+    hops = slice(chain.offsets[first], chain.offsets[end])
+    targets = np.where(chain.targets[hops] == ABSORBED, ABSORBED, chain.targets[hops] - first)
+    offsets = chain.offsets[first : end + 1] - chain.offsets[first]
+    return Chain(offsets, targets, chain.kinds[hops], chain.rates)
+
+
+def _determinant_bits(equations: Equations) -> int:
+    """Return h with det M < 2^h: an M-matrix's determinant is at most its diagonal's product."""
+    product = fmpz(1)
+    for value, count in zip(*np.unique(equations.diagonal, return_counts=True), strict=True):
+        product *= fmpz(int(value)) ** int(count)
+    return int(product.bit_length())
+
+
+def _fraction(part: _Part, determinant_bits: int, progress: Progress) -> fmpq:
+    equations = part.chain.equations
+    right_side = part.gains.astype(object) * part.chain.rate_scale
+    weights = part.weights.astype(object)
+    if expected_seconds(len(equations), equations.diagonal_bits) < _QUICK_DENSE_SECONDS:
+        return _by_dense_solve(equations, right_side, weights)
+
+    def lift(inner: InnerSolver) -> fmpq:
+        return _by_lifting(equations, inner, right_side, weights, determinant_bits, progress)
+
+    return solved(equations, 2 * determinant_bits, lift)
+
+
+def _by_dense_solve(
+    equations: Equations, right_side: ExactIntegers, weights: ExactIntegers
+) -> fmpq:
+    links = equations.links
+    rows = np.repeat(np.arange(len(links)), np.diff(links.offsets)).tolist()
+    entries = [(i, i, value) for i, value in enumerate(equations.diagonal.tolist())]
+    entries += zip(rows, links.columns.tolist(), -links.values.take(links.kinds), strict=True)
+    solution = solve_dense(entries, [right_side.tolist()], silent)
+    terms = zip(weights.tolist(), solution.columns[0], strict=True)
+    return fmpq(sum(weight * x for weight, x in terms), solution.denominator)
+
+
+class _WeightedSum(Residual):
+    """Keeps of the solution only `total`, for which 2^bits·w·M⁻¹v = total + w·M⁻¹r."""
+
+    def __init__(
+        self,
+        equations: Equations,
+        inner: InnerSolver,
+        right_side: ExactIntegers,
+        weights: ExactIntegers,
+    ) -> None:
+        super().__init__(equations, inner, right_side)
+        self._counted = np.flatnonzero(weights)
+        self._weights = weights[self._counted]
+        self.total = fmpz(0)
+
+    def step(self, useful_bits: int) -> tuple[ExactIntegers, int]:
+        correction, shift = super().step(useful_bits)
+        gain = self._weights.dot(correction[self._counted].astype(object))
+        self.total = (self.total << shift) + gain
+        return correction, shift
+
+
+def _by_lifting(
+    equations: Equations,
+    inner: InnerSolver,
+    right_side: ExactIntegers,
+    weights: ExactIntegers,
+    determinant_bits: int,
+    progress: Progress,
+) -> fmpq:
+    """Narrow an enclosure until it holds only one fraction whose denominator can divide det M."""
+    leverage = int(time_bound(equations, inner, progress).dot(abs(weights))) + 1
+    lifted = _WeightedSum(equations, inner, right_side, weights)
+
+    def error() -> int:
+        return leverage * magnitude(lifted.residual)
+
+    def lacking() -> int:
+        width = 2 * error()
+        needed = 2 * determinant_bits + SPARE_BITS + width.bit_length()
+        return width and max(0, needed - lifted.bits)
+
+    lifted.refine(lacking, "Lifting", progress)
+    if not error():
+        return fmpq(lifted.total, fmpz(1) << lifted.bits)
+    return fraction_within(lifted.total - error(), 2 * error(), lifted.bits, determinant_bits)
