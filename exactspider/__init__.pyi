@@ -37,6 +37,14 @@ from .observables.msd.curve import msd_curve as msd_curve
 from .observables.msd.curve import msd_envelope as msd_envelope
 from .observables.msd.offset import msd_correction as msd_correction
 from .observables.msd.offset import msd_offset as msd_offset
+from .observables.passage.exit import exit_time as exit_time
+from .observables.passage.exit import exit_time_bounds as exit_time_bounds
+from .observables.passage.exit import exit_time_law as exit_time_law
+from .observables.passage.law import PassageLaw as PassageLaw
+from .observables.unbinding.lattice import LatticeUnbinding as LatticeUnbinding
+from .observables.unbinding.lattice import lattice_unbinding as lattice_unbinding
+from .observables.unbinding.lattice import lattice_unbinding_bounds as lattice_unbinding_bounds
+from .observables.unbinding.lattice import lattice_unbinding_law as lattice_unbinding_law
 from .observables.unbinding.moments import unbinding_moment as unbinding_moment
 from .observables.unbinding.moments import unbinding_polynomial as unbinding_polynomial
 from .observables.unbinding.moments import unbinding_time as unbinding_time

@@ -51,6 +51,12 @@ RESULT_BITS = 10_000_000
 SURVIVAL_WORK = 4 * 10**9
 SURVIVAL_EXPONENT = 200_000
 
+# Exit times and unbinding on the lattice; `max_states` replaces the states and lifts the work,
+# which is the bits of a fraction times the hops.
+PASSAGE_EXACT_STATES = 25_000
+PASSAGE_EXACT_WORK = 10**10
+PASSAGE_BOUNDS_STATES = 2_000_000
+
 # Memory; `max_states` replaces the numbers of states.
 MEMORY_HOPS = 1000
 MEMORY_STATES = 2_000_000

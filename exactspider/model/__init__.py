@@ -6,5 +6,6 @@ The names below are those that `verify` shares.
 """
 
 from exactspider.model.span import SpanLike as SpanLike
+from exactspider.model.span import squared_radius as squared_radius
 from exactspider.model.spider import Sites as Sites
 from exactspider.model.spider import require_spider as require_spider

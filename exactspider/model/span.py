@@ -104,24 +104,29 @@ def is_squared_distance(number: int, lattice: Lattice) -> bool:
     return all(power % 2 == 0 for prime, power in factors if prime % modulus == modulus - 1)
 
 
-def squared_span(value: object) -> tuple[Fraction, bool]:
-    """Read a span; return its square and whether it was given as a root."""
+def squared_span(value: object, name: str = "span") -> tuple[Fraction, bool]:
+    """Read a span or another length; return its square and whether it was given as a root."""
     if isinstance(value, Span):
-        return non_negative_number(value.squared, "span"), True
+        return non_negative_number(value.squared, name), True
     if isinstance(value, float) and 0 < value < 2**24 and math.sqrt(round(value**2)) == value:
         return Fraction(round(value**2)), True
     is_text = isinstance(value, str) or type(value).__module__.startswith("sympy")
     text = str(value).lower() if is_text else ""
     if "sqrt" not in text and "√" not in text:
-        return non_negative_number(value, "span") ** 2, False
+        return non_negative_number(value, name) ** 2, False
     match = _ROOT.fullmatch("".join(text.split()))
     if match is None:
         raise InvalidValueError(
-            f"span must look like 2, 5/2, 2.5, sqrt(5) or 2*sqrt(2), not {quoted(value)}"
+            f"{name} must look like 2, 5/2, 2.5, sqrt(5) or 2*sqrt(2), not {quoted(value)}"
         )
-    factor = non_negative_number(match["factor"] or 1, "span") / int(match["divisor"] or 1)
-    radicand = non_negative_number(match["inside"] or match["bare"], "the span's radicand")
+    factor = non_negative_number(match["factor"] or 1, name) / int(match["divisor"] or 1)
+    radicand = non_negative_number(match["inside"] or match["bare"], f"the {name}'s radicand")
     return factor**2 * radicand, True
+
+
+def squared_radius(value: object) -> Fraction:
+    """Read a distance that is written like a span, and return its square."""
+    return squared_span(value, "radius")[0]
 
 
 def read_span(value: object, metric: str, lattice: Lattice) -> Span:

@@ -1,0 +1,184 @@
+"""The time until a walker's centre is a given distance from where it began."""
+
+import numpy as np
+
+from exactspider import limits
+from exactspider.configurations.graph import network_of
+from exactspider.errors import TooLargeError, UnsupportedError
+from exactspider.model.bounds import Bounds
+from exactspider.model.span import SpanLike, squared_radius
+from exactspider.model.spider import Spider, Start, chosen_start
+from exactspider.network.graph import Network
+from exactspider.observables.passage.ball import Ball, law_of_exit
+from exactspider.observables.passage.forecast import expected_states
+from exactspider.observables.passage.law import PassageLaw, mean_time
+from exactspider.observables.passage.reach import Reach
+from exactspider.solvers.certified.absorbing import always_ends
+from exactspider.solvers.certified.chain import Chain
+from exactspider.support.inputs import WholeNumber, significant_digits
+from exactspider.support.progress import Progress, silent
+from exactspider.support.rational import Rational
+
+
+def exit_time(
+    spider: Spider | Network,
+    radius: SpanLike,
+    *,
+    start: Start | None = None,
+    max_states: WholeNumber | None = None,
+    progress: Progress = silent,
+) -> Rational:
+    """Return the mean time until the centre is `radius` or more from where it began.
+
+    The centre is the mean of the legs, and the distance is Cartesian, whatever the spider's
+    metric. There is no memory.
+
+    Parameters
+    ----------
+    spider
+        A `Spider`, or the `Network` of any other walker.
+    radius
+        A number, or text such as ``"5/2"`` or ``"sqrt(5)"``.
+    start
+        Leg coordinates, or a network's state. By default, or with "uniform" for a spider, the
+        first configuration is drawn uniformly.
+    max_states
+        Replaces the default limit on the states, which are a configuration and a position each.
+    progress
+        Called now and then with a stage's name, the work done and the total.
+
+    Returns
+    -------
+    Rational
+        The exact mean.
+
+    Raises
+    ------
+    UnsupportedError
+        If the walker may never get that far, so that the mean is infinite.
+    TooLargeError
+        Past the limit on states. `exit_time_bounds` reaches much further.
+
+    References
+    ----------
+    docs/first-passage.md has the method.
+
+    Examples
+    --------
+    >>> print(exit_time(Spider(legs=2, span=1), 2, start=[(0, 0), (1, 0)]))
+    281/64
+    """
+    reach = Reach.of_fractions(max_states, "exit_time_bounds")
+    return reach.fraction(mean_time(_law(spider, radius, start, reach, progress)), progress)
+
+
+def exit_time_bounds(
+    spider: Spider | Network,
+    radius: SpanLike,
+    *,
+    start: Start | None = None,
+    digits: WholeNumber = 15,
+    max_states: WholeNumber | None = None,
+    progress: Progress = silent,
+) -> Bounds:
+    """Enclose the mean exit time, also where its fraction is out of reach.
+
+    Parameters
+    ----------
+    spider, radius, start, max_states, progress
+        As in `exit_time`.
+    digits
+        The bounds are at most 10^-`digits` of the value apart.
+
+    Returns
+    -------
+    Bounds
+        An interval that contains the mean.
+
+    Raises
+    ------
+    UnsupportedError
+        If the walker may never get that far, so that the mean is infinite.
+    TooLargeError
+        Past the limit on states.
+
+    Examples
+    --------
+    >>> f"{exit_time_bounds(Spider(legs=3, span=2), 5):.6f}"
+    '34.506348'
+    """
+    wanted = significant_digits(digits)
+    law = exit_time_law(spider, radius, start=start, max_states=max_states, progress=progress)
+    return law.mean(digits=wanted, progress=progress)
+
+
+def exit_time_law(
+    spider: Spider | Network,
+    radius: SpanLike,
+    *,
+    start: Start | None = None,
+    max_states: WholeNumber | None = None,
+    progress: Progress = silent,
+) -> PassageLaw:
+    """Return the distribution of the exit time.
+
+    Parameters
+    ----------
+    spider, radius, start, max_states, progress
+        As in `exit_time`.
+
+    Returns
+    -------
+    PassageLaw
+        It gives proven bounds on the mean and on the Laplace transform.
+
+    Raises
+    ------
+    UnsupportedError
+        If the walker may never get that far.
+    TooLargeError
+        Past the limit on states.
+
+    Examples
+    --------
+    The mean exit time of a tripod lies in this range whatever the start:
+
+    >>> f"{exit_time_law(Spider(legs=3, span=2), 2).envelope().mean():.2f}"
+    '[5.70, 5.93]'
+    """
+    return _law(spider, radius, start, Reach.of_digits(max_states), progress)
+
+
+def _law(
+    walker: Spider | Network,
+    radius: SpanLike,
+    start: Start | None,
+    reach: Reach,
+    progress: Progress,
+) -> PassageLaw:
+    squared = squared_radius(radius)
+    try:
+        network = network_of(walker, max(reach.states, limits.GRAPH_CONFIGURATIONS), progress)
+    except TooLargeError:
+        raise reach.refusal() from None
+    state = None if chosen_start(walker, start) is None else network.states.locate(start)
+    if not squared:
+        nothing = np.zeros(0, dtype=np.int64)
+        return PassageLaw(Chain.from_hops(0, nothing, nothing, nothing, []), nothing)
+    starts = np.arange(len(network)) if state is None else np.array([state])
+    symmetries = tuple(
+        matrix
+        for matrix in network.states.symmetries
+        if state is None or network.states.image(matrix, starts)[0] == state
+    )
+    ball = Ball(network, squared, symmetries)
+    expected = expected_states(ball, state)
+    reach.admit(expected)
+    law = law_of_exit(ball, starts, reach, expected, progress)
+    if not always_ends(law.chain):
+        where = "from some of its starts" if state is None else "from this start"
+        raise UnsupportedError(
+            f"the mean exit time is infinite: {where} the walker can be frozen or caged within "
+            "the radius"
+        )
+    return law

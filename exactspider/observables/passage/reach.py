@@ -1,0 +1,59 @@
+"""How large an absorbing chain may be, for a fraction and for proven digits."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from exactspider import limits
+from exactspider.errors import TooLargeError
+from exactspider.support.inputs import WholeNumber, whole_number
+from exactspider.support.progress import Progress
+from exactspider.support.rational import Rational, decimal_text
+
+if TYPE_CHECKING:
+    from exactspider.solvers.accrual import Accrual
+
+_RAISE_THE_LIMIT = "raise the limit with --max-states (max_states= in Python)"
+
+
+@dataclass(frozen=True)
+class Reach:
+    """The most `states` and `work` allowed, and the `advice` for a request past them."""
+
+    states: int
+    work: int | None
+    advice: str
+
+    @classmethod
+    def of_fractions(cls, max_states: WholeNumber | None, bounds_function: str) -> Reach:
+        """Return the limits on an exact result; `bounds_function` names the way around them."""
+        advice = f"ask for proven digits with --digits ({bounds_function}), or {_RAISE_THE_LIMIT}"
+        if max_states is None:
+            return cls(limits.PASSAGE_EXACT_STATES, limits.PASSAGE_EXACT_WORK, advice)
+        return cls(whole_number(max_states, "max_states", 1), None, advice)
+
+    @classmethod
+    def of_digits(cls, max_states: WholeNumber | None) -> Reach:
+        """Return the limit on proven digits."""
+        states = limits.PASSAGE_BOUNDS_STATES if max_states is None else max_states
+        return cls(whole_number(states, "max_states", 1), None, _RAISE_THE_LIMIT)
+
+    def admit(self, states: int) -> None:
+        """Refuse a chain of about this many states, if they are too many."""
+        if states > self.states:
+            size = f"{states:,}" if states < 10**12 else decimal_text(Rational(states), 2)
+            raise TooLargeError(
+                f"this takes about {size} states, past the limit of {self.states:,}; {self.advice}"
+            )
+
+    def refusal(self) -> TooLargeError:
+        """Build the error for a chain of which it is only known that it is too large."""
+        return TooLargeError(f"this takes more than {self.states:,} states; {self.advice}")
+
+    def fraction(self, accrual: Accrual, progress: Progress) -> Rational:
+        """Solve exactly, unless that is too much work."""
+        try:
+            return accrual.exact(self.work, progress)
+        except TooLargeError as error:
+            raise TooLargeError(f"{error}, which would take too long; {self.advice}") from None
