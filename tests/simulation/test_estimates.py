@@ -1,5 +1,6 @@
 """Estimates of D and of the unbinding time, and whether their errors are honest."""
 
+import json
 from fractions import Fraction
 
 import numpy as np
@@ -12,10 +13,11 @@ from exactspider import (
     TooLargeError,
     UnsupportedError,
     diffusion,
+    diffusion_bounds,
     unbinding_time,
 )
-from tests.simulation.support import TOLERANCE, assert_agrees
-from verify import estimate_diffusion, estimate_unbinding_time
+from tests.simulation.support import TOLERANCE, assert_agrees, invoke
+from verify import Estimate, estimate_diffusion, estimate_unbinding_time
 
 
 def assert_standard_normal(deviations):
@@ -88,3 +90,43 @@ def test_errors_of_the_unbinding_time_are_honest():
 def test_refusals(call, error, cause):
     with pytest.raises(error, match=cause):
         call()
+
+
+def test_blocked_hops_give_a_wide_spider_more_precisely():
+    wide, run = Spider(3, 8), {"walkers": 1000, "lags": 4}
+    direct, best = (estimate_diffusion(wide, method=m, **run) for m in ("displacements", "auto"))
+    assert best.method == "blocked-hops"
+    assert best.error < direct.error / 5
+    assert_agrees(best, diffusion_bounds(wide, digits=6).midpoint, within=0.005)
+
+
+def test_blocked_hops_give_the_tensor_of_any_symmetric_gait():
+    gait = "1,0:2 -1,0:2 0,1:1/2 0,-1:1/2 1,-1:1 -1,1:1"
+    spider = Spider(2, 3, lattice="triangular", gait=gait)
+    estimate = estimate_diffusion(spider, walkers=2000, lags=8, method="blocked-hops")
+    for row, exact_row in zip(estimate.tensor, diffusion(spider).tensor, strict=True):
+        for entry, exact in zip(row, exact_row, strict=True):
+            assert_agrees(entry, exact, within=0.02)
+    with pytest.raises(UnsupportedError, match="reverse"):
+        estimate_diffusion(Spider(2, 2, gait="1,0:1"), method="blocked-hops")
+
+
+@pytest.mark.slow
+def test_errors_of_a_short_run_are_honest():
+    spider = Spider(4, 5)
+    exact = float(diffusion(spider).value)
+    options = {"walkers": 300, "lags": 4, "method": "auto"}
+    runs = (estimate_diffusion(spider, seed=seed, **options) for seed in range(40))
+    assert_standard_normal([run.deviation(exact) for run in runs])
+
+
+def test_the_command_estimates_d():
+    line = "simulate --legs 2 --span 3 --diffusion --walkers 300"
+    document = json.loads(invoke(f"{line} --json").stdout)
+    assert_agrees(Estimate(**document["D"]), Fraction(5, 12), within=0.01)
+    assert f"D = {Estimate(**document['D'])}, simulated" in invoke(line).stdout
+    assert "frozen" in invoke("simulate --legs 4 --span 1 --diffusion --walkers 100").stdout
+    for extra, cause in (("--r 0.5", "--r does not go"), ("--start uniform", "one class")):
+        refusal = invoke(f"{line} {extra}")
+        assert (refusal.exit_code, cause in refusal.stderr) == (2, True)
+    assert "large-span" in invoke("simulate --legs 3 --span 10000 --diffusion").stderr

@@ -1,14 +1,15 @@
-"""Uniformly drawn starts, against the engine's list of configurations and its <R²>."""
+"""Default and uniformly drawn starts, against the engine's configurations, classes and <R²>."""
 
 from collections import Counter
 
 import pytest
 from scipy import stats
 
-from exactspider import ImpossibleSpiderError, Spider, TooLargeError, hop_rates, msd
+from exactspider import ImpossibleSpiderError, Spider, TooLargeError, diffusion, hop_rates, msd
 from tests.simulation.support import assert_agrees, invoke
 from verify import simulate
-from verify.simulation.starts import uniform_starts
+from verify.simulation.confinement import confinement
+from verify.simulation.starts import _legal_in_a_box, closed_classes, starting_sites, uniform_starts
 from verify.simulation.walkers import seeded
 
 
@@ -47,8 +48,9 @@ def test_a_run_from_uniform_starts_has_the_exact_spread(spider):
 
 
 def test_legs_that_seldom_or_never_fit_are_refused():
-    with pytest.raises(TooLargeError, match="give the legs' sites"):
-        simulate(Spider(25, 4), 1, start="uniform")
+    for spider in (Spider(25, 4), Spider(30, 20, "euclidean")):
+        with pytest.raises(TooLargeError, match="give the legs' sites"):
+            simulate(spider, 1, start="uniform")
     with pytest.raises(ImpossibleSpiderError):
         simulate(Spider(5, 1), 1, start="uniform")
 
@@ -58,3 +60,52 @@ def test_the_command_takes_a_uniform_start_and_either_spelling_of_times():
     printed = invoke(f"{line} --times 1,2").stdout
     assert "50 walkers from uniform starts" in printed
     assert invoke(f"{line} --time 1,2").stdout == printed
+
+
+def test_the_draw_for_many_legs_is_uniform_too():
+    spider = Spider(3, 2)
+    counts = Counter(map(shape, _legal_in_a_box(spider, seeded(0), 8000).T.tolist()))
+    assert counts.keys() == set(map(shape, hop_rates(spider)))
+    assert stats.chisquare(list(counts.values())).pvalue > 1e-4
+    assert (simulate(Spider(20, 50), 0.1, walkers=50, start="uniform").visited[:, 0] == 20).all()
+
+
+def test_a_frozen_huddle_gives_way_to_the_largest_class():
+    crowded = Spider(13, 4, "euclidean")
+    assert str(diffusion(crowded, start=starting_sites(crowded, None)).value) == "6216/2921315"
+    run = simulate(crowded, 5, walkers=200)
+    assert run.msd()[1].value > 0
+    assert run.warning == ""
+
+
+@pytest.mark.parametrize(
+    "spider",
+    [
+        Spider(13, 4, "euclidean"),
+        Spider(11, "sqrt(10)", "euclidean"),
+        Spider(7, 3, "manhattan"),
+        Spider(6, 2, "euclidean", "cubic"),
+        *(Spider(legs, 2) for legs in (1, 6, 7, 9)),
+        *(Spider(legs, 1, lattice="triangular") for legs in (2, 3)),
+        *(Spider(3, span, lattice="chain", gait="1:1 -1:1 3:1 -3:1") for span in (2, 3)),
+        Spider(3, 1, lattice="chain", centipede=True),
+        Spider(3, 2, lattice="chain", centipede=True),
+        Spider(2, 1, gait="2,0:1 -2,0:1"),
+    ],
+    ids=repr,
+)
+def test_frozen_and_caged_starts_are_those_of_the_engine(spider):
+    classes = diffusion(spider).classes
+    assert [size for _, size in closed_classes(spider)] == [closed.size for closed in classes]
+    for closed in classes:
+        assert (confinement(spider, closed.example) or "mobile") == closed.kind
+
+
+def test_a_start_that_goes_nowhere_is_said_to():
+    assert "This start is frozen" in invoke("simulate --legs 4 --span 1 --walkers 9").stdout
+    assert "is caged" in invoke("simulate --legs 3 --span 1 --walkers 9 --time 1 --json").stdout
+    caged = simulate(Spider(111, 10), 0.01, walkers=2)
+    assert "caged" in repr(caged)
+    assert "caged" in caged._repr_html_()
+    assert "Every start" in simulate(Spider(3, 1), 1, walkers=2, start="uniform").warning
+    assert "(2 exist)" in simulate(Spider(2, 1, "euclidean"), 1, walkers=2, start="uniform").warning

@@ -18,12 +18,14 @@ from exactspider.cli.toolkit import (
 )
 from exactspider.support.inputs import positive_float
 from exactspider.support.storage import output_file
+from verify.cli.simulated_diffusion import print_diffusion
 
 if TYPE_CHECKING:
     from verify.simulation.fits import Fit
     from verify.simulation.results import Simulation
 
 _DEFAULT_TIME, _DEFAULT_FIT_TIME, _DEFAULT_POINTS = 100, 1000, 10
+_DEFAULT_WALKERS = 10_000
 
 
 @click.command("simulate")
@@ -37,7 +39,10 @@ _DEFAULT_TIME, _DEFAULT_FIT_TIME, _DEFAULT_POINTS = 100, 1000, 10
     show_default=True,
     help="Whether the starting sites count as new.",
 )
-@click.option("--walkers", default="10000", metavar="N", show_default=True, help="Spiders to run.")
+@click.option(
+    "--walkers", metavar="N", help="Spiders to run. [default: 10000; by cost with --diffusion]"
+)
+@click.option("--diffusion", is_flag=True, help="Estimate D, after letting the legs settle.")
 @click.option(
     "--time",
     "end",
@@ -66,6 +71,7 @@ def command(
     points: int | None,
     times: str | None,
     fitting: bool,
+    diffusion: bool,
     no_visited: bool,
     out: str | None,
     visited_out: str | None,
@@ -83,10 +89,15 @@ def command(
     Examples:
       exactspider-verify simulate --legs 3 --span 2 --r 0.5 --fit
       exactspider-verify simulate --legs 3 --span 2 --time 10 --out positions.csv
+      exactspider-verify simulate --legs 20 --span 50 --diffusion
     """
+    if diffusion:
+        return print_diffusion(spider, settings, as_json)
+
     from verify.simulation import files, fits
     from verify.simulation.run import simulate
 
+    settings["walkers"] = settings["walkers"] or _DEFAULT_WALKERS
     moments = _choose_times(end, points, times, fitting)
     if fitting:
         fits.forms_for(spider)
@@ -140,7 +151,7 @@ def _summary(run: "Simulation", fitted: tuple["Fit", ...]) -> list[str]:
 
     rows = summary_rows(run)
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = [str(run.spider), conditions(run)]
+    lines = [str(run.spider), conditions(run), *filter(None, [run.warning])]
     lines += ["   ".join(map(str.rjust, row, widths)) for row in rows]
     for fit in fitted:
         first, last = fit.window
@@ -158,6 +169,7 @@ def _document(run: "Simulation", fitted: tuple["Fit", ...], seed: int) -> dict[s
         "version": 1,
         "spider": repr(run.spider),
         "start": run.start,
+        "warning": run.warning or None,
         "r": run.r,
         "walkers": len(run.positions),
         "seed": seed,

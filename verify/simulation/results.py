@@ -10,7 +10,7 @@ from exactspider.support.notebook import html_table
 from exactspider.support.wording import counted
 from verify.simulation.curves import Curve, Quantity
 from verify.simulation.fits import Fit, fit, forms_for
-from verify.simulation.starts import Start
+from verify.simulation.starts import Start, confinement_note
 from verify.simulation.uncertainty import Estimate
 from verify.values import sites_text
 
@@ -41,10 +41,16 @@ class Simulation:
     visited: NDArray[np.int64] | None
 
     def __repr__(self) -> str:
+        remark = f". {self.warning}" if self.warning else ""
         return (
             f"<Simulation: {counted(len(self.positions), 'walker')} of {self.spider!r} "
-            f"at {len(self.times):,} times up to {self.times[-1]:g}>"
+            f"at {len(self.times):,} times up to {self.times[-1]:g}{remark}>"
         )
+
+    @property
+    def warning(self) -> str:
+        """A sentence if walkers started frozen or caged; else it is empty."""
+        return confinement_note(self.spider, self.start)
 
     def _repr_html_(self) -> str:
         shown = np.unique(np.linspace(0, len(self.times) - 1, _SHOWN_TIMES).round().astype(int))
@@ -52,6 +58,7 @@ class Simulation:
         note = f"{self.spider}; {conditions(self)}"
         if len(shown) < len(rows):
             note += f"; {len(shown)} of {len(rows):,} times shown"
+        note += f". {self.warning}" if self.warning else ""
         return html_table(heading, [rows[index] for index in shown], note)
 
     def msd(self) -> tuple[Estimate, ...]:

@@ -75,7 +75,8 @@ def simulate(
         The factor on a leg's rates while it stands on a site that it was the first to visit.
     start
         Leg coordinates, or ``"uniform"`` to draw each walker's configuration with equal chances.
-        By default the legs stand in a row, or in a huddle if a row is too long.
+        By default the legs stand in a row, or in a huddle if a row is too long. If they are
+        frozen or caged there, they start in the largest class of configurations that travels.
     start_on
         Whether the starting sites are ``"substrates"`` or ``"products"``.
     count_visited

@@ -67,7 +67,8 @@ def coordinate_type(spider: Spider) -> np.dtype[Any]:
 class Walkers:
     """`count` spiders. A `trail` counts visited sites, and memory needs one.
 
-    They share one `start`, or each has its own in an array such as `uniform_starts` gives.
+    They share one `start`, or each has its own in an array such as `uniform_starts` gives. With
+    `sum_blocked`, the forbidden hops are added up in `blocked`, by coordinate and walker.
     """
 
     def __init__(
@@ -80,7 +81,9 @@ class Walkers:
         trail: Trail | None = None,
         r: float = 1.0,
         on_substrates: bool = True,
+        sum_blocked: bool = False,
     ) -> None:
+        self.blocked = np.zeros((spider.dimension, count), dtype=np.int64) if sum_blocked else None
         self.spider, self.count, self.trail = spider, count, trail
         self.rate = attempt_rate(spider, r)
         self._generator, self._r = generator, r
@@ -132,6 +135,8 @@ class Walkers:
         state[:, 0] ^= np.bitwise_xor.reduce(swap, axis=1)
         leg = self._legs[:, 0]
         hopped = rules.may_land(self.spider, self._legs[:, 1:], leg, leg + hop)
+        if self.blocked is not None:
+            self.blocked += hop * (~hopped if active is None else active > hopped).view(np.int8)
         if active is not None:
             hopped &= active
         if chance is not None:
