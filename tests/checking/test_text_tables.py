@@ -1,6 +1,7 @@
 """The reader of text tables, used for something other than a simulator's output."""
 
 import gzip
+import io
 from dataclasses import replace
 from fractions import Fraction
 
@@ -10,7 +11,7 @@ from exactspider import InvalidDataError
 from exactspider.support.text_tables import rows as row_reading
 from exactspider.support.text_tables.rows import read_table
 from exactspider.support.text_tables.schema import Schema, bare_name
-from exactspider.support.text_tables.streams import opened
+from exactspider.support.text_tables.streams import Source, opened
 
 NAMES = ("from", "to", "step", "price")
 SCHEMA = Schema(
@@ -69,3 +70,18 @@ def test_exact_columns_keep_every_digit(tmp_path, mark):
     table = read(tmp_path, text * 2, replace(SCHEMA, text=NAMES[:2], exact=NAMES[2:]))
     meant = ["0.12345678901234567890123", "1/3", "2.5e-300", "-1/2", "1.5e101"]
     assert [*map(Fraction, table.text("price"))] == [*map(Fraction, meant)] * 2
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("filler", [b"\n", b"# nothing to see here\n", b" " * 5000 + b"\n"])
+@pytest.mark.parametrize("opening", [b"", b"a,b,1,2\n"])
+def test_endless_blanks_and_comments_are_refused_early(opening, filler):
+    stream = io.BytesIO(opening + filler * (60_000_000 // len(filler)))
+    with pytest.raises(InvalidDataError, match=r"no rows of numbers up to line|among blanks"):
+        read_table(Source(stream, can_rewind=False), SCHEMA)
+    assert stream.tell() < 40_000_000
+
+
+def test_a_refusal_says_which_order_was_assumed(tmp_path):
+    with pytest.raises(InvalidDataError, match=r"line 2: step is 'b'.*read as from,to,step,price"):
+        read(tmp_path, "a,b,1,2\n1,2,b,a\n")

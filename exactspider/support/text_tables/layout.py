@@ -15,6 +15,10 @@ from exactspider.support.text_tables.schema import Schema
 
 _SEPARATORS = ("\t", ";", "|", ",", None)
 _SAMPLE_LINES = 200
+# A table with thousands of columns shows its layout in fewer lines.
+_SAMPLE_CHARACTERS = 200_000
+_FEWEST_LINES = 12
+_MOST_OPENING_LINES = 200_000
 
 # The index of each row's line, and its fields.
 _Rows = list[tuple[int, list[str]]]
@@ -83,6 +87,8 @@ def _first_rows(lines: list[str], schema: Schema) -> tuple[str | None, _Rows]:
     bare = enumerate(map(without_comment, lines))
     with_digits = ((index, line) for index, line in bare if re.search("[0-9]", line))
     sample = list(islice(with_digits, _SAMPLE_LINES))
+    longest = max((len(line) for _, line in sample), default=1)
+    sample = sample[: max(_SAMPLE_CHARACTERS // longest, _FEWEST_LINES)]
     separator = _separator([line for _, line in sample])
     rows = [(index, split(line, separator)) for index, line in sample]
     return separator, [(index, fields) for index, fields in rows if _is_row(fields, schema)]
@@ -117,10 +123,10 @@ def _text_columns(
 
 def detect_layout(text: str, schema: Schema, columns: list[str] | None) -> Layout:
     """Inspect the start of a file. `columns` replaces whatever header it has."""
-    lines = text.split("\n")
+    lines = text.removesuffix("\n").split("\n", _MOST_OPENING_LINES)[:_MOST_OPENING_LINES]
     separator, rows = _first_rows(lines, schema)
     if not rows:
-        raise InvalidDataError("the file has no rows of numbers")
+        raise InvalidDataError(f"the file has no rows of numbers up to line {len(lines):,}")
     widths = [len(fields) for _, fields in rows]
     width = max(dict.fromkeys(widths), key=widths.count)
     skip, header = _heading(lines, rows, separator, width, schema)
@@ -131,7 +137,7 @@ def detect_layout(text: str, schema: Schema, columns: list[str] | None) -> Layou
     if not names:
         _refuse_unknown_header(lines[:skip], separator, width, schema)
         names = schema.default_names(width, skip + 1)
-        notes.append(f"The file has no header; its columns were read as {','.join(names)}.")
+        notes.append(schema.assumption(names))
     filled = max(max(i for i, f in enumerate(row) if f) + 1 for _, row in rows if len(row) <= width)
     if not columns and filled == len(names) + 1 and _counts_rows([row[0] for _, row in rows]):
         names = ["", *names]

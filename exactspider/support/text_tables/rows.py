@@ -21,6 +21,11 @@ from exactspider.support.text_tables.schema import Schema
 from exactspider.support.text_tables.streams import Source
 
 _BLOCK_CHARACTERS = 1 << 22
+# A table may be this long with no row in it, and that much longer for each row.
+_PADDING_LINES, _ROW_LINES = 1_000_000, 10
+_PADDING_CHARACTERS, _ROW_CHARACTERS = 2**25, 500
+# pandas pays for each column of each block, which NumPy does not.
+_MOST_PANDAS_COLUMNS = 200
 _LOOKALIKES = {"\u2212": "-", "\xa0": " ", "\u202f": " ", "\ufeff": "", "\u200b": "", "\x1a": ""}
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 _PLAIN_NUMBERS = re.compile(r"(?:[+-]?[0-9]++(?:\.[0-9]++)?+(?:[eE][+-]?[0-9]++)?+\n)*+")
@@ -29,7 +34,8 @@ _PLAIN_NUMBERS = re.compile(r"(?:[+-]?[0-9]++(?:\.[0-9]++)?+(?:[eE][+-]?[0-9]++)
 _Block = tuple[Floats, Integers]
 
 
-def _blocks(stream: TextIO) -> Iterator[str]:
+def text_blocks(stream: TextIO) -> Iterator[str]:
+    """Yield whole lines, a few million characters at a time."""
     while block := stream.read(_BLOCK_CHARACTERS):
         rest = stream.readline(_BLOCK_CHARACTERS)
         if len(rest) == _BLOCK_CHARACTERS:
@@ -40,6 +46,24 @@ def _blocks(stream: TextIO) -> Iterator[str]:
         if "\0" in block:
             raise InvalidDataError("the file holds NUL bytes: it is damaged, or not a text table")
         yield block
+
+
+class Padding:
+    """Keeps count of what is not rows, since a small compressed file can unpack to no end of it."""
+
+    def __init__(self) -> None:
+        self.lines = self.characters = 0
+
+    def count(self, block: str, rows: int, width: int) -> None:
+        """Take in a block, after which there are so many `rows` of `width` fields in all."""
+        self.lines += block.count("\n")
+        self.characters += len(block)
+        characters = _PADDING_CHARACTERS + rows * (_ROW_CHARACTERS + 50 * width)
+        if self.lines > _PADDING_LINES + _ROW_LINES * rows or self.characters > characters:
+            raise InvalidDataError(
+                f"{self.lines:,} lines hold only {rows:,} row(s) among blanks and comments; "
+                "take those out"
+            )
 
 
 class _RowReader:
@@ -56,8 +80,13 @@ class _RowReader:
         """Read whole lines, of which the first has the number `first_line`."""
         if "#" in block:
             block = COMMENT.sub("", block)
+        if block.isspace():
+            return np.empty((len(self.layout.positions), 0)), np.empty(0, dtype=np.int64)
         # Only the slow reader can tell a decimal comma from one that groups thousands.
         if "," not in self.marks or not self.only_grouped_commas:
+            with suppress(ValueError, OverflowError):
+                if self.layout.width > _MOST_PANDAS_COLUMNS:
+                    return self._read_wide(block, first_line)
             with suppress(ValueError, OverflowError):
                 return self._read_fast(block, first_line)
         return self._read_slowly(block, first_line)
@@ -65,6 +94,18 @@ class _RowReader:
     def _label(self, name: str, label: str) -> float:
         known = self.labels[name]
         return known.setdefault(label, len(known)) if label else math.nan
+
+    def _read_wide(self, block: str, first_line: int) -> _Block:
+        layout = self.layout
+        kept = {n: line for n, line in enumerate(block.split("\n"), first_line) if line.strip()}
+        if layout.text or "," in self.marks:
+            raise ValueError("text or decimal commas")
+        table = np.loadtxt(list(kept.values()), delimiter=layout.separator, comments=None, ndmin=2)
+        if table.shape[1] != layout.width or not (np.abs(table) < 1e100).all():
+            raise ValueError("odd rows")
+        if "." in block:
+            self.marks.setdefault(".", next(n for n, line in kept.items() if "." in line))
+        return table.T[list(layout.positions.values())], np.array(list(kept))
 
     def _read_fast(self, block: str, first_line: int) -> _Block:
         layout = self.layout
@@ -205,16 +246,21 @@ def _refuse_shortened_number(tail: list[str], layout: Layout, line: int) -> None
 
 def read_table(source: Source, schema: Schema, columns: list[str] | None = None) -> Columns:
     """Read a whole table, block by block. `columns` replaces whatever header it has."""
-    blocks = _blocks(source.as_text())
+    blocks = text_blocks(source.as_text())
     opening = next(blocks, "")
-    if not opening.strip():
+    if not opening.strip() and len(opening) < _BLOCK_CHARACTERS:
         raise InvalidDataError("the file is empty")
     layout = detect_layout(opening, schema, columns)
+    with schema.explaining(layout.notes):
+        return _read_rows(opening, blocks, layout, schema)
+
+
+def _read_rows(opening: str, blocks: Iterator[str], layout: Layout, schema: Schema) -> Columns:
     # A short first block keeps the line-by-line reading that settles the decimal mark brief.
     *head, rest = (opening.split("\n", layout.skip)[-1]).split("\n", 500)
     reader, line, rows, block = _RowReader(layout, schema), layout.skip + 1, 0, ""
     parts: list[list[Floats]] = [[] for _ in layout.positions]
-    lines = []
+    lines, padding = [], Padding()
     for block in filter(None, chain(["".join(f"{row}\n" for row in head), rest], blocks)):
         values, numbers = reader.read(block if block.endswith("\n") else block + "\n", line)
         for part, column in zip(parts, values, strict=True):
@@ -223,6 +269,7 @@ def read_table(source: Source, schema: Schema, columns: list[str] | None = None)
         line += block.count("\n")
         rows += len(numbers)
         schema.require_size(rows, rows * len(parts))
+        padding.count(block, rows, layout.width)
     if not rows:
         raise InvalidDataError("the file has no rows of numbers")
     all_lines, notes, doubtful = np.concatenate(lines), layout.notes, None

@@ -16,6 +16,7 @@ from exactspider.errors import InvalidDataError, StorageError
 from exactspider.support.storage import FilePath
 
 _UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
+_START_BYTES = 4096
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -29,7 +30,7 @@ class Source(io.RawIOBase):
 
     def __init__(self, stream: Any, *, can_rewind: bool) -> None:
         self.stream, self.can_rewind = stream, can_rewind
-        self.start: bytes = stream.read(64)
+        self.start: bytes = stream.read(_START_BYTES)
         self.unread = self.start
 
     def readable(self) -> bool:
@@ -41,6 +42,11 @@ class Source(io.RawIOBase):
         buffer[: len(data)] = data
         return len(data)
 
+    @property
+    def opening(self) -> str:
+        """The `start` as text."""
+        return self.start.decode(_encoding(self.start), "replace").lstrip("\ufeff")
+
     def as_text(self) -> io.TextIOWrapper:
         """Decode the bytes."""
         return io.TextIOWrapper(io.BufferedReader(self), _encoding(self.start), "backslashreplace")
@@ -50,7 +56,7 @@ def _encoding(start: bytes) -> str:
     for mark, encoding in _MARKS.items():
         if start.startswith(mark):
             return encoding
-    for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+    for encoding, high_bytes in (("utf-16-le", start[1:64:2]), ("utf-16-be", start[:64:2])):
         if 2 * high_bytes.count(0) > len(high_bytes):
             return encoding
     # Numbers and column names are ASCII, so an old code page can only affect titles and labels.
