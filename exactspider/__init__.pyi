@@ -1,5 +1,6 @@
 from . import closed_forms as closed_forms
 from .configurations.graph import configuration_graph as configuration_graph
+from .configurations.graph import configuration_network as configuration_network
 from .configurations.graph import hop_rates as hop_rates
 from .errors import AmbiguousSpanError as AmbiguousSpanError
 from .errors import ClassesDifferError as ClassesDifferError
@@ -10,6 +11,7 @@ from .errors import InvalidNetworkError as InvalidNetworkError
 from .errors import InvalidStartError as InvalidStartError
 from .errors import InvalidValueError as InvalidValueError
 from .errors import MissingExtraError as MissingExtraError
+from .errors import RoundingWarning as RoundingWarning
 from .errors import SolverStalledError as SolverStalledError
 from .errors import StorageError as StorageError
 from .errors import StorageWarning as StorageWarning
@@ -26,6 +28,7 @@ from .model.results import MotionBounds as MotionBounds
 from .model.span import Span as Span
 from .model.spider import Spider as Spider
 from .network.graph import Network as Network
+from .network.hop_arrays import HopArrays as HopArrays
 from .observables.counting import count_configurations as count_configurations
 from .observables.diffusion.lookup import diffusion as diffusion
 from .observables.diffusion.lookup import diffusion_bounds as diffusion_bounds

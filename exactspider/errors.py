@@ -59,3 +59,7 @@ class WorkerError(ExactSpiderError):
 
 class StorageWarning(UserWarning):
     """A stored table, cache entry or checkpoint was unusable; the work went on without it."""
+
+
+class RoundingWarning(UserWarning):
+    """A network's shifts cancel only up to rounding, which gives the walker a tiny motion."""

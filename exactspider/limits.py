@@ -28,6 +28,10 @@ ELIMINATION_WORK = 10**8
 ELIMINATION_BITS = 2**17
 DENSE_FALLBACK_SECONDS = 600
 
+# Networks: the rows of a file, and the bits of all rates or shifts over their common denominator.
+NETWORK_FILE_HOPS = 5_000_000
+NETWORK_BITS = 10**10
+
 # Closed forms.
 EUCLIDEAN_BIPED_SPAN = 10**8
 

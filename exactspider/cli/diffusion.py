@@ -11,11 +11,12 @@ from click.core import ParameterSource
 from exactspider.cli.common import limit_option, no_cache_option
 from exactspider.cli.forecast import forecasting
 from exactspider.cli.motion_text import echo_enclosed_class, echo_exact_class
-from exactspider.cli.toolkit import spider_options, start_option
+from exactspider.cli.toolkit import start_option, walker_line, walker_options, walker_record
 from exactspider.errors import TooLargeError
-from exactspider.model.gait import vector_text
 from exactspider.model.results import ClassBounds, ClosedClass, Diffusion, Enclosure, values_text
 from exactspider.model.spider import Spider
+from exactspider.network.graph import Network
+from exactspider.network.spelling import label_text
 from exactspider.observables.diffusion.lookup import enclosure, exact_result
 from exactspider.observables.diffusion.options import SOLVERS, OnlyDigitsError, Options
 from exactspider.support.commands import (
@@ -29,6 +30,10 @@ _KIND_NOTES = {
     "frozen": "The spider is frozen: no leg can hop.",
     "caged": "The spider is caged: its legs move, but its body cannot leave.",
 }
+_NETWORK_KIND_NOTES = {
+    "frozen": "The walker is frozen: it ends in a state that no hop leaves.",
+    "caged": "The walker is caged: it hops, but every cycle of hops returns it to the same place.",
+}
 _SOURCES = {"shipped": "from the shipped tables", "cache": "from the cache", "computed": "computed"}
 _MOST_CLASSES_SHOWN = 12
 _QUICK_DIGITS = 12
@@ -37,7 +42,7 @@ _FOR_FRACTIONS = ("solver", "no_checkpoint", "max_configurations")
 
 
 @click.command("diffusion")
-@spider_options
+@walker_options
 @start_option
 @click.option("--digits", metavar="N", help="Prove N digits, for any rates and far larger walkers.")
 @no_cache_option
@@ -53,9 +58,9 @@ _FOR_FRACTIONS = ("solver", "no_checkpoint", "max_configurations")
 @limit_option
 @json_option
 def command(
-    spider: Spider, start: str | None, digits: str | None, as_json: bool, **flags: Any
+    walker: Spider | Network, start: str | None, digits: str | None, as_json: bool, **flags: Any
 ) -> None:
-    """The exact diffusion coefficient D of a spider.
+    """The exact diffusion coefficient D of a spider or a hopping network.
 
     A long solve that is interrupted resumes when the command is run again.
 
@@ -64,8 +69,9 @@ def command(
       exactspider diffusion --legs 3 --span 2
       exactspider diffusion --legs 4 --span 'sqrt(5)' --metric euclidean
       exactspider diffusion --legs 8 --span 4 --digits 30
+      exactspider diffusion --network hops.csv --digits 12
     """
-    from exactspider.store.records import result_record, spider_record
+    from exactspider.store.records import result_record
 
     result: Diffusion | Enclosure
     with progress_bar() as progress:
@@ -78,43 +84,49 @@ def command(
             progress=progress,
         )
         if digits is None:
-            result = _fraction(spider, options, start)
+            result = _fraction(walker, options, start)
         else:
-            result = enclosure(spider, digits, options, start, with_motion=as_json)
+            result = enclosure(walker, digits, options, start, with_motion=as_json)
     if start is not None:
         result.require_common_drift()
     if as_json:
-        echo_json(spider_record(spider) | result_record(result))
+        echo_json(walker_record(walker) | result_record(result))
         return
 
     classes = result.relevant_classes if isinstance(result, Diffusion) else result.classes
-    _echo_classes(classes, result.digits if isinstance(result, Enclosure) else 0)
+    notes = _KIND_NOTES if isinstance(walker, Spider) else _NETWORK_KIND_NOTES
+    _echo_classes(classes, result.digits if isinstance(result, Enclosure) else 0, notes)
     if result.drifts_apart:
         click.echo("Their velocities differ: from a start that can end in two, there is no D.")
+    noun = "configuration" if isinstance(walker, Spider) else "state"
     if isinstance(result, Diffusion) and result.transient:
-        click.echo(f"{result.transient:,} configuration(s) are transient.")
-    rates = "rate 1 per direction; " if spider.has_plain_gait else ""
-    moment = "<R^2>" if spider.has_symmetric_gait else "variance of R"
-    click.echo(f"Spider: {spider}")
+        click.echo(f"{result.transient:,} {noun}(s) are transient.")
+    click.echo(walker_line(walker))
+    click.echo(f"Convention: {_convention(walker)} -> {2 * walker.dimension}Dt")
     click.echo(
-        f"Convention: {rates}R is the mean of the legs; {moment} -> {2 * spider.dimension}Dt"
-    )
-    click.echo(
-        f"Configurations: {result.configurations:,}; method: {result.method}, "
+        f"{noun.capitalize()}s: {result.configurations:,}; method: {result.method}, "
         f"{_SOURCES[result.source]}"
     )
 
 
-def _fraction(spider: Spider, options: Options, start: str | None) -> Diffusion:
+def _convention(walker: Spider | Network) -> str:
+    if isinstance(walker, Network):
+        return "R is the sum of the shifts, in the file's units; variance of R"
+    rates = "rate 1 per direction; " if walker.has_plain_gait else ""
+    moment = "<R^2>" if walker.has_symmetric_gait else "variance of R"
+    return f"{rates}R is the mean of the legs; {moment}"
+
+
+def _fraction(walker: Spider | Network, options: Options, start: str | None) -> Diffusion:
     """Compute the exact result, offering digits where it is slow or out of reach."""
 
     def preview() -> str:
         plain = Options(options.cache, max_configurations=options.max_configurations)
-        return values_text(enclosure(spider, _QUICK_DIGITS, plain, start).classes)
+        return values_text(enclosure(walker, _QUICK_DIGITS, plain, start).classes)
 
     try:
         watched = replace(options, progress=forecasting(options.progress, preview))
-        return exact_result(spider, watched, start)
+        return exact_result(walker, watched, start)
     except OnlyDigitsError as error:
         raise TooLargeError(f"{error}: {_command_for_digits()}") from None
 
@@ -130,18 +142,19 @@ def _command_for_digits() -> str:
     return shlex.join([*words, "--digits", str(_QUICK_DIGITS)])
 
 
-def _echo_classes(classes: Sequence[ClosedClass | ClassBounds], digits: int) -> None:
+def _echo_classes(
+    classes: Sequence[ClosedClass | ClassBounds], digits: int, notes: dict[str, str]
+) -> None:
     if len(classes) == 1 or {closed.kind for closed in classes} in ({"frozen"}, {"caged"}):
         _echo_class(classes[0], digits)
-        if classes[0].kind in _KIND_NOTES:
-            click.echo(_KIND_NOTES[classes[0].kind])
+        if classes[0].kind in notes:
+            click.echo(notes[classes[0].kind])
         if len(classes) > 1:
             click.echo(f"This holds in each of its {len(classes):,} closed classes.")
         return
     click.echo(f"{len(classes):,} closed classes, each with its own D; --start picks one.")
     for closed in classes[:_MOST_CLASSES_SHOWN]:
-        assert isinstance(closed.example, tuple)
-        example = " ".join(map(vector_text, closed.example))
+        example = label_text(closed.example)
         click.echo(f'Class of {closed.size:,}, {closed.kind}, e.g. "{example}"')
         _echo_class(closed, digits, indent="  ")
     if len(classes) > _MOST_CLASSES_SHOWN:

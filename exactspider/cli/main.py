@@ -9,6 +9,7 @@ _COMMANDS = (
     "diffusion",
     "count",
     "msd",
+    "network",
     "unbinding",
     "memory",
     "formula",

@@ -5,9 +5,10 @@ from typing import Any
 import click
 
 from exactspider.cli.common import echo_bounds, echo_exact, limit_option, proven_digits_option
-from exactspider.cli.toolkit import spider_options, start_option
+from exactspider.cli.toolkit import start_option, walker_line, walker_options, walker_record
 from exactspider.errors import InvalidValueError
 from exactspider.model.spider import Spider, chosen_start
+from exactspider.network.graph import Network
 from exactspider.support.commands import (
     echo_json,
     json_option,
@@ -19,7 +20,7 @@ from exactspider.support.rational import Rational, decimal_text
 
 
 @click.command("msd")
-@spider_options
+@walker_options
 @times_option("Times, e.g. 0.5,1,10.")
 @start_option
 @click.option("--offset", is_flag=True, help="The limit of <R^2> - 2dDt, and a in 2dDt(1 + a/t).")
@@ -27,7 +28,7 @@ from exactspider.support.rational import Rational, decimal_text
 @limit_option
 @json_option
 def command(
-    spider: Spider,
+    walker: Spider | Network,
     times: list[str],
     start: str | None,
     offset: bool,
@@ -45,10 +46,10 @@ def command(
     """
     from exactspider.observables.msd.curve import msd_curve
     from exactspider.observables.msd.offset import slope_and_offset
-    from exactspider.store.records import bounds_record, spider_record
+    from exactspider.store.records import bounds_record
 
     durations = [non_negative_number(time, "time") for time in times]
-    start = None if chosen_start(spider, start) is None else start
+    start = None if chosen_start(walker, start) is None else start
     wanted = significant_digits(digits)
     if not times and not offset:
         raise InvalidValueError("give --time, --offset or both")
@@ -57,21 +58,21 @@ def command(
     fractions: dict[str, Rational | None] = {}
     with progress_bar() as progress:
         shared = {"max_configurations": max_configurations, "progress": progress}
-        curve = msd_curve(spider, durations, start=start, digits=wanted, **shared) if times else ()
+        curve = msd_curve(walker, durations, start=start, digits=wanted, **shared) if times else ()
         if offset:
-            slope, constant = slope_and_offset(spider, **shared)
+            slope, constant = slope_and_offset(walker, **shared)
             fractions["offset"] = Rational.from_flint(constant)
             fractions["a"] = Rational.from_flint(constant / slope) if slope else None
     points = list(zip(durations, curve, strict=True))
     if as_json:
         rows = [{"time": str(time), **bounds_record(bounds, wanted)} for time, bounds in points]
         exact = {name: None if value is None else str(value) for name, value in fractions.items()}
-        echo_json({**spider_record(spider), "start": start, "msd": rows, **exact})
+        echo_json({**walker_record(walker), "start": start, "msd": rows, **exact})
         return
     for time, bounds in points:
         echo_bounds(f"<R^2>({decimal_text(time)})", bounds, wanted)
     for name, value in fractions.items():
         if value is not None:
             echo_exact(name, value)
-    click.echo(f"Spider: {spider}")
+    click.echo(walker_line(walker))
     click.echo(f"Start: {start or 'drawn uniformly from the configurations'}")

@@ -1,9 +1,13 @@
-"""The options that describe a spider, for the commands of both programs and for your own."""
+"""The options that describe a walker, for the commands of both programs and for your own."""
 
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
 from functools import wraps
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
+from click.core import ParameterSource
 
 from exactspider.model.lattice import LATTICES, METRICS
 from exactspider.model.spider import Spider
@@ -13,12 +17,17 @@ from exactspider.support.commands import Suggested
 from exactspider.support.commands import echo_json as echo_json
 from exactspider.support.commands import json_option as json_option
 from exactspider.support.commands import progress_bar as progress_bar
+from exactspider.support.wording import counted
+
+if TYPE_CHECKING:
+    from exactspider.network.graph import Network
 
 start_option = click.option(
     "--start",
     type=Suggested(["uniform"]),
     metavar="SITES",
-    help='Where the legs start, e.g. "0,0 1,0 2,0"; or uniform, for a random configuration.',
+    help='Where the legs start, e.g. "0,0 1,0 2,0"; or uniform, for a random configuration. '
+    "For a network, a state.",
 )
 metric_option = click.option(
     "--metric",
@@ -37,22 +46,54 @@ lattice_option = click.option(
 centipede_option = click.option(
     "--centipede", is_flag=True, help="On the chain, limit only neighbouring legs."
 )
-_SPIDER_OPTIONS = (
-    click.option("--legs", required=True, metavar="L", help="Number of legs."),
+_SPIDER_NAMES = ("legs", "span", "metric", "lattice", "gait", "no_passing", "centipede")
+_NETWORK_OPTIONS = (
     click.option(
-        "--span", required=True, metavar="S", help="Most distance between legs: 2, 5/2, 'sqrt(5)'."
+        "--network",
+        type=click.Path(dir_okay=False, allow_dash=True),
+        metavar="FILE",
+        help="Any walker in place of a spider: a table with the columns source,target,dx,dy,rate.",
     ),
-    metric_option,
-    lattice_option,
     click.option(
-        "--gait",
-        metavar="HOPS",
-        help='Hop vectors and rates, e.g. "1,0:2 -1,0:1 0,1:1/2 0,-1:1/2". '
-        "Default: rate 1 to each neighbour.",
+        "--rounding",
+        type=Suggested(["warn", "remove", "keep"]),
+        metavar="HOW",
+        help="Where a network's shifts cancel only up to rounding: warn (default), remove or keep.",
     ),
-    click.option("--no-passing", is_flag=True, help="On the chain, no leg jumps over another."),
-    centipede_option,
 )
+
+
+def _describing_spiders(required: bool) -> tuple[Callable[[Command], Command], ...]:
+    return (
+        click.option("--legs", required=required, metavar="L", help="Number of legs."),
+        click.option(
+            "--span",
+            required=required,
+            metavar="S",
+            help="Most distance between legs: 2, 5/2, 'sqrt(5)'.",
+        ),
+        metric_option,
+        lattice_option,
+        click.option(
+            "--gait",
+            metavar="HOPS",
+            help='Hop vectors and rates, e.g. "1,0:2 -1,0:1 0,1:1/2 0,-1:1/2". '
+            "Default: rate 1 to each neighbour.",
+        ),
+        click.option("--no-passing", is_flag=True, help="On the chain, no leg jumps over another."),
+        centipede_option,
+    )
+
+
+def _decorated(command: Command, options: Sequence[Callable[[Command], Command]]) -> Command:
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+def _take_spider(options: dict[str, Any]) -> Spider:
+    *shape, gait, no_passing, centipede = map(options.pop, _SPIDER_NAMES)
+    return Spider(*shape, gait=gait, passing=not no_passing, centipede=centipede)
 
 
 def spider_options(command: Command) -> Command:
@@ -60,15 +101,59 @@ def spider_options(command: Command) -> Command:
 
     @wraps(command)
     def with_spider(**options: Any) -> Any:
-        spider = Spider(
-            *(options.pop(name) for name in ("legs", "span", "metric", "lattice")),
-            gait=options.pop("gait"),
-            passing=not options.pop("no_passing"),
-            centipede=options.pop("centipede"),
-        )
+        spider = _take_spider(options)
         return command(spider=spider, **options)
 
-    decorated: Command = with_spider
-    for option in reversed(_SPIDER_OPTIONS):
-        decorated = option(decorated)
-    return decorated
+    return _decorated(with_spider, _describing_spiders(required=True))
+
+
+def walker_options(command: Command) -> Command:
+    """Like `spider_options`, with ``--network FILE`` too; pass either walker as `walker`."""
+
+    @wraps(command)
+    def with_walker(network: str | None, rounding: Any, **options: Any) -> Any:
+        if network is not None:
+            walker: Spider | Network = _take_network(network, rounding or "warn", options)
+        elif rounding is not None:
+            raise click.UsageError("--rounding needs --network.")
+        elif missing := [name for name in ("legs", "span") if options[name] is None]:
+            raise click.UsageError(f"Missing option '--{missing[0]}' (or give --network FILE).")
+        else:
+            walker = _take_spider(options)
+        return command(walker=walker, **options)
+
+    return _decorated(with_walker, _describing_spiders(required=False) + _NETWORK_OPTIONS)
+
+
+def _take_network(path: str, rounding: Any, options: dict[str, Any]) -> Network:
+    from exactspider.network.graph import Network
+
+    for name in _SPIDER_NAMES:
+        del options[name]
+        if click.get_current_context().get_parameter_source(name) is ParameterSource.COMMANDLINE:
+            flag = name.replace("_", "-")
+            raise click.UsageError(f"--{flag} describes a spider; leave it out with --network.")
+    network = Network.from_file(path, rounding=rounding)
+    for note in network.notes:
+        click.echo(f"Note: {note}", err=True)
+    return network
+
+
+def walker_record(walker: Spider | Network) -> dict[str, Any]:
+    """Describe, for JSON, the walker that `walker_options` passed."""
+    from exactspider.store.records import spider_record
+
+    if isinstance(walker, Spider):
+        return spider_record(walker)
+    path = click.get_current_context().params["network"]
+    sizes = {"states": len(walker), "hops": len(walker.targets), "dimension": walker.dimension}
+    return {"network": path, **sizes}
+
+
+def walker_line(walker: Spider | Network) -> str:
+    """Describe, for people, the walker that `walker_options` passed."""
+    if isinstance(walker, Spider):
+        return f"Spider: {walker}"
+    record = walker_record(walker)
+    sizes = (counted(record[noun + "s"], noun) for noun in ("state", "hop"))
+    return f"Network: {record['network']}, {' and '.join(sizes)} in {walker.dimension}D"

@@ -46,13 +46,42 @@ def network_of(walker: Spider | Network, limit: int, progress: Progress = silent
     )
 
 
-def _small_network(spider: Spider, max_configurations: WholeNumber | None) -> Network:
+def configuration_network(
+    spider: Spider, *, max_configurations: WholeNumber | None = None
+) -> Network:
+    """Return a spider as a `Network`, which can be saved or turned into arrays.
+
+    Parameters
+    ----------
+    spider
+        The spider.
+    max_configurations
+        Replaces the default limit on the number of configurations.
+
+    Returns
+    -------
+    Network
+        Its states are the configurations, and its shifts those of the centre, in lattice
+        coordinates.
+
+    Raises
+    ------
+    ImpossibleSpiderError
+        If the legs do not fit within the span.
+    TooLargeError
+        If there are more configurations than the limit.
+
+    Examples
+    --------
+    >>> configuration_network(Spider(legs=2, span=1))
+    <Network of 4 states and 16 hops>
+    """
     limit = chosen_limit(max_configurations, limits.GRAPH_CONFIGURATIONS)
     return network_of(require_spider(spider), limit)
 
 
 def configuration_graph(
-    spider: Spider, *, max_configurations: WholeNumber | None = None
+    spider: Spider, *, as_text: bool = False, max_configurations: WholeNumber | None = None
 ) -> networkx.MultiDiGraph[Any]:
     """Return the graph of a spider's configurations, with one edge for each legal hop.
 
@@ -60,6 +89,8 @@ def configuration_graph(
     ----------
     spider
         The spider.
+    as_text
+        Whether labels and numbers become text, which networkx can save as GraphML or JSON.
     max_configurations
         Replaces the default limit on the number of configurations.
 
@@ -81,7 +112,8 @@ def configuration_graph(
     >>> print(configuration_graph(Spider(legs=2, span=1)))
     MultiDiGraph with 4 nodes and 16 edges
     """
-    return _small_network(spider, max_configurations).to_networkx()
+    network = configuration_network(spider, max_configurations=max_configurations)
+    return network.to_networkx(as_text=as_text)
 
 
 def hop_rates(
@@ -117,7 +149,7 @@ def hop_rates(
     >>> print(hop_rates(Spider(legs=2, span=2, metric="euclidean"))[(0, 0), (2, 0)])
     2
     """
-    network = _small_network(spider, max_configurations)
+    network = configuration_network(spider, max_configurations=max_configurations)
     rates = exact_integers(network.hop_kinds.rates, len(network.targets) + 1)
     totals = group_sums(rates[network.kinds], network.offsets).tolist()
     return {

@@ -1,6 +1,9 @@
 """States joined by hops with rates and shifts. Knows nothing of legs.
 
 `graph` defines the `Network`, whose `states` have labels and perhaps symmetries. A user's hops come
-in and go out as a `hop_list`, which `exchange` converts for networkx. `classes` finds the closed
-classes, `symmetry` their orbits, and `reduction` writes one class as a system for the solvers.
+in and go out as a `hop_list`, converted by `hop_arrays`, `hop_file` and, for networkx, `exchange`.
+`spelling` writes them as text, and `rounding` finds shifts that cancel only nearly.
+
+`classes` finds the closed classes, `symmetry` their orbits, and `reduction` writes one class as a
+system for the solvers.
 """

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -12,14 +13,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from exactspider.network.hop_list import Gram, Hop, HopList, Shift
+from exactspider.errors import InvalidDataError, RoundingWarning
+from exactspider.network.hop_arrays import HopArrays, number_array, read_arrays
+from exactspider.network.hop_list import Gram, HopList, Move, is_hop, reverse
+from exactspider.network.rounding import ADVICE, CHOICES, Rounding, without_rounding
 from exactspider.network.states import ClassStates, LabelledStates, States
 from exactspider.support.arrays import Integers, running_offsets
-from exactspider.support.inputs import Vector
-from exactspider.support.rational import Rational
+from exactspider.support.inputs import Number, Vector, one_of
+from exactspider.support.storage import FilePath
 
 if TYPE_CHECKING:
     import networkx
+    from numpy.typing import ArrayLike
+
+    _Rows = ArrayLike | Iterable[Iterable[Number] | Number]
 
 
 def _common_unit(values: Sequence[Fraction]) -> Fraction:
@@ -49,13 +56,26 @@ class HopKinds:
             shift_unit,
         )
 
+    @classmethod
+    def from_multiples(
+        cls, pairs: Sequence[tuple[int, Vector]], rate_unit: Fraction, shift_unit: Fraction
+    ) -> HopKinds:
+        """Move the common factors of whole rates and shifts into their units."""
+        rates, shifts = [rate for rate, _ in pairs], [shift for _, shift in pairs]
+        pace, step = math.gcd(*rates) or 1, math.gcd(*set().union(*shifts)) or 1
+        if step > 1:
+            shifts = [tuple([x // step for x in shift]) for shift in shifts]
+        whole_rates = tuple(rate // pace for rate in rates)
+        return cls(whole_rates, tuple(shifts), rate_unit * pace, shift_unit * step)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Network:
     """States joined by hops, each with a rate and a shift of the walker's position.
 
-    Make one with `Network.from_networkx`. Its fields are internal: the hops out of state ``i``
-    are those numbered ``offsets[i]`` up to ``offsets[i + 1]``.
+    Make one with `from_arrays`, `from_file`, `from_networkx` or `configuration_network`. `notes`
+    says what was assumed in reading a file. The other fields are internal: the hops out of state
+    ``i`` are those numbered ``offsets[i]`` up to ``offsets[i + 1]``.
     """
 
     states: States
@@ -66,17 +86,118 @@ class Network:
     gram: Gram
     # Whether each hop is matched by its reverse at the same rate.
     symmetric: bool
+    notes: tuple[str, ...] = ()
+    # The rounding that was found in the shifts and left there, in words.
+    rounding: str = ""
 
     @classmethod
-    def from_networkx(cls, graph: networkx.DiGraph[Any]) -> Network:
+    def from_arrays(
+        cls,
+        sources: ArrayLike | Iterable[Hashable],
+        targets: ArrayLike | Iterable[Hashable],
+        rates: ArrayLike | Iterable[Number],
+        shifts: _Rows,
+        *,
+        labels: Iterable[Hashable] | None = None,
+        gram: _Rows | None = None,
+        rounding: Rounding = "warn",
+    ) -> Network:
+        """Build a network from arrays or lists with one entry for each hop.
+
+        Parameters
+        ----------
+        sources, targets
+            The state that each hop leaves and the one it enters, as any hashable labels.
+        rates
+            The rate of each hop. Here and in `shifts`, a float means the decimal it prints as.
+        shifts
+            One row of coordinates for each hop, or one number for each in one dimension.
+        labels
+            All the states. If given, `sources` and `targets` are positions in this list.
+        gram
+            The dot products of the basis vectors, if the shifts are not Cartesian.
+        rounding
+            What to do where a hop undoes its reverse, or all cycles close, only up to rounding:
+            "warn" of it, "remove" it, or "keep" the shifts without a warning.
+
+        Returns
+        -------
+        Network
+            The walker, which `diffusion` and `msd` take in place of a spider.
+
+        Raises
+        ------
+        InvalidNetworkError
+            If the arrays are empty, differ in length or have a malformed entry.
+
+        Examples
+        --------
+        >>> import exactspider
+        >>> chain = Network.from_arrays([0, 0], [0, 0], rates=[0.1, 0.1], shifts=[1, -1])
+        >>> print(exactspider.diffusion(chain).value)
+        1/10
+        """
+        return assemble(read_arrays(sources, targets, rates, shifts, labels, gram), rounding)
+
+    @classmethod
+    def from_file(
+        cls, path: FilePath, *, gram: _Rows | None = None, rounding: Rounding = "warn"
+    ) -> Network:
+        """Read a hop list: a text table with the columns source, target, dx, dy and rate.
+
+        Parameters
+        ----------
+        path
+            The file, which may be compressed; ``-`` is standard input. Without dy it has one
+            dimension, and with dz three. docs/networks.md lists the forms that are read.
+        gram
+            The dot products of the basis vectors. It replaces the file's ``# gram:`` line.
+        rounding
+            As in `from_arrays`.
+
+        Returns
+        -------
+        Network
+            The walker. Its states are integers if all the labels are, and otherwise text.
+
+        Raises
+        ------
+        InvalidDataError
+            If the file is not a hop list. The message names the line.
+        StorageError
+            If the file cannot be opened.
+        TooLargeError
+            If it has more hops than the limit.
+
+        Examples
+        --------
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "hops.csv")
+        ...     _ = path.write_text("source,target,dx,rate\\nA,B,0.5,2\\nB,A,0.5,1/3\\n")
+        ...     Network.from_file(path)
+        <Network of 2 states and 2 hops>
+        """
+        from exactspider.network.hop_file import read_file
+
+        try:
+            listed, notes = read_file(path, gram)
+        except InvalidDataError as error:
+            raise InvalidDataError(f"{path}: {error}") from None
+        return replace(assemble(listed, rounding), notes=tuple(notes))
+
+    @classmethod
+    def from_networkx(cls, graph: networkx.DiGraph[Any], *, rounding: Rounding = "warn") -> Network:
         """Read a `MultiDiGraph` or `DiGraph` whose edges have a `rate` and a `shift`.
 
         Parameters
         ----------
         graph
-            Nodes may be any hashable labels. A shift is a sequence of rationals, or one rational
-            in one dimension. The basis is orthonormal unless ``graph.graph["gram"]`` gives the dot
+            Nodes may be any hashable labels. A shift is a sequence of numbers, or one number in
+            one dimension. The basis is orthonormal unless ``graph.graph["gram"]`` gives the dot
             products of its vectors.
+        rounding
+            As in `from_arrays`.
 
         Returns
         -------
@@ -97,10 +218,77 @@ class Network:
         """
         from exactspider.network.exchange import read_networkx
 
-        return assemble(read_networkx(graph))
+        return assemble(read_networkx(graph), rounding)
 
-    def to_networkx(self) -> networkx.MultiDiGraph[Any]:
+    def to_arrays(self, *, exact: bool = False) -> HopArrays:
+        """Return the hops as arrays, which ``from_arrays(**arrays._asdict())`` reads back.
+
+        Parameters
+        ----------
+        exact
+            Whether the rates, shifts and gram matrix hold fractions in place of floats.
+
+        Returns
+        -------
+        HopArrays
+            The sources, targets, rates and shifts, with the states' labels and the gram matrix.
+
+        Raises
+        ------
+        InvalidNetworkError
+            If a number is too large for a float.
+
+        Examples
+        --------
+        >>> hops = Network.from_arrays("a b".split(), "b a".split(), [2, "1/4"], [1, 0]).to_arrays()
+        >>> hops.labels, hops.targets.tolist(), hops.rates.tolist(), hops.shifts.tolist()
+        (('a', 'b'), [1, 0], [2.0, 0.25], [[1.0], [0.0]])
+        """
+        kinds = self.hop_kinds
+        shifts = number_array(kinds.shifts, kinds.shift_unit, exact).reshape(-1, self.dimension)
+        return HopArrays(
+            hop_sources(self),
+            self.targets.astype(np.int64),
+            number_array(kinds.rates, kinds.rate_unit, exact)[self.kinds],
+            shifts[self.kinds],
+            tuple(map(self.states.label, range(len(self)))),
+            number_array(self.gram, Fraction(1), exact),
+        )
+
+    def to_file(self, path: FilePath) -> None:
+        """Write a hop list that `from_file` reads back, with every number exact.
+
+        Parameters
+        ----------
+        path
+            The file. A name that ends in ``.gz`` is compressed, and ``-`` is standard output.
+
+        Raises
+        ------
+        StorageError
+            If the file cannot be written.
+        UnsupportedError
+            If the network has more than three dimensions.
+
+        Examples
+        --------
+        >>> Network.from_arrays([1, 2], [2, 1], [0.1, "1/3"], [1, 0]).to_file("-")
+        # exactspider hop list, format 1
+        source,target,dx,rate
+        1,2,1,0.1
+        2,1,0,1/3
+        """
+        from exactspider.network.hop_file import write_file
+
+        write_file(list_of_hops(self), path)
+
+    def to_networkx(self, *, as_text: bool = False) -> networkx.MultiDiGraph[Any]:
         """Return a `MultiDiGraph` that `from_networkx` reads back.
+
+        Parameters
+        ----------
+        as_text
+            Whether labels and numbers become text, which networkx can save as GraphML or JSON.
 
         Returns
         -------
@@ -110,13 +298,12 @@ class Network:
         Examples
         --------
         >>> import exactspider
-        >>> graph = exactspider.configuration_graph(exactspider.Spider(legs=2, span=1))
-        >>> print(Network.from_networkx(graph).to_networkx())
+        >>> print(exactspider.configuration_network(exactspider.Spider(2, 1)).to_networkx())
         MultiDiGraph with 4 nodes and 16 edges
         """
         from exactspider.network.exchange import write_networkx
 
-        return write_networkx(list_of_hops(self))
+        return write_networkx(list_of_hops(self), as_text)
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
@@ -134,46 +321,38 @@ class Network:
         return np.diff(self.offsets)
 
 
-def assemble(listed: HopList) -> Network:
-    """Build a network, adding up the rates of hops that are the same."""
-    totals: dict[tuple[int, int, Shift], Fraction] = defaultdict(Fraction)
-    for source, target, shift, rate in listed.hops:
-        totals[source, target, shift] += rate
-    # A hop at rate 0, or one that changes nothing, is no hop.
-    hops = {
-        (source, target, shift): rate
-        for (source, target, shift), rate in sorted(totals.items())
-        if rate and (source != target or any(shift))
-    }
-    kinds: dict[tuple[Fraction, Shift], int] = {}
-    numbers = [kinds.setdefault((rate, hop[2]), len(kinds)) for hop, rate in hops.items()]
-    sources, targets = np.array([hop[:2] for hop in hops], dtype=np.int64).reshape(-1, 2).T
+def assemble(listed: HopList, rounding: Rounding) -> Network:
+    """Build a network from a user's hops."""
+    finding = ""
+    if one_of(rounding, "rounding", CHOICES) == "remove":
+        listed, _ = without_rounding(listed)
+    elif rounding == "warn" and (finding := without_rounding(listed)[1]):
+        warnings.warn(f"{finding} {ADVICE}", RoundingWarning, stacklevel=3)
+    hops = sorted(hop for hop in listed.rates.items() if is_hop(*hop))
+    kinds: dict[tuple[int, Vector], int] = {}
+    numbers = [kinds.setdefault((rate, move[2]), len(kinds)) for move, rate in hops]
+    sources, targets = np.array([move[:2] for move, _ in hops], dtype=np.int64).reshape(-1, 2).T
     return Network(
         LabelledStates(listed.labels),
         running_offsets(np.bincount(sources, minlength=len(listed.labels))),
         targets,
         np.array(numbers, dtype=np.int64),
-        HopKinds.from_pairs(list(kinds)),
+        HopKinds.from_multiples(list(kinds), listed.rate_unit, listed.shift_unit),
         listed.gram,
-        symmetric=all(
-            hops.get((target, source, tuple(-x for x in shift))) == rate
-            for (source, target, shift), rate in hops.items()
-        ),
+        symmetric=all(listed.rates.get(reverse(move)) == rate for move, rate in hops),
+        rounding=finding,
     )
 
 
 def list_of_hops(network: Network) -> HopList:
     """Undo `assemble`."""
     kinds = network.hop_kinds
-    rates = [Rational(rate * kinds.rate_unit) for rate in kinds.rates]
-    shifts = [tuple(Rational(x * kinds.shift_unit) for x in shift) for shift in kinds.shifts]
+    rates: dict[Move, int] = defaultdict(int)
     columns = hop_sources(network).tolist(), network.targets.tolist(), network.kinds.tolist()
-    hops = [
-        Hop(source, target, shifts[kind], rates[kind])
-        for source, target, kind in zip(*columns, strict=True)
-    ]
+    for source, target, kind in zip(*columns, strict=True):
+        rates[source, target, kinds.shifts[kind]] += kinds.rates[kind]
     labels = [network.states.label(state) for state in range(len(network))]
-    return HopList(labels, hops, network.gram)
+    return HopList(labels, dict(rates), kinds.rate_unit, kinds.shift_unit, network.gram)
 
 
 def degrees(network: Network) -> Integers:

@@ -45,6 +45,10 @@ class LabelledStates:
         try:
             return self._numbers[start]
         except (KeyError, TypeError):
+            # A command line gives 7 as text, and a file may have given "7" among words.
+            spelled = [n for n, label in enumerate(self._labels) if str(label) == str(start)]
+            if isinstance(start, int | str) and len(spelled) == 1:
+                return spelled[0]
             raise InvalidStartError(f"the network has no state {quoted(start)}") from None
 
     def image(self, matrix: Matrix, states: Integers) -> Integers:

@@ -9,6 +9,7 @@ from exactspider.model.spider import Spider
 from exactspider.network.classes import closed_classes
 from exactspider.network.graph import Network, restrict
 from exactspider.network.reduction import component_along, trace_terms
+from exactspider.network.rounding import ADVICE
 from exactspider.observables.diffusion.options import Options
 from exactspider.solvers.exact import ExactSolver
 from exactspider.support.inputs import WholeNumber
@@ -107,7 +108,15 @@ def slope_and_offset(
     options = Options(max_configurations=max_configurations)
     network = network_of(walker, options.limit(limits.OFFSET_CONFIGURATIONS), progress)
     if not network.symmetric:
-        raise UnsupportedError("the offset of <R²> from 2dDt needs symmetric rates")
+        if network.rounding:
+            raise UnsupportedError(
+                "the offset of <R²> from 2dDt needs each hop to be undone exactly by its reverse. "
+                f"{network.rounding} {ADVICE}"
+            )
+        raise UnsupportedError(
+            "the offset of <R²> from 2dDt needs symmetric rates: each hop must have a reverse "
+            "with the same rate and the opposite shift"
+        )
     solver = ExactSolver(dense_limit=options.dense_limit, progress=progress)
     slopes, offset = [], fmpq(0)
     for states in closed_classes(network):
