@@ -1,6 +1,7 @@
-"""The paper's closed forms, as exact functions and as SymPy expressions.
+"""Closed forms, as exact functions and as SymPy expressions.
 
-All are for the plain gait on the square lattice unless they name the chain.
+All are for the plain gait. Those in `NAMES` are the paper's, for the square lattice unless they
+name the chain.
 """
 
 from __future__ import annotations
@@ -11,7 +12,7 @@ from typing import TYPE_CHECKING
 from exactspider import limits
 from exactspider.configurations.sizes import count_at_least
 from exactspider.errors import ImpossibleSpiderError, InvalidValueError, TooLargeError
-from exactspider.model.lattice import EUCLIDEAN
+from exactspider.model.lattice import EUCLIDEAN, MANHATTAN, VON_NEUMANN
 from exactspider.model.span import SpanLike
 from exactspider.model.spider import Spider
 from exactspider.support.inputs import (
@@ -37,10 +38,13 @@ __all__ = [
     "expression",
     "free_legs",
     "large_rate_unbinding_time",
+    "large_span_amplitude",
     "von_neumann_biped",
 ]
 
-NAMES = tuple(name for name in __all__ if name not in ("NAMES", "expression"))
+NAMES = tuple(
+    name for name in __all__ if name not in ("NAMES", "expression", "large_span_amplitude")
+)
 
 _BATCH_COLUMNS = 2**16
 
@@ -215,6 +219,57 @@ def free_legs(legs: WholeNumber) -> Rational:
     1/4
     """
     return Rational(1, whole_number(legs, "legs", 1))
+
+
+def large_span_amplitude(
+    legs: WholeNumber, *, metric: str | None = None, lattice: str = "square"
+) -> sympy.Expr:
+    """Return the amplitude A in D₁/L - D ≈ A/S at large span S, where D₁ is the D of one leg.
+
+    On the chain A = 1 - 1/L. In d ≥ 2 dimensions A = c·D₁·(L - 1)/L², where c is 1 for the von
+    Neumann metric, d for the Manhattan metric, and 4/π or 3/2 for the Euclidean metric on the
+    plane or in space. For three or more legs off the chain it is proven that the amplitude is at
+    least this. Equality rests on an estimate of the remainder, which `large_span` confirms.
+
+    Parameters
+    ----------
+    legs
+        The number of legs L.
+    metric, lattice
+        As in `Spider`.
+
+    Returns
+    -------
+    sympy.Expr
+        A rational number, or a rational multiple of 1/π.
+
+    Raises
+    ------
+    InvalidValueError
+        If an argument is malformed or out of range.
+
+    References
+    ----------
+    T. Antal and P. L. Krapivsky, Molecular Spiders on the Plane, arXiv:1204.6429, Eq. 21,
+    conjectures the law without its amplitude.
+
+    Examples
+    --------
+    >>> large_span_amplitude(4)
+    3/16
+    >>> large_span_amplitude(3, metric="euclidean")
+    8/(9*pi)
+    """
+    import sympy
+
+    spider = Spider(legs, 1, metric, lattice)
+    count, dimension = spider.legs, spider.dimension
+    if dimension == 1:
+        return sympy.Rational(count - 1, count)
+    euclidean = 4 / sympy.pi if dimension == 2 else sympy.Rational(3, 2)
+    shape = {VON_NEUMANN: 1, MANHATTAN: dimension, EUCLIDEAN: euclidean}[spider.metric]
+    one_leg = sympy.Rational(len(spider.gait), 2 * dimension)
+    return shape * one_leg * sympy.Rational(count - 1, count**2)
 
 
 def chain(legs: WholeNumber, span: SpanLike) -> Rational:

@@ -27,7 +27,7 @@ _SHOWN_DIGITS = 7
 def command(
     legs: str, span: str, plot: str | None, jobs: str, no_cache: bool, as_json: bool, **options: Any
 ) -> None:
-    """Proven values of S(1/L - D), and an estimate of their limit.
+    """Proven values of S(1/L - D), and their limit at large span.
 
     \b
     Example:
@@ -61,6 +61,9 @@ def command(
                     for row in each.rows
                 ],
                 "too_large": [*map(str, each.too_large)],
+                "amplitude": str(each.amplitude),
+                "amplitude_value": float(each.amplitude),
+                "amplitude_is_proven": each.amplitude_is_proven,
                 "amplitude_estimate": each.amplitude_estimate,
                 "amplitude_error": each.amplitude_error,
             }
@@ -75,7 +78,10 @@ def command(
             )
         if each.too_large:
             click.echo(f"{len(each.too_large)} span(s) from {each.too_large[0]} on are too large.")
-        click.echo(f"Limit at large S: {each.amplitude_text} (an estimate, not proven)")
+        standing = "proven" if each.amplitude_is_proven else "proven as a lower bound only"
+        closed_form = f"{each.amplitude} = {float(each.amplitude):.{_SHOWN_DIGITS}g}"
+        click.echo(f"Limit at large S: {closed_form} (closed form, {standing})")
+        click.echo(f"Extrapolated:     {each.amplitude_text} (an estimate, not proven)")
     if as_json:
         echo_json(records)
     if plot is not None:

@@ -1,4 +1,4 @@
-"""The paper's conjecture that 1/L - D falls as A/S: proven values, and an estimate of A."""
+"""The paper's conjecture that 1/L - D falls as A/S: proven values, and their limit A."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
+from exactspider.closed_forms import large_span_amplitude
 from exactspider.errors import InvalidValueError, TooLargeError
 from exactspider.model.bounds import Bounds
 from exactspider.model.ranges import Values
@@ -21,10 +22,13 @@ from exactspider.support.progress import Progress, silent
 from exactspider.support.rational import Rational
 from exactspider.support.storage import FilePath
 from exactspider.tables.cells import Cell
+from exactspider.tables.extrapolation import extrapolate
 from exactspider.tables.sweep import table
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
+
+    import sympy
 
 DIGITS = 12
 FEWEST_SPANS = 6
@@ -49,6 +53,7 @@ class SpanRow:
 class LargeSpan:
     """Proven `rows`, and their extrapolation to infinite span, which is only an estimate.
 
+    `amplitude` is the closed form of the limit, which the extrapolation does not use.
     `too_large` lists the spans that were past the size limit.
     """
 
@@ -64,8 +69,19 @@ class LargeSpan:
 
     def _repr_html_(self) -> str:
         rows = [(row.span, row.value.brief, row.scaled.brief) for row in self.rows]
-        note = f"{self.legs} legs. Estimate of the limit: {self.amplitude_text}"
+        note = f"{self.legs} legs. Limit: {self.amplitude}; extrapolated: {self.amplitude_text}"
         return html_table(("S", "D", "S (D₁/L − D)"), rows, note)
+
+    @property
+    def amplitude(self) -> sympy.Expr:
+        """The limit, from `closed_forms.large_span_amplitude`."""
+        spider = self.rows[0].spider
+        return large_span_amplitude(self.legs, metric=spider.metric, lattice=spider.lattice)
+
+    @property
+    def amplitude_is_proven(self) -> bool:
+        """Whether `amplitude` is proven to be the limit. Otherwise it is a proven lower bound."""
+        return self.legs == 2 or self.rows[0].spider.dimension == 1
 
     @property
     def amplitude_text(self) -> str:
@@ -128,7 +144,7 @@ def large_span(
     Returns
     -------
     LargeSpan
-        The proven values, and the estimate with its error.
+        The proven values, the estimate with its error, and the closed form of the limit.
 
     Raises
     ------
@@ -166,7 +182,8 @@ def large_span(
         if too_large:
             raise TooLargeError(f"{need}; at span {too_large[0].spider.span} {too_large[0].note}")
         raise InvalidValueError(need)
-    estimate, error = _extrapolate(rows)
+    spiders, scaled = [row.spider for row in rows], [float(row.scaled) for row in rows]
+    estimate, error = extrapolate(spiders, scaled)
     return LargeSpan(count, rows, estimate, error, tuple(cell.spider.span for cell in too_large))
 
 
@@ -183,27 +200,8 @@ def _row(cell: Cell) -> SpanRow:
     return SpanRow(spider, value, Bounds(Rational(min(products)), Rational(max(products))))
 
 
-def _extrapolate(rows: tuple[SpanRow, ...]) -> tuple[float, float]:
-    """Fit a quadratic in 1/S to the upper half of the spans.
-
-    The error is twice the largest change with another degree or window. It is a judgement of
-    convergence, not a bound.
-    """
-    from numpy.polynomial import Polynomial
-
-    def intercept(degree: int, from_share: float) -> float:
-        within = sum(float(row.span) >= from_share * float(rows[-1].span) for row in rows)
-        used = rows[-max(within, degree + 2) :]
-        points = [1 / float(row.span) for row in used], [float(r.scaled.midpoint) for r in used]
-        return float(Polynomial.fit(*points, degree)(0))
-
-    estimate = intercept(2, 1 / 2)
-    others = intercept(1, 2 / 3), intercept(2, 1 / 3), intercept(3, 1 / 3)
-    return estimate, max(2 * max(abs(other - estimate) for other in others), 1e-9)
-
-
 def plot_large_spans(series: Sequence[LargeSpan], path: FilePath) -> None:
-    """Draw S·(1/L - D) against 1/S, with each extrapolated amplitude at 1/S = 0."""
+    """Draw S·(1/L - D) against 1/S, with each limit and its estimate at 1/S = 0."""
     with picture(path, series[0].rows[0].spider.setting) as axes:
         for each in series:
             inverse = [1 / float(row.span) for row in each.rows]
@@ -221,4 +219,6 @@ def plot_large_spans(series: Sequence[LargeSpan], path: FilePath) -> None:
                 color=line.get_color(),
                 label=f"estimate {each.amplitude_text}",
             )
-        axes.set(xlabel="1/S", ylabel="S (1/L − D)")
+            label = f"closed form {each.amplitude}".replace("*pi", "π").replace("pi", "π")
+            axes.plot(0, float(each.amplitude), "<", color=line.get_color(), label=label)
+        axes.set(xlabel="1/S", ylabel="S (D₁/L − D)")

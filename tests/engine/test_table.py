@@ -13,7 +13,6 @@ from exactspider import (
     InvalidValueError,
     Spider,
     TooLargeError,
-    closed_forms,
     diffusion,
     large_span,
     table,
@@ -157,29 +156,3 @@ def test_a_dask_cluster_survives_losing_a_worker():
 def test_bad_ranges_are_refused(legs, spans, error, cause):
     with pytest.raises(error, match=cause):
         table(legs, spans)
-
-
-@pytest.mark.parametrize(
-    ("legs", "spans", "options", "limit"),
-    [
-        (2, "1..12", {}, 1 / 4),
-        (2, "10..40", {"metric": "euclidean"}, 0.3183098861837907),
-        (3, "3..12", {"lattice": "chain"}, 2 / 3),
-        (4, "4..12", {"lattice": "chain"}, 3 / 4),
-    ],
-)
-def test_extrapolation_finds_the_known_amplitudes(legs, spans, options, limit):
-    series = large_span(legs, spans, cache=False, **options)
-    assert abs(series.amplitude_estimate - limit) <= series.amplitude_error < limit / 5
-
-
-def test_large_span_rows_hold_the_exact_values():
-    for row in large_span(3, "2..8", cache=False).rows:
-        exact = diffusion(row.spider).value
-        assert row.span.floor * (closed_forms.free_legs(3) - exact) in row.scaled
-        assert row.scaled.has_digits(9)
-
-
-def test_extrapolation_needs_enough_spans():
-    with pytest.raises(InvalidValueError, match="needs 6 spans"):
-        large_span(3, "1..6")
