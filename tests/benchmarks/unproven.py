@@ -34,7 +34,8 @@ def iterative(matrix):
 
 
 def direct(matrix):
-    factors = splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", options={"SymmetricMode": True})
+    settings = {"diag_pivot_thresh": 0, "options": {"SymmetricMode": True}}
+    factors = splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", **settings)
     return lambda right_side, transposed: factors.solve(right_side, "T" if transposed else "N")
 
 

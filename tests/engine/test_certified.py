@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from flint import fmpq, fmpq_mat
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exactspider import Bounds, InvalidValueError, Rational, SolverStalledError, Spider
@@ -145,7 +145,8 @@ def test_too_stiff_a_chain_is_refused(monkeypatch):
         enclose_absorbing(chain_of(2, hops), np.ones(2, int), [np.ones(2, int)], 5)
 
 
-@given(seeds, st.integers(0, 70), st.integers(0, 200), st.booleans())
+@settings(max_examples=150)
+@given(seeds, st.integers(0, 220), st.integers(0, 200), st.booleans())
 def test_products_are_exact(seed, matrix_bits, vector_bits, transposed):
     draw = random.Random(seed)
 

@@ -14,7 +14,6 @@ import numpy as np
 
 from exactspider.model.bounds import Bounds
 from exactspider.model.results import MotionBounds
-from exactspider.network.classes import moving_axes
 from exactspider.network.graph import Network
 from exactspider.observables.diffusion.widths import motion_lacks
 from exactspider.solvers.certified.chain import Chain
@@ -25,16 +24,24 @@ from exactspider.solvers.certified.refinement import InnerSolver, bits_for
 from exactspider.support.arrays import ExactIntegers
 from exactspider.support.progress import Progress
 
-# A first guess at how much less accurate the tensor is than π and the correctors.
-_FIRST_MARGIN_BITS = 16
+# First guesses at how much less accurate the tensor is than the correctors, and than π.
+_MARGIN_BITS = 8
+_FURTHER_LAW_BITS = 10
 _ZERO = Bounds.exactly(0)
 
 
-def enclose_biased(closed: Network, digits: int, progress: Progress) -> MotionBounds:
-    """Narrow π and the correctors until the tensor and velocity have `digits` digits."""
-    hops = _Hops(closed)
-    equations = Chain(closed.offsets, closed.targets, closed.kinds, hops.rates.tolist()).equations
-    first_bits = bits_for(digits + 1) + _FIRST_MARGIN_BITS
+def enclose_biased(
+    closed: Network, axes: list[int], digits: int, progress: Progress
+) -> MotionBounds:
+    """Narrow π and the correctors until the tensor and velocity have `digits` digits.
+
+    The walker moves only along `axes`; the entries of the others are exactly 0.
+    """
+    hops = _Hops(closed, axes)
+    equations = Chain(
+        closed.offsets, closed.targets, closed.kinds, closed.hop_kinds.rates
+    ).equations
+    first_bits = bits_for(digits + 1) + _MARGIN_BITS
     longest = [length * closed.hop_kinds.shift_unit for length in hops.longest]
 
     def enclose(inner: InnerSolver) -> MotionBounds:
@@ -42,9 +49,9 @@ def enclose_biased(closed: Network, digits: int, progress: Progress) -> MotionBo
         bits = first_bits
         while True:
             accuracy = Fraction(1, 1 << bits)
-            law = solver.law(accuracy)
+            law = solver.law(accuracy / 2**_FURTHER_LAW_BITS)
             correctors = {
-                axis: solver.corrector(index, accuracy * hops.longest[axis])
+                axis: solver.corrector(index, accuracy * hops.longest[axis], digits + 1)
                 for index, axis in enumerate(hops.axes)
             }
             motion = hops.motion(law, correctors, digits)
@@ -52,10 +59,11 @@ def enclose_biased(closed: Network, digits: int, progress: Progress) -> MotionBo
                 return motion
             # Solves overshoot, so the next goal is counted from what this one achieved.
             achieved = max(
-                law.error,
+                law.error * 2**_FURTHER_LAW_BITS,
                 *(c.vector.radius.largest / hops.longest[a] for a, c in correctors.items()),
             )
-            bits = achieved.denominator.bit_length() - achieved.numerator.bit_length() + lacking + 3
+            bits = achieved.denominator.bit_length() - achieved.numerator.bit_length()
+            bits += lacking + _MARGIN_BITS
 
     return solved(equations, first_bits, enclose)
 
@@ -63,25 +71,22 @@ def enclose_biased(closed: Network, digits: int, progress: Progress) -> MotionBo
 class _Hops:
     """Sums over the hops of a closed class, in the integer units of its rates and shifts."""
 
-    def __init__(self, closed: Network) -> None:
-        self._closed = closed
-        self.rates = np.array(closed.hop_kinds.rates, dtype=object)
-        self._shifts = np.array(closed.hop_kinds.shifts, dtype=object).T
-        is_used = np.bincount(closed.kinds, minlength=len(self.rates)) > 0
-        self.longest = [magnitude(shifts[is_used]) for shifts in self._shifts]
-        # Along the other axes the tensor and the velocity are exactly 0.
-        self.axes = moving_axes(closed)
+    def __init__(self, closed: Network, axes: list[int]) -> None:
+        self._closed, self.axes = closed, axes
+        rates = np.array(closed.hop_kinds.rates, dtype=object)
+        shifts = [np.array(x, dtype=object) for x in zip(*closed.hop_kinds.shifts, strict=True)]
+        is_used = np.bincount(closed.kinds, minlength=len(rates)) > 0
+        self.longest = [magnitude(along[is_used]) for along in shifts]
+        self._currents = {axis: rates * shifts[axis] for axis in axes}
         self._squares = {
-            (a, b): self._matrix(self._shifts[a] * self._shifts[b]).row_sums()
-            for a, b in combinations_with_replacement(self.axes, 2)
+            (a, b): self._matrix(self._currents[a] * shifts[b]).row_sums()
+            for a, b in combinations_with_replacement(axes, 2)
         }
-        self._speeds = {
-            axis: magnitude(self._matrix(abs(self._shifts[axis])).row_sums()) for axis in self.axes
-        }
+        self._speeds = {a: self._matrix(abs(self._currents[a])).row_sums().max() for a in axes}
 
     def drift(self, axis: int) -> ExactIntegers:
         """Return Σ rate·dx for each state."""
-        return self._matrix(self._shifts[axis]).row_sums()
+        return self._matrix(self._currents[axis]).row_sums()
 
     def motion(
         self, law: StationaryLaw, correctors: dict[int, Corrector], digits: int
@@ -93,20 +98,24 @@ class _Hops:
         tensor = [[_ZERO for _ in axes] for _ in axes]
         for (a, b), squares in self._squares.items():
             tensor[a][b] = tensor[b][a] = law.average(squares)
-        for a in self.axes:
-            arriving = self._matrix(self._shifts[a]).times(law.weights, transposed=True)
-            for b, corrector in correctors.items():
-                f = corrector.vector
-                mean = f.dot(arriving) - correctors[a].mean * f.dot(law.weights)
+        arriving = {
+            axis: self._matrix(currents).times(law.weights, transposed=True)
+            for axis, currents in self._currents.items()
+        }
+        for b, corrector in correctors.items():
+            f = corrector.vector
+            weighted, largest = f.dot(law.weights), f.largest
+            for a in self.axes:
+                mean = f.dot(arriving[a]) - correctors[a].mean * weighted
                 # Each of the two terms with f is at most speed·max|f| in every state.
-                error = Bounds.around(0, law.error * 4 * self._speeds[a] * f.largest)
+                error = Bounds.around(0, law.error * 4 * self._speeds[a] * largest)
                 correlation = mean * Fraction(1, law.total) + error
                 tensor[a][b] += correlation
                 tensor[b][a] += correlation
         tensor = [[entry * (speed_unit * kinds.shift_unit / 2) for entry in row] for row in tensor]
         return MotionBounds.from_lattice(tensor, velocity, self._closed.gram, digits)
 
-    def _matrix(self, factors: ExactIntegers) -> SparseMatrix:
-        """Return the matrix of the rates, each times the factor of its kind of hop."""
+    def _matrix(self, values: ExactIntegers) -> SparseMatrix:
+        """Return the matrix that has, for each hop, the value of its kind."""
         closed = self._closed
-        return SparseMatrix(closed.offsets, closed.targets, closed.kinds, self.rates * factors)
+        return SparseMatrix(closed.offsets, closed.targets, closed.kinds, values)

@@ -8,7 +8,7 @@ from exactspider.errors import SolverStalledError
 from exactspider.model.results import ClassBounds, Enclosure, MotionBounds
 from exactspider.model.results.wording import no_one_value
 from exactspider.model.spider import Spider
-from exactspider.network.classes import closed_classes, reachable_from
+from exactspider.network.classes import closed_classes, moving_axes, reachable_from
 from exactspider.network.graph import Network, restrict
 from exactspider.network.reduction import component_along
 from exactspider.network.symmetry import plan_tensor
@@ -51,11 +51,10 @@ def enclose_class(
 ) -> ClassBounds:
     """Enclose the motion of one closed class to `digits` significant digits."""
     motion = None
-    if class_kind(closed) == "mobile":
-        if closed.symmetric:
-            motion = _symmetric_motion(closed, digits, solver, symmetry)
-        else:
-            motion = _biased_motion(closed, digits, solver)
+    if not closed.symmetric:
+        motion = _biased_motion(closed, digits, solver)
+    elif class_kind(closed) == "mobile":
+        motion = _symmetric_motion(closed, digits, solver, symmetry)
     if motion is None:
         return ClassBounds.from_exact(solve_class(closed, solver), digits)
     bounds, example = motion.value, closed.states.label(0)
@@ -77,8 +76,10 @@ def _biased_motion(closed: Network, digits: int, solver: ExactSolver) -> MotionB
     seconds = _dense_seconds(closed)
     if solver.choice == "dense" or (solver.choice == "auto" and seconds < _QUICK_DENSE_SECONDS):
         return None
+    if not (axes := moving_axes(closed)):
+        return None
     try:
-        motion = enclose_biased(closed, digits, solver.progress)
+        motion = enclose_biased(closed, axes, digits, solver.progress)
     except SolverStalledError:
         if solver.choice == "auto" and seconds < limits.DENSE_FALLBACK_SECONDS:
             return None
@@ -109,4 +110,4 @@ def _velocities_differ(
 
 
 def _dense_seconds(closed: Network) -> float:
-    return expected_seconds(len(closed), max(closed.hop_kinds.rates).bit_length())
+    return expected_seconds(len(closed), max(closed.hop_kinds.rates, default=1).bit_length())

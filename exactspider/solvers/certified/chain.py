@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from exactspider.solvers.certified.equations import Equations, SparseMatrix
-from exactspider.support.arrays import Flags, Integers, running_offsets
+from exactspider.support.arrays import ExactIntegers, Flags, Integers, running_offsets
 
 ABSORBED = -1
 
@@ -54,17 +54,19 @@ class Chain:
     @cached_property
     def rate_scale(self) -> int:
         """The least factor that makes all rates whole."""
-        return math.lcm(*(rate.denominator for rate in self.rates))
+        return math.lcm(*{rate.denominator for rate in self.rates})
 
     @cached_property
     def equations(self) -> Equations:
         """The integer matrix `rate_scale`·Λ."""
+        rates = np.array(self.rates, dtype=object)
+        if set(map(type, self.rates)) != {int}:
+            rates = np.array([*map(int, rates * self.rate_scale)], dtype=object)
         leaves, ends = self.targets != self.sources, self.targets == ABSORBED
-        outflow, links = self._matrix_of(leaves).row_sums(), self._matrix_of(leaves & ~ends)
-        return Equations(outflow, links, singular=not ends.any())
+        outflow = self._matrix_of(leaves, rates).row_sums()
+        return Equations(outflow, self._matrix_of(leaves & ~ends, rates), singular=not ends.any())
 
-    def _matrix_of(self, chosen: Flags) -> SparseMatrix:
-        rates = np.array([int(rate * self.rate_scale) for rate in self.rates], dtype=object)
+    def _matrix_of(self, chosen: Flags, rates: ExactIntegers) -> SparseMatrix:
         if chosen.all():
             return SparseMatrix(self.offsets, self.targets, self.kinds, rates)
         offsets = running_offsets(np.bincount(self.sources[chosen], minlength=len(self)))

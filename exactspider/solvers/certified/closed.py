@@ -20,6 +20,7 @@ from exactspider.solvers.certified.refinement import (
     InnerSolver,
     Refinement,
     Scaled,
+    bits_lacking,
     bits_over,
 )
 from exactspider.support.arrays import ExactIntegers
@@ -135,13 +136,19 @@ class ClosedSolver:
         total = weights.numerators.sum()
         return StationaryLaw(weights.numerators, total, imbalance() / total)
 
-    def corrector(self, index: int, accuracy: Fraction) -> Corrector:
-        """Return the corrector of one right side, with no radius over `accuracy`."""
+    def corrector(self, index: int, accuracy: Fraction, digits: int = 0) -> Corrector:
+        """Return the corrector of one right side, with no radius over `accuracy`.
+
+        A mean that is seen not to be 0 also has `digits` significant digits.
+        """
         solution, times = self._correctors[index], self._times
         allowed = accuracy / times.largest if times.largest else accuracy
-        solution.refine(
-            lambda: bits_over(solution.mean.width, allowed), "Proving digits", self._progress
-        )
+
+        def lacking() -> int:
+            mean = solution.mean
+            return max(bits_over(mean.width, allowed), bits_lacking(mean, digits, allowed))
+
+        solution.refine(lacking, "Proving digits", self._progress)
         mean = solution.mean
         centre = Scaled(self._grounded(solution), Fraction(1, 1 << solution.bits))
         radius = Scaled(times.numerators, times.unit * mean.width)

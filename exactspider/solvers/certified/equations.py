@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 _WORD_BITS = 62
-_FEWEST_LIMB_BITS = 24
+_MOST_LIMBS = 7
 _BATCH_ROWS = 2**14
 _DOUBLE_RANGE_BITS = 1000
 
@@ -23,6 +23,17 @@ _DOUBLE_RANGE_BITS = 1000
 def magnitude(vector: ExactIntegers) -> int:
     """Return the largest absolute value of the entries."""
     return max(int(vector.max(initial=0)), -int(vector.min(initial=0)))
+
+
+def _split(vector: ExactIntegers, width: int) -> list[Integers]:
+    """Cut each entry into limbs of `width` bits, the lowest first. The last one has the sign."""
+    limbs = []
+    for length in range(magnitude(vector).bit_length(), width, -width):
+        if length <= _WORD_BITS:
+            vector = vector.astype(np.int64, copy=False)
+        limbs.append((vector & (2**width - 1)).astype(np.int64))
+        vector = vector >> width
+    return [*limbs, vector.astype(np.int64)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,14 +60,18 @@ class SparseMatrix:
 
     def times(self, vector: ExactIntegers, transposed: bool = False) -> ExactIntegers:
         """Multiply a vector by the matrix or its transpose, giving Python integers."""
-        if self._limb_bits < _FEWEST_LIMB_BITS:
+        if self._limbs is None:
             return self._times_whole(vector.astype(object), transposed)
-        matrix, width = self._in_words.T if transposed else self._in_words, self._limb_bits
-        top = magnitude(vector).bit_length() // width * width
-        total: ExactIntegers = (matrix @ (vector >> top).astype(np.int64)).astype(object)
-        for shift in reversed(range(0, top, width)):
-            limb = ((vector >> shift) & (2**width - 1)).astype(np.int64)
-            total = (total << width) + (matrix @ limb).astype(object)
+        width, value_limbs = self._limbs
+        vector_limbs = _split(vector, width)
+        sums = np.zeros((len(value_limbs) + len(vector_limbs) - 1, len(self)), dtype=np.int64)
+        for first, values in enumerate(value_limbs):
+            matrix = self.with_entries(values.take(self.kinds))
+            for place, limb in enumerate(vector_limbs, first):
+                sums[place] += (matrix.T if transposed else matrix) @ limb
+        total: ExactIntegers = sums[-1].astype(object)
+        for lower in sums[-2::-1]:
+            total = (total << width) + lower.astype(object)
         return total
 
     def with_entries(self, entries: NDArray[Any]) -> csr_array:
@@ -68,14 +83,17 @@ class SparseMatrix:
         return csr_array(parts, shape=(len(self),) * 2)
 
     @cached_property
-    def _limb_bits(self) -> int:
-        """How long a vector's entries may be for no sum in a product to overflow a word."""
-        most = max(np.diff(self.offsets).max(), np.bincount(self.columns).max(initial=1))
-        return _WORD_BITS - (int(most) * magnitude(self.values)).bit_length()
+    def _limbs(self) -> tuple[int, list[Integers]] | None:
+        """A width of limb at which no sum in a product overflows a word, and the values' limbs.
 
-    @cached_property
-    def _in_words(self) -> csr_array:
-        return self.with_entries(self.values.astype(np.int64).take(self.kinds))
+        None means that the values are so long that Python's integers are the faster way.
+        """
+        most = max(np.diff(self.offsets).max(), np.bincount(self.columns).max(initial=1))
+        free, length = _WORD_BITS - int(most).bit_length(), magnitude(self.values).bit_length()
+        if 2 * length <= free:
+            return free - length, [self.values.astype(np.int64)]
+        width = (free - _MOST_LIMBS.bit_length()) // 2
+        return (width, _split(self.values, width)) if length <= width * _MOST_LIMBS else None
 
     def _times_whole(self, vector: ExactIntegers, transposed: bool) -> ExactIntegers:
         total = np.zeros(len(self), dtype=object)
