@@ -1,10 +1,12 @@
 """Options and ways of printing that several commands share."""
 
+from collections.abc import Callable
 from fractions import Fraction
 
 import click
 
 from exactspider.model.bounds import Bounds
+from exactspider.support.commands import Command, comma_separated
 from exactspider.support.rational import Rational, decimal_text, round_significant, shortened
 
 no_cache_option = click.option(
@@ -16,10 +18,21 @@ limit_option = click.option(
 proven_digits_option = click.option(
     "--digits", default="15", metavar="N", help="Significant digits of the bounds (default 15)."
 )
+fraction_or_digits_option = click.option(
+    "--digits", metavar="N", help="Give N proven digits in place of fractions; reaches further."
+)
+states_option = click.option("--max-states", metavar="N", help="Replace the limit with N states.")
 jobs_option = click.option("--jobs", default="1", metavar="N", help="Use N local processes.")
 plot_option = click.option(
     "--plot", type=click.Path(dir_okay=False), help="Also draw a .png, .svg or .pdf file."
 )
+
+
+def list_option(*names: str, metavar: str, help: str) -> Callable[[Command], Command]:
+    """Add a required option that is repeated or has commas, and pass its values as a list."""
+    return click.option(
+        *names, required=True, multiple=True, metavar=metavar, callback=comma_separated, help=help
+    )
 
 
 def echo_exact(name: str, value: Fraction) -> None:
@@ -39,3 +52,11 @@ def echo_bounds(name: str, bounds: Bounds, digits: int) -> None:
     """Print an enclosure."""
     lower, upper = bounds.decimals(digits)
     click.echo(f"{name} in [{lower}, {upper}] (proven)")
+
+
+def echo_value(name: str, value: Fraction | Bounds, digits: int | None) -> None:
+    """Print a fraction, or bounds with `digits` digits."""
+    if isinstance(value, Bounds):
+        echo_bounds(name, value, digits or 1)
+    else:
+        echo_exact(name, value)

@@ -1,6 +1,7 @@
 """Spiders and results as JSON data, for the cache and for output."""
 
 from collections.abc import Callable, Hashable
+from fractions import Fraction
 from typing import Any
 
 from exactspider.errors import ClassesDifferError, UnsupportedError
@@ -41,6 +42,13 @@ def bounds_record(bounds: Bounds | None, digits: int) -> Record:
     """Write an enclosure as decimals, rounded outward."""
     lower, upper = (None, None) if bounds is None else bounds.decimals(digits)
     return {"lower": lower, "upper": upper}
+
+
+def value_record(value: Fraction | Bounds, digits: int | None) -> Record:
+    """Write a fraction, or bounds with `digits` digits; the keys of the other form hold None."""
+    if isinstance(value, Bounds):
+        return {"exact": None, "decimal": None, **bounds_record(value, digits or 1)}
+    return {"exact": str(value), "decimal": decimal_text(value), **bounds_record(None, 0)}
 
 
 def result_record(result: Diffusion | Enclosure) -> Record:

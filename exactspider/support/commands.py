@@ -37,14 +37,23 @@ class Suggested(click.ParamType[str]):
         return [CompletionItem(word) for word in self.choices if word.startswith(incomplete)]
 
 
+def comma_separated(
+    ctx: click.Context, param: click.Parameter, texts: tuple[str, ...]
+) -> list[str]:
+    """Join the values of a repeated option, each of which may be a list with commas."""
+    return [item for text in texts for item in text.split(",")]
+
+
 def times_option(help: str) -> Callable[[Command], Command]:
     """Add ``--time`` or ``--times``, repeated or with commas, and pass the list as `times`."""
-
-    def split(ctx: click.Context, param: click.Parameter, texts: tuple[str, ...]) -> list[str]:
-        return [item for text in texts for item in text.split(",")]
-
     return click.option(
-        "--time", "--times", "times", multiple=True, metavar="T,...", callback=split, help=help
+        "--time",
+        "--times",
+        "times",
+        multiple=True,
+        metavar="T,...",
+        callback=comma_separated,
+        help=help,
     )
 
 
