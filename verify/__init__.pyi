@@ -1,6 +1,8 @@
 from .checks.estimates import check_estimate as check_estimate
 from .checks.events.check import check_events as check_events
 from .checks.files import check_file as check_file
+from .checks.passage import check_exit_times as check_exit_times
+from .checks.passage import check_lattice_unbinding_times as check_lattice_unbinding_times
 from .checks.positions.check import check_positions as check_positions
 from .checks.suite.cases import Case as Case
 from .checks.suite.cases import standard_cases as standard_cases
@@ -15,8 +17,11 @@ from .reporting.contents import Check as Check
 from .reporting.report import Report as Report
 from .simulation.diffusion import DiffusionEstimate as DiffusionEstimate
 from .simulation.diffusion import estimate_diffusion as estimate_diffusion
+from .simulation.exit import estimate_exit_time as estimate_exit_time
 from .simulation.fits import Fit as Fit
 from .simulation.fits import Parameter as Parameter
+from .simulation.lattice_unbinding import LatticeUnbindingEstimate as LatticeUnbindingEstimate
+from .simulation.lattice_unbinding import estimate_lattice_unbinding as estimate_lattice_unbinding
 from .simulation.results import Simulation as Simulation
 from .simulation.run import simulate as simulate
 from .simulation.unbinding import estimate_unbinding_time as estimate_unbinding_time

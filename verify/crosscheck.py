@@ -16,6 +16,8 @@ from exactspider.support.inputs import whole_number
 from verify import limits
 from verify.gauss import gauss_count
 from verify.simulation.diffusion import estimate_diffusion
+from verify.simulation.exit import estimate_exit_time
+from verify.simulation.lattice_unbinding import estimate_lattice_unbinding
 from verify.simulation.run import simulate
 from verify.simulation.stopping import run_until
 from verify.simulation.unbinding import unbinding_times
@@ -77,6 +79,19 @@ def _unbinding(legs: int, rate: Fraction, attached: int, seed: int) -> Pairs:
     yield "P(attached, t=2)", holding, Estimate.mean_of(times > 2)
 
 
+def _lattice_unbinding(spider: Spider, rate: Fraction, seed: int) -> Pairs:
+    exact = exactspider.lattice_unbinding(spider, rate)
+    estimate = estimate_lattice_unbinding(spider, rate, walkers=200_000, seed=seed)
+    yield "time from one", exact.time_from_one, estimate.time_from_one
+    yield "time from all", exact.time_from_all, estimate.time_from_all
+    yield "square run", exact.square_run_from_one, estimate.square_run_from_one
+
+
+def _exit(spider: Spider, radius: str, start: str, seed: int) -> Pairs:
+    estimate = estimate_exit_time(spider, radius, start=start, walkers=200_000, seed=seed)
+    yield f"time to {radius}", exactspider.exit_time(spider, radius, start=start), estimate
+
+
 def _after_hops(spider: Spider, start: str, r: Fraction, hops: int, seed: int) -> Pairs:
     exact = exactspider.after_hops(spider, start=start, hops=hops, r=r)
     estimate = run_until(spider, start, hops=hops, r=float(r), walkers=400_000, seed=seed)
@@ -134,6 +149,14 @@ CASES: dict[str, Callable[[int], Pairs]] = {
     "finite time, tripod": _finite_time,
     "unbinding, 4 legs, rate 1": partial(_unbinding, 4, Fraction(1), 4),
     "unbinding, 1 of 3, rate 5/2": partial(_unbinding, 3, Fraction(5, 2), 1),
+    "lattice unbinding, 4 legs": partial(_lattice_unbinding, Spider(4, 2), Fraction(1, 20)),
+    "lattice unbinding, triangles": partial(
+        _lattice_unbinding, Spider(3, "sqrt(3)", lattice="triangular"), Fraction(1, 5)
+    ),
+    "exit, tripod": partial(_exit, Spider(3, 2), "2", "uniform"),
+    "exit, biased triangular": partial(
+        _exit, Spider(2, 2, lattice="triangular", gait="1,0:2 -1,1 0,-1"), "sqrt(7)", "0,0 1,0"
+    ),
     "memory, biped, r=1/2": partial(_after_hops, Spider(2, 1), "0,0 1,0", Fraction(1, 2), 6),
     "memory, tripod, r=3": partial(_after_hops, Spider(3, 2), "0,0 1,0 2,0", Fraction(3), 4),
     "memory, chain biped, r=1/4": _time_to_visit,

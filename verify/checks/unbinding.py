@@ -1,22 +1,22 @@
 """Checking unbinding times."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from exactspider import InvalidDataError
 from exactspider.support.arrays import Floats
 from exactspider.support.inputs import Number, WholeNumber, positive_float, whole_number
 from verify.checks.diagnosis import clock_finding, ranked
+from verify.checks.durations import capping_notes, one_time_each, table_of_times
 from verify.checks.repeats import compare_repeats
 from verify.checks.statistics import Comparison, SkewedMean, compare_share, holm
 from verify.checks.verdict import conclude
 from verify.options import Criteria, CriteriaOptions
 from verify.predictions.mistakes import Finding
 from verify.predictions.unbinding import Unbinding, law_of
-from verify.reading.arrays import finite_array
 from verify.reading.records import Records
 from verify.reading.snapping import last_place
 from verify.reporting.report import Report
@@ -36,11 +36,13 @@ def _comparisons(times: Floats, model: Unbinding, unit: float) -> list[Compariso
     return comparisons
 
 
-def _diagnose(times: Floats, true: Unbinding, unit: float) -> tuple[Finding, ...]:
-    def fit(model: Unbinding, unit: float) -> float:
-        return min(holm([c.p_value for c in _comparisons(times, model, unit)]))
+def unbinding_fit(times: Floats, model: Unbinding, unit: float) -> float:
+    """Return the adjusted p-value of the times under a model whose unit of time is `unit`."""
+    return min(holm([c.p_value for c in _comparisons(times, model, unit)]))
 
-    fits = []
+
+def _diagnose(times: Floats, true: Unbinding, unit: float) -> tuple[Finding, ...]:
+    fit, fits = partial(unbinding_fit, times), []
     for other in {1, true.legs} - {true.attached}:
         finding = Finding("wrong-start", f"{other} leg(s) are attached at first")
         fits.append((fit(replace(true, attached=other), unit), finding))
@@ -57,23 +59,7 @@ def judge_unbinding(
     table: Records, model: Unbinding, detach_rate: float, criteria: Criteria
 ) -> Report:
     """Test the mean of the column ``time``, and three points of its distribution."""
-    (times,) = table.require("time")
-    if (
-        "x" in table.columns
-        and "walker" in table.columns
-        and len(table.codes("walker")[1]) < len(table)
-    ):
-        raise InvalidDataError("these are positions, not unbinding times; leave --rate out")
-    if times.min() < 0:
-        raise InvalidDataError(f"{table.where(int(times.argmin()))}: the time is negative")
-    if "walker" in table.columns:
-        walkers = table.codes("walker")[0]
-        firsts = np.unique(walkers, return_index=True)[1][walkers]
-        if (repeats := firsts != np.arange(len(table))).any():
-            row = int(repeats.argmax())
-            raise InvalidDataError(
-                f"{table.where(row)} duplicates the walker of {table.where(firsts[row])}"
-            )
+    times = one_time_each(table, "unbinding times", "--rate")
     unit = 1 / detach_rate
     report = conclude(
         _comparisons(times, model, unit) + compare_repeats(times, table.where, may_be_sorted=True),
@@ -87,9 +73,7 @@ def judge_unbinding(
     )
     if report.verdict != "fail" or report.diagnosis:
         return report
-    notes = report.notes
-    if (capped := np.count_nonzero(times == times.max())) > max(5, len(times) / 1000):
-        notes += (f"{capped:,} times equal the longest; runs must not be stopped early.",)
+    notes = (*report.notes, *capping_notes(times))
     return replace(report, diagnosis=_diagnose(times, model, unit), notes=notes)
 
 
@@ -135,9 +119,7 @@ def check_unbinding_times(
     >>> check_unbinding_times(1, 0, times).verdict
     'pass'
     """
-    values = finite_array(times, "times")
-    if values.ndim != 1:
-        raise InvalidDataError(f"times must be flat, not of shape {values.shape}")
+    table = table_of_times(times)
     detaching = positive_float(detach_rate, "the rate of detachment")
     model = Unbinding.read(whole_number(legs, "legs", 1), rate, attached, detaching)
-    return judge_unbinding(Records({"time": values}), model, detaching, Criteria.read(**options))
+    return judge_unbinding(table, model, detaching, Criteria.read(**options))

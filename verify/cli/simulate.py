@@ -19,6 +19,7 @@ from exactspider.cli.toolkit import (
 from exactspider.support.inputs import positive_float
 from exactspider.support.storage import output_file
 from verify.cli.simulated_diffusion import print_diffusion
+from verify.cli.simulated_passage import print_passage
 
 if TYPE_CHECKING:
     from verify.simulation.fits import Fit
@@ -43,6 +44,13 @@ _DEFAULT_WALKERS = 10_000
     "--walkers", metavar="N", help="Spiders to run. [default: 10000; by cost with --diffusion]"
 )
 @click.option("--diffusion", is_flag=True, help="Estimate D, after letting the legs settle.")
+@click.option("--radius", metavar="R", help="Time each centre until it is this far from its start.")
+@click.option(
+    "--site-rate", metavar="λ", help="Time unbinding; legs attach at this rate to each site."
+)
+@click.option(
+    "--attached", metavar="N", help="With --site-rate: legs attached at first. [default: all]"
+)
 @click.option(
     "--time",
     "end",
@@ -58,7 +66,9 @@ _DEFAULT_WALKERS = 10_000
 @click.option("--times", metavar="LIST", help='Record at these times instead, e.g. "0.5,1,10".')
 @click.option("--fit", "fitting", is_flag=True, help="Fit the paper's laws for D and A.")
 @click.option("--no-visited", is_flag=True, help="Without memory, skip counting sites: faster.")
-@click.option("--out", metavar="FILE", help="Write the positions as CSV for check; - for stdout.")
+@click.option(
+    "--out", metavar="FILE", help="Write the positions or times as CSV for check; - for stdout."
+)
 @click.option("--visited-out", metavar="FILE", help="Write each walker's visited sites as CSV.")
 @click.option("--seed", type=int, default=0, show_default=True, help="Seed of the run.")
 @click.option("--memory-gb", default="2", metavar="GB", show_default=True, help="Per process.")
@@ -85,12 +95,19 @@ def command(
     Prints <R²> and the mean number of visited sites against time, with standard errors. The legs
     start in a row unless --start is given. A seed gives the same result for any --jobs.
 
+    With --radius or --site-rate it prints the mean time until exit or unbinding instead, and the
+    start is drawn uniformly unless --start is given.
+
     \b
     Examples:
       exactspider-verify simulate --legs 3 --span 2 --r 0.5 --fit
       exactspider-verify simulate --legs 3 --span 2 --time 10 --out positions.csv
       exactspider-verify simulate --legs 20 --span 50 --diffusion
     """
+    passage = {name: settings.pop(name) for name in ("radius", "site_rate", "attached")}
+    if any(value is not None for value in passage.values()):
+        settings["walkers"] = settings["walkers"] or _DEFAULT_WALKERS
+        return print_passage(spider, passage, settings, out, as_json)
     if diffusion:
         return print_diffusion(spider, settings, as_json)
 

@@ -3,4 +3,5 @@
 `rules` gives the hop rates, true or with a mistake built in, and `mistakes` lists the known ones.
 `chain`, `moments` and `waves` turn any such rules into means in floating point. `expectations` and
 `unbinding` give the true values, from the engine wherever it has them.
+`passage` does both jobs for exit times and for unbinding on the lattice.
 """

@@ -1,0 +1,95 @@
+from functools import cache
+
+import numpy as np
+import pytest
+
+from exactspider import InvalidDataError, InvalidValueError, Spider, TooLargeError
+from tests.checking.support import LOOSE, ROW, TRIPOD, check_named, named
+from tests.simulators import passage
+from verify import check_exit_times, check_lattice_unbinding_times
+
+
+@cache
+def exits(mistake=None, span=2, walkers=3000):
+    return np.array(passage.exit_times([ROW], span, 1, walkers, 1, mistake))
+
+
+@cache
+def unbindings(attached=3, mistake=None):
+    starts = passage.shapes(attached, 2)
+    return np.array(passage.unbinding_times(starts, 3, 2, 0.05, 3000, 1, mistake))
+
+
+@pytest.mark.parametrize("start", [ROW, None])
+def test_correct_exit_times_are_never_failed(start):
+    report = check_exit_times(TRIPOD, 1, exits(), start=start, tolerance=0.3)
+    mean = check_named(report, "mean time")
+    assert report.verdict == "pass"
+    assert mean.exact_lower <= 6580270644485 / 4643673354692 <= mean.exact_upper
+    assert (mean.exact_upper - mean.exact_lower < 1e-6) == (start is not None)
+
+
+def test_exit_times_in_other_units():
+    units = {"start": ROW, "spacing": 0.3, **LOOSE}
+    assert check_exit_times(TRIPOD, 0.3, exits() / 50, hop_rate=50, **units)
+    assert "clock-rate" in named(check_exit_times(TRIPOD, 0.3, exits() / 50, **units))
+
+
+@pytest.mark.parametrize("mistake", ["radius-excluded", "sum-of-legs"])
+def test_a_wrong_exit_rule_is_named(mistake):
+    assert named(check_exit_times(TRIPOD, 1, exits(mistake), start=ROW))[0] == mistake
+
+
+def test_a_wrong_span_is_named():
+    assert "wrong-span" in named(check_exit_times(TRIPOD, 1, exits(span=3), start=ROW))
+
+
+@pytest.mark.parametrize("shape", ["constant", "exponential", "mean-waits"])
+def test_the_right_mean_with_a_wrong_distribution_fails(shape):
+    if shape == "mean-waits":
+        times = exits(shape, walkers=10_000)
+    else:
+        draws = np.random.default_rng(0).exponential(size=3000)
+        times = 1.417040 * (draws if shape == "exponential" else 1 + draws / 1e6)
+    report = check_exit_times(TRIPOD, 1, times, start=ROW, **LOOSE)
+    assert report.verdict == "fail"
+    assert not check_named(report, "mean time").failed
+
+
+def test_coarse_times_are_inconclusive():
+    report = check_exit_times(TRIPOD, 1, exits().round(), start=ROW)
+    assert report.verdict == "inconclusive"
+    assert "write more digits" in str(report)
+
+
+def test_runs_that_were_cut_off_or_share_a_seed_are_pointed_out():
+    assert "stopped early" in str(check_exit_times(TRIPOD, 1, exits().clip(max=2), start=ROW))
+    assert named(check_exit_times(TRIPOD, 1, np.tile(exits(), 2), start=ROW)) == ["shared-seed"]
+
+
+@pytest.mark.parametrize("attached", [1, 2, 3])
+def test_correct_unbinding_times_pass(attached):
+    options = {"attached": attached, "start": "uniform", "hop_rate": 20, **LOOSE}
+    assert check_lattice_unbinding_times(TRIPOD, 1, unbindings(attached) / 20, **options)
+
+
+@pytest.mark.parametrize(
+    ("attached", "mistake", "finding"), [(1, None, "wrong-start"), (3, "no-lattice", "no-lattice")]
+)
+def test_wrong_unbinding_is_named(attached, mistake, finding):
+    report = check_lattice_unbinding_times(TRIPOD, 0.05, unbindings(attached, mistake))
+    assert named(report)[0] == finding
+
+
+@pytest.mark.parametrize(
+    ("radius", "times", "options", "error", "message"),
+    [
+        (0, [1.0], {}, InvalidValueError, "radius must be positive"),
+        (1, [1.0, -1.0], {}, InvalidDataError, "negative"),
+        (1, [1.0], {"r": 0.5}, InvalidValueError, "memory"),
+        (1000, [1.0], {}, TooLargeError, "check a smaller case"),
+    ],
+)
+def test_refusals(radius, times, options, error, message):
+    with pytest.raises(error, match=message):
+        check_exit_times(Spider(3, 2), radius, times, **options)

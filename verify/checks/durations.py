@@ -1,0 +1,47 @@
+"""Data that hold one time for each walker, such as the time until it unbinds or exits."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from exactspider import InvalidDataError
+from exactspider.support.arrays import Floats
+from verify.reading.arrays import finite_array
+from verify.reading.records import Records
+
+
+def table_of_times(times: ArrayLike) -> Records:
+    """Read a user's flat array."""
+    values = finite_array(times, "times")
+    if values.ndim != 1:
+        raise InvalidDataError(f"times must be flat, not of shape {values.shape}")
+    return Records({"time": values})
+
+
+def one_time_each(table: Records, what: str, option: str) -> Floats:
+    """Return the column ``time``. The user's `option` has said `what` the times are."""
+    (times,) = table.require("time")
+    if (
+        "x" in table.columns
+        and "walker" in table.columns
+        and len(table.codes("walker")[1]) < len(table)
+    ):
+        raise InvalidDataError(f"these are positions, not {what}; leave {option} out")
+    if times.min() < 0:
+        raise InvalidDataError(f"{table.where(int(times.argmin()))}: the time is negative")
+    if "walker" in table.columns:
+        walkers = table.codes("walker")[0]
+        firsts = np.unique(walkers, return_index=True)[1][walkers]
+        if (repeats := firsts != np.arange(len(table))).any():
+            row = int(repeats.argmax())
+            raise InvalidDataError(
+                f"{table.where(row)} duplicates the walker of {table.where(firsts[row])}"
+            )
+    return times
+
+
+def capping_notes(times: Floats) -> list[str]:
+    """Point out runs that seem to have been cut off at one time."""
+    capped = np.count_nonzero(times == times.max())
+    if capped <= max(5, len(times) / 1000):
+        return []
+    return [f"{capped:,} times equal the longest; runs must not be stopped early."]

@@ -1,0 +1,243 @@
+"""The engine's laws of exit times and of unbinding times on the lattice, as floats.
+
+Times here are in the model's unit, in which the rate of hops or of detachment is 1.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+from exactspider import (
+    Bounds,
+    InvalidValueError,
+    PassageLaw,
+    Spider,
+    TooLargeError,
+    exact_number,
+    exit_time_law,
+    lattice_unbinding,
+    lattice_unbinding_law,
+)
+from exactspider.model import SpanLike, squared_radius
+from exactspider.support.inputs import Number, WholeNumber, non_negative_number, whole_number
+from exactspider.support.wording import counted
+from verify import limits
+from verify.options import Setup
+from verify.predictions.mistakes import Finding
+from verify.values import Placement, Range, sites_text
+
+# None allows for any start.
+KnownStart: TypeAlias = Placement | Literal["uniform"] | None
+
+# The mean of exp(-sT) is tested at these values of s times the mean time.
+_MULTIPLES = (0.5, 2.0, 8.0)
+# So small a multiple gives the second moment to about four digits.
+_SMALL_MULTIPLE = 1e-4
+_DIGITS = 8
+_METRICS = ("von-neumann", "manhattan", "euclidean")
+
+
+class TransformPoint(NamedTuple):
+    """The range of the mean of exp(-`s`·T), and a bound on its variance."""
+
+    s: float
+    mean: Range
+    variance: float
+
+
+class Prediction(NamedTuple):
+    """The range of the mean time, its squared coefficient of variation, and its transform."""
+
+    mean: Range
+    dispersion: float
+    transform: list[TransformPoint]
+
+
+@dataclass(frozen=True)
+class Exit:
+    """The time until the centre is the root of `squared_radius` or more from where it began."""
+
+    spider: Spider
+    start: KnownStart
+    squared_radius: Fraction
+
+    what = "exit time"
+    option = "--radius"
+
+    @classmethod
+    def read(cls, setup: Setup, radius: SpanLike) -> Exit:
+        """Validate a radius in the user's units."""
+        squared = squared_radius(radius) / exact_number(setup.spacing, "the spacing") ** 2
+        if not Fraction(1, 10**100) <= squared <= 10**100:
+            raise InvalidValueError("the radius must be positive (1e-50 to 1e50 lattice units)")
+        return cls(setup.spider, _known_start(setup), squared)
+
+    def __str__(self) -> str:
+        return f"exit at {math.sqrt(self.squared_radius):g} lattice units {_from(self.start)}"
+
+    def law(self, max_states: int | None) -> PassageLaw:
+        """Return the law from the start, or from a uniform one if none is known."""
+        radius = f"sqrt({self.squared_radius})"
+        return exit_time_law(self.spider, radius, start=self.start, max_states=max_states)
+
+    def mistakes(self) -> Iterator[tuple[Passage, Finding]]:
+        """Yield what a simulator with a known mistake measures."""
+        # Squared distances of the centre are whole multiples of 1/L².
+        steps = self.squared_radius * self.spider.legs**2
+        if steps.denominator == 1:
+            beyond = replace(self, squared_radius=(steps + 1) / self.spider.legs**2)
+            text = "a walker stops only beyond the radius; reaching it must count"
+            yield beyond, Finding("radius-excluded", text)
+        text = "the squared distance is compared with the radius itself"
+        rooted = Fraction(math.sqrt(self.squared_radius))
+        yield replace(self, squared_radius=rooted), Finding("radius-not-squared", text)
+        if self.spider.legs > 1:
+            text = "the distance is that of the sum of the legs, not of their mean"
+            summed = replace(self, squared_radius=self.squared_radius / self.spider.legs**2)
+            yield summed, Finding("sum-of-legs", text)
+
+
+@dataclass(frozen=True)
+class LatticeLoss:
+    """The time until no leg is attached, where each attaches at `rate` to each site open to it."""
+
+    spider: Spider
+    start: KnownStart
+    rate: Fraction
+    attached: int
+
+    what = "unbinding time"
+    option = "--site-rate"
+
+    @classmethod
+    def read(cls, setup: Setup, rate: Number, attached: WholeNumber | None) -> LatticeLoss:
+        """Validate a rate in the user's units, in which the hop rate is that of detachment."""
+        legs, detaching = setup.spider.legs, exact_number(setup.hop_rate, "the rate of detachment")
+        relative = non_negative_number(rate, "the rate for each site") / detaching
+        held = legs if attached is None else whole_number(attached, "attached", 1, legs)
+        if setup.start is not None and held < legs:
+            raise InvalidValueError(
+                "a start places all legs, so it does not go with fewer attached"
+            )
+        _time_from_one(setup.spider, relative)
+        return cls(setup.spider, _known_start(setup), relative, held)
+
+    def __str__(self) -> str:
+        start = f"from {counted(self.attached, 'attached leg')}"
+        if self.attached > 1:
+            start = f"with {self.attached} legs attached, {_from(self.start)}"
+        return f"unbinding on the lattice {start}, λ = {float(self.rate):g} for each site"
+
+    def law(self, max_states: int | None) -> PassageLaw:
+        """Return the law from the start, or from a uniform one if none is known."""
+        return lattice_unbinding_law(
+            self.spider, self.rate, attached=self.attached, start=self.start, max_states=max_states
+        )
+
+    def mistakes(self) -> Iterator[tuple[Passage, Finding]]:
+        """Yield what a simulator with a known mistake measures."""
+        for other in {1, self.spider.legs} - {self.attached}:
+            text = f"{counted(other, 'leg is', 'legs are')} attached at first (--attached)"
+            yield replace(self, attached=other, start=None), Finding("wrong-start", text)
+
+
+Passage: TypeAlias = Exit | LatticeLoss
+
+
+def read_passage(
+    setup: Setup, radius: SpanLike | None, site_rate: Number | None, attached: WholeNumber | None
+) -> Passage | None:
+    """Read the options that make times exit times or lattice unbinding times, if any is given."""
+    if radius is None:
+        return None if site_rate is None else LatticeLoss.read(setup, site_rate, attached)
+    if site_rate is not None or attached is not None:
+        raise InvalidValueError("a radius (--radius) does not go with the options of unbinding")
+    return Exit.read(setup, radius)
+
+
+def alternatives(true: Passage) -> Iterator[tuple[Passage, Finding]]:
+    """Yield the known mistakes: those of this kind of time, and other spans and metrics."""
+    yield from true.mistakes()
+    spider = true.spider
+    if true.start not in (None, "uniform"):
+        text = "the legs do not start as --start says"
+        yield replace(true, start=None), Finding("wrong-start", text)
+    rules: dict[str, Any] = {
+        "gait": spider.gait,
+        "passing": spider.passing,
+        "centipede": spider.centipede,
+    }
+    others: list[tuple[SpanLike, str]] = [(spider.span, metric) for metric in _METRICS]
+    others += [(spider.span.floor + step, spider.metric) for step in (-1, 1)]
+    for span, metric in others if spider.legs > 1 else ():
+        with suppress(InvalidValueError):
+            other = Spider(spider.legs, span, metric, spider.lattice, **rules)
+            if other.metric != spider.metric:
+                text = f"distances between legs are measured as {other.metric_formula}"
+                yield replace(true, spider=other, start=None), Finding("wrong-metric", text)
+            elif other != spider:
+                text = f"the span is {other.span} in place of {spider.span}"
+                yield replace(true, spider=other, start=None), Finding("wrong-span", text)
+
+
+def mean_time(model: Passage) -> Range:
+    """Return the range of the mean time, without a chain where there is a closed form."""
+    if isinstance(model, LatticeLoss) and model.attached == 1:
+        return (_time_from_one(model.spider, model.rate),) * 2
+    return _floats(_over_starts(model, _law(model, None)).mean(digits=_DIGITS))
+
+
+@lru_cache(maxsize=64)
+def predict(model: Passage, max_states: int | None = None) -> Prediction:
+    """Return all that the times are tested against."""
+    law = _law(model, max_states)
+    ranged, mean = _over_starts(model, law), law.mean(digits=12).midpoint
+    small = exact_number(f"{_SMALL_MULTIPLE / float(mean):.3g}", "s")
+    second = 2 * (law.transform(small, digits=14).midpoint - 1 + small * mean) / small**2
+    points = []
+    for multiple in _MULTIPLES:
+        s = float(f"{multiple / float(mean):.2g}")
+        once, twice = (_floats(ranged.transform(k * s, digits=_DIGITS)) for k in (1, 2))
+        points.append(TransformPoint(s, once, twice[1] - max(once[0], 0) ** 2))
+    return Prediction(_floats(ranged.mean(digits=_DIGITS)), float(second / mean**2 - 1), points)
+
+
+def _known_start(setup: Setup) -> KnownStart:
+    setup.refuse_memory()
+    return "uniform" if setup.uniform_start else setup.start
+
+
+def _law(model: Passage, max_states: int | None) -> PassageLaw:
+    try:
+        return model.law(max_states)
+    except TooLargeError as error:
+        # The engine's advice names an option that the checker does not have.
+        size = str(error).partition(";")[0]
+        raise TooLargeError(f"{size}; check a smaller case") from None
+
+
+def _over_starts(model: Passage, law: PassageLaw) -> PassageLaw:
+    return law.envelope() if model.start is None else law
+
+
+def _time_from_one(spider: Spider, rate: Fraction) -> float:
+    mean = lattice_unbinding(spider, rate).time_from_one
+    if mean > limits.UNBINDING_MEAN:
+        raise TooLargeError("the mean unbinding time is over 10^90, beyond any simulation")
+    return float(mean)
+
+
+def _floats(bounds: Bounds) -> Range:
+    return float(bounds.lower), float(bounds.upper)
+
+
+def _from(start: KnownStart) -> str:
+    if start is None:
+        return "from any start"
+    return "from a uniform start" if start == "uniform" else f"from {sites_text(start)}"

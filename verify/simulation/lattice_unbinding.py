@@ -1,0 +1,184 @@
+"""Monte Carlo of legs that detach from the lattice and attach to its sites.
+
+A detached leg tries each site of a box around one attached leg at rate λ, and a try fails if the
+site is taken or out of reach of any attached leg.
+"""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from exactspider import InvalidValueError, Progress, Spider, TooLargeError, lattice_unbinding
+from exactspider.model import Sites
+from exactspider.support.arrays import Floats
+from exactspider.support.inputs import Number, WholeNumber, positive_float, whole_number
+from exactspider.support.notebook import html_table
+from exactspider.support.progress import silent
+from verify import limits
+from verify.simulation import rules
+from verify.simulation.arguments import check_spider, estimate_walkers
+from verify.simulation.starts import uniform_starts
+from verify.simulation.uncertainty import Estimate
+from verify.simulation.walkers import coordinate_type, even_batches, seeded
+from verify.values import Integers, is_uniform
+
+_LEGS_AT_ONCE = 2**18
+# The last few walkers take as long per event as this many do.
+_FEWEST_COSTED = 10**4
+
+
+@dataclass(frozen=True, repr=False)
+class LatticeUnbindingEstimate:
+    """Estimates of the three means that `exactspider.lattice_unbinding` gives exactly."""
+
+    time_from_one: Estimate
+    time_from_all: Estimate
+    square_run_from_one: Estimate
+
+    def __repr__(self) -> str:
+        means = ", ".join(f"{name} {value}" for name, value in vars(self).items())
+        return f"<LatticeUnbindingEstimate: {means}>"
+
+    def _repr_html_(self) -> str:
+        return html_table(("quantity", "mean"), vars(self).items(), "± is one standard error.")
+
+
+class Episodes(NamedTuple):
+    """For each walker the time until it is lost, and the square run from its first leg's site."""
+
+    times: Floats
+    square_runs: Floats
+
+
+def estimate_lattice_unbinding(
+    spider: Spider, rate: Number, *, walkers: WholeNumber = 100_000, seed: WholeNumber = 0
+) -> LatticeUnbindingEstimate:
+    """Estimate the mean unbinding times and run of a spider on the lattice.
+
+    Parameters
+    ----------
+    spider
+        The spider. Its attached legs do not hop.
+    rate
+        The rate at which a detached leg attaches to each site open to it. An attached leg
+        detaches at rate 1.
+    walkers, seed
+        The number of spiders from each start, at least 100, and the seed of their random numbers.
+
+    Returns
+    -------
+    LatticeUnbindingEstimate
+        `time_from_one`, `time_from_all` and `square_run_from_one`, each with its standard error.
+
+    Raises
+    ------
+    TooLargeError
+        If the run needs more than 10^11 events.
+
+    Examples
+    --------
+    >>> estimate = estimate_lattice_unbinding(Spider(legs=2, span=1), 1, walkers=10_000)
+    >>> abs(estimate.time_from_one.deviation(5)) < 4
+    True
+    """
+    from_one = episodes(spider, rate, attached=1, walkers=walkers, seed=seed)
+    from_all = episodes(spider, rate, walkers=walkers, seed=seed)
+    samples = from_one.times, from_all.times, from_one.square_runs
+    return LatticeUnbindingEstimate(*map(Estimate.mean_of, samples))
+
+
+def episodes(
+    spider: Spider,
+    rate: Number,
+    *,
+    attached: WholeNumber | None = None,
+    start: Sites | None = None,
+    walkers: WholeNumber,
+    seed: WholeNumber,
+    progress: Progress = silent,
+) -> Episodes:
+    """Follow independent spiders until they are lost, from `start` or from uniform draws."""
+    check_spider(spider)
+    # It refuses spans whose squares would overflow.
+    coordinate_type(spider)
+    attaching, count = positive_float(rate, "rate", or_zero=True), estimate_walkers(walkers)
+    held = spider.legs if attached is None else whole_number(attached, "attached", 1, spider.legs)
+    seed = whole_number(seed, "seed", 0, limits.MAX_COUNT)
+    sites = None if start is None or is_uniform(start) else np.array(spider.check_start(start))
+    if sites is not None and held < spider.legs:
+        raise InvalidValueError("a start places all legs, so it does not go with fewer attached")
+    _check_events(spider, attaching, count)
+    part = Spider(held, spider.span, spider.metric, spider.lattice)
+    sizes, batches = even_batches(count, _LEGS_AT_ONCE // spider.legs), []
+    for index, size in enumerate(sizes):
+        generator = seeded(seed, held, index)
+        legs = np.zeros((spider.dimension, spider.legs, size), dtype=np.int64)
+        if sites is None:
+            legs[:, :held] = uniform_starts(part, size, generator)
+        else:
+            legs[:] = (sites - sites[0]).T[:, :, None]
+        batches.append(_until_lost(spider, attaching, legs, held, generator))
+        progress("Simulating", index + 1, len(sizes))
+    return Episodes(*np.concatenate(batches, axis=1))
+
+
+def _box_sites(spider: Spider) -> float:
+    return float((2 * rules.body_width(spider) + 1) ** spider.dimension)
+
+
+def _check_events(spider: Spider, rate: float, walkers: int) -> None:
+    """Refuse a run that would take days; the exact time serves only to foresee its length."""
+    try:
+        time = float(min(lattice_unbinding(spider, rate).time_from_one, Fraction(10**100)))
+    except TooLargeError:
+        time = math.exp(min(230, (spider.legs - 1) * math.log1p(rate * _box_sites(spider))))
+    # About one try in 2^d succeeds.
+    events = time * spider.legs * (1 + 2**spider.dimension)
+    if events * max(walkers, _FEWEST_COSTED) > limits.UNBINDING_EVENTS:
+        raise TooLargeError(
+            f"unbinding takes about {events:.0e} events a walker, too many to simulate; use fewer "
+            "legs or walkers, a lower rate, or the exact lattice_unbinding"
+        )
+
+
+def _until_lost(
+    spider: Spider, rate: float, legs: Integers, held: int, generator: np.random.Generator
+) -> Episodes:
+    """Run one batch. The attached legs of a walker are the first `holding` of its `legs`."""
+    width, tries = rules.body_width(spider), rate * _box_sites(spider)
+    basis, slots = rules.cartesian_basis(spider), np.arange(spider.legs)[:, None]
+    bound = np.arange(legs.shape[2])
+    times, square_runs, clocks = np.zeros((3, len(bound)))
+    holding = np.full(len(bound), held)
+    while len(bound):
+        total = holding + tries * (spider.legs - holding)
+        clocks += generator.standard_exponential(len(bound)) / total
+        draws = generator.random(len(bound)) * total
+        is_detaching = draws < holding
+
+        who = np.flatnonzero(~is_detaching)
+        sites = legs[:, 0, who] + generator.integers(-width, width + 1, (len(legs), len(who)))
+        distances = rules.distances_of(spider, legs[:, :, who] - sites[:, None])
+        is_near = (distances > 0) & (distances <= rules.span_limit(spider))
+        lands = (is_near | (slots >= holding[who])).all(axis=0)
+        who = who[lands]
+        legs[:, holding[who], who] = sites[:, lands]
+        holding[who] += 1
+
+        who = np.flatnonzero(is_detaching)
+        holding[who] -= 1
+        legs[:, draws[who].astype(np.int64), who] = legs[:, holding[who], who]
+
+        if (lost := holding == 0).any():
+            times[bound[lost]] = clocks[lost]
+            square_runs[bound[lost]] = np.square(legs[:, 0, lost].T @ basis).sum(axis=1)
+            bound, holding, clocks, legs = (
+                bound[~lost],
+                holding[~lost],
+                clocks[~lost],
+                legs[..., ~lost],
+            )
+    return Episodes(times, square_runs)
