@@ -33,18 +33,19 @@ def enclose_absorbing(
     digits: int,
     *,
     absolute: int | Fraction = 0,
+    iterate: bool = False,
     progress: Progress = silent,
 ) -> list[Bounds]:
     """Enclose w·Λ⁻¹g for each integer vector w of `weights`, with g the integer `right_side`.
 
     Each interval has `digits` significant digits, or holds 0 and is at most `absolute` wide.
-    Where a value may be 0, `absolute` must be positive.
+    Where a value may be 0, `absolute` must be positive. `iterate` is passed to `solved`.
     """
 
     def observe(vector: EnclosedVector) -> list[Bounds]:
         return [*map(vector.dot, weights)]
 
-    return _enclose(chain, right_side, observe, digits, absolute, progress)
+    return _enclose(chain, right_side, observe, digits, absolute, progress, iterate)
 
 
 def enclose_extremes(
@@ -71,6 +72,7 @@ def _enclose(
     digits: int,
     absolute: int | Fraction,
     progress: Progress,
+    iterate: bool = False,
 ) -> list[Bounds]:
     require_absorption(chain)
     equations = chain.equations
@@ -90,7 +92,7 @@ def _enclose(
         solution.refine(lacking, "Proving digits", progress)
         return found
 
-    return solved(equations, bits_for(digits), enclose)
+    return solved(equations, bits_for(digits), enclose, iterate=iterate)
 
 
 def time_bound(equations: Equations, inner: InnerSolver, progress: Progress) -> Scaled:

@@ -26,9 +26,18 @@ _UNLIMITED = 2**62
 _FIRST_ELIMINATION_BITS = 128
 
 
-def solved(equations: Equations, bits: int, work: Callable[[InnerSolver], Result]) -> Result:
-    """Do `work`, which needs about `bits` bits, with the first inner solver that does not stall."""
-    solvers = inner_solvers(equations, bits)
+def solved(
+    equations: Equations,
+    bits: int,
+    work: Callable[[InnerSolver], Result],
+    *,
+    iterate: bool = False,
+) -> Result:
+    """Do `work`, which needs about `bits` bits, with the first inner solver that does not stall.
+
+    With `iterate`, the caller knows that LU factors would be large, so they come second.
+    """
+    solvers = inner_solvers(equations, bits, iterate=iterate)
     with one_blas_thread():
         while True:
             inner = next(solvers)
@@ -36,9 +45,11 @@ def solved(equations: Equations, bits: int, work: Callable[[InnerSolver], Result
                 return work(inner)
 
 
-def inner_solvers(equations: Equations, bits: int) -> Iterator[InnerSolver]:
+def inner_solvers(
+    equations: Equations, bits: int, *, iterate: bool = False
+) -> Iterator[InnerSolver]:
     """Yield inner solvers, the cheapest first, and raise `SolverStalledError` after the last."""
-    for make_solver in _candidates(equations, bits):
+    for make_solver in _candidates(equations, bits, iterate):
         try:
             yield make_solver()
         except SolverStalledError:
@@ -51,14 +62,16 @@ def inner_solvers(equations: Equations, bits: int) -> Iterator[InnerSolver]:
     )
 
 
-def _candidates(equations: Equations, bits: int) -> Iterator[Callable[[], InnerSolver]]:
+def _candidates(
+    equations: Equations, bits: int, iterate: bool
+) -> Iterator[Callable[[], InnerSolver]]:
     from exactspider.solvers.certified.floating import KrylovSolver, LUSolver
 
     width, entries = _front_width(equations), len(equations.links.columns)
     if width <= limits.LU_WIDTH:
         # Iterate only until the factors would have been cheaper, which at worst doubles the time.
         lu_cost = _LU_COST_PER_CUBED_WIDTH * width**3 + _LU_COST_PER_ENTRY * entries
-        iterations = int(lu_cost / (entries + _ITERATION_OVERHEAD))
+        iterations = _UNLIMITED if iterate else int(lu_cost / (entries + _ITERATION_OVERHEAD))
         if iterations > _LEAST_ITERATIONS_PER_BIT * bits:
             yield partial(KrylovSolver, equations, iterations)
         yield partial(LUSolver, equations)
