@@ -28,7 +28,7 @@ def use_inner_solver(monkeypatch, *makers):
     """Replace the inner solvers by those that `makers` make of the equations."""
     monkeypatch.setattr(
         "exactspider.solvers.certified.ladder._candidates",
-        lambda equations, bits: [partial(make, equations) for make in makers],
+        lambda equations, bits, iterate: [partial(make, equations) for make in makers],
     )
 
 
