@@ -52,7 +52,8 @@ def wave_means(
     chain, phases = _chain(rules, starts), _phases(rules, distinct)
     means = chain.waves_after(rules.clock * length, _at_the_end(chain, rules, phases), phases)
     ranges = _over_starts(rules, starts, begins, means.view(float))
-    return np.asarray(ranges.reshape(-1, 2, 2)[which.ravel()])
+    # Adding zero turns -0 into 0.
+    return np.asarray(ranges.reshape(-1, 2, 2)[which.ravel()].round(12) + 0.0)
 
 
 @lru_cache(maxsize=256)
@@ -89,4 +90,4 @@ def wave_covariances(
     products = products[:, :, :-1] - after.mean(axis=1) * products[:, :, -1:]
     # Where the start is unknown, so are the two means that a covariance is taken about.
     doubt = np.outer(np.ptp(before, axis=1), np.ptp(after, axis=1)) / 4
-    return np.asarray(ranges(products) + doubt[:, :, None] * [-1, 1])
+    return np.asarray((ranges(products) + doubt[:, :, None] * [-1, 1]).round(12) + 0.0)

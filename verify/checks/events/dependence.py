@@ -63,12 +63,14 @@ class _Outcome:
     def leads(self, circumstance: Circumstance, flags: Floats) -> Iterator[_Lead]:
         """Test each group and relation; `flags` are the circumstance's groups, and then `known`."""
         sums, size = flags @ self.columns, len(self.own.labels)
-        made, expected, trials = sums[:, :size], sums[:, size:-1], sums[:, -1:]
-        # An outcome that is too common in all circumstances alike is no dependence.
-        expected = expected * made[-1] / np.maximum(expected[-1], 1e-300)
-        inside = made[:-1], expected[:-1], trials[:-1]
-        outside = made[-1] - inside[0], expected[-1] - inside[1], trials[-1] - inside[2]
-        surprise = _surprise(*inside) + _surprise(*outside)
+        made, true, trials = sums[:, :size], sums[:, size:-1], sums[:, -1:]
+        # An outcome that is too common in all circumstances alike is no dependence, so the chances
+        # are scaled to the totals. That is rough in a small log: the true ones must fail as well.
+        expected = true * made[-1] / np.maximum(true[-1], 1e-300)
+        means = np.array([expected, expected if self.own.trait == "wait" else true])
+        inside = made[:-1], means[:, :-1], trials[:-1]
+        outside = made[-1] - inside[0], means[:, -1:] - inside[1], trials[-1] - inside[2]
+        surprise = (_surprise(*inside) + _surprise(*outside)).min(axis=0)
         group, label = cell = np.unravel_index(surprise.argmax(), surprise.shape)
         opening = f"{self.own.subject.removeprefix('the ')} a hop depends on {circumstance.subject}"
         yield _Lead(
@@ -82,10 +84,10 @@ class _Outcome:
         )
         if circumstance.trait == self.own.trait:
             for name, pairs in self.relations.items():
-                count, mean = made[:-1][pairs].sum(), expected[:-1][pairs].sum()
+                count, mean = made[:-1][pairs].sum(), means[:, :-1][:, pairs].sum(axis=1)
                 detail = f"{opening}: {count:,.0f} of {trials[-1, 0]:,.0f} hops {name}"
-                surprise = _surprise(count, mean, trials[-1, 0])
-                yield _Lead(float(surprise), 1, count, mean, trials[-1, 0], detail)
+                least = float(_surprise(count, mean, trials[-1, 0]).min())
+                yield _Lead(least, 1, count, mean[0], trials[-1, 0], detail)
 
 
 def _comparison(family: str, leads: list[_Lead], strongest: float) -> Comparison:
