@@ -181,7 +181,7 @@ def test_a_few_walkers_that_share_the_furthest_positions_are_no_box():
         (TIMES, np.ma.masked_all((5, 4, 2)), "is nan"),
         (TIMES, [[[0, 0]], [[0]]], "rectangular"),
         (TIMES, np.zeros((5, 4, 2), complex), "real numbers"),
-        ([1, 2], np.zeros((5, 2, 2)), "time 0"),
+        ([-1, 2], np.zeros((5, 2, 2)), "time is negative"),
         ([0], np.zeros((5, 1, 2)), "no positions after"),
         ([0, 1, 1], np.zeros((5, 3, 2)), "given twice"),
     ],

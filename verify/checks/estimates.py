@@ -1,10 +1,10 @@
 """Checking a reported estimate with its standard error."""
 
-import math
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import replace
 from typing import Literal, Unpack
 
-from scipy import special
+import numpy as np
 
 from exactspider import (
     ClassesDifferError,
@@ -14,74 +14,24 @@ from exactspider import (
     diffusion,
     diffusion_bounds,
 )
-from exactspider.support.inputs import Number, WholeNumber, one_of, positive_float, whole_number
+from exactspider.support.inputs import Number, WholeNumber
+from verify.checks.curves import judge_curve
 from verify.checks.diagnosis import ranked, untried_note
-from verify.checks.statistics import Comparison, Sensitivity, distance, slack
+from verify.checks.reported import Reported
+from verify.checks.statistics import slack
 from verify.checks.verdict import conclude
-from verify.options import CheckOptions, Setup, bounded
+from verify.options import CheckOptions, Setup
 from verify.predictions.expectations import Starts
-from verify.predictions.mistakes import variants
+from verify.predictions.mistakes import Finding, variants
 from verify.predictions.rules import Rules
 from verify.predictions.unbinding import Unbinding
+from verify.reading.curves import Curve
 from verify.reporting.report import Report
 from verify.values import Range
 
-QUANTITIES = ("D", "msd", "unbinding")
 # Late enough for <R²>/(2dt) to equal D to more digits than any simulation has.
 _LATE = 1e9
-_NO_SPREAD = 1e-12
 _REMEDY = "A smaller error would not help: give the start (--start), or a later time."
-
-
-@dataclass(frozen=True)
-class Reported:
-    """An estimate of a `quantity` with its standard error, and the samples and time behind it."""
-
-    quantity: str
-    value: float
-    error: float
-    samples: int | None
-    time: float | None
-
-    @classmethod
-    def read(
-        cls,
-        quantity: str,
-        estimate: Number,
-        error: Number,
-        samples: WholeNumber | None,
-        time: Number | None,
-    ) -> "Reported":
-        """Validate a user's values."""
-        value = bounded(estimate, "the estimate", -1e100)
-        spread = bounded(error, "the standard error", 1e-100 if value else 0)
-        count = None if samples is None else whole_number(samples, "samples", 2, 2**63 - 1)
-        if count and 0 <= spread < _NO_SPREAD * value:
-            raise InvalidValueError(
-                "the standard error is as good as 0; were all the samples equal?"
-            )
-        if one_of(quantity, "quantity", QUANTITIES) == "msd" and time is None:
-            raise InvalidValueError("an estimate of <R^2> needs its time")
-        when = None if time is None else positive_float(time, "the time")
-        return cls(quantity, value, spread, count, when)
-
-    def compare(self, name: str, exact: Range, level: float) -> Comparison:
-        """Test by Student's or the normal law.
-
-        A sample of skewed values that comes out low also understates its error, by about the same
-        factor; so a low estimate keeps its relative error, not its absolute one.
-        """
-        value, error = self.value, self.error
-        freedom = math.inf if self.samples is None else self.samples - 1
-        widened = error * max(1.0, exact[0] / value) if value > 0 else error
-        gap = distance(value, exact)
-        p_value = 2 * special.stdtr(freedom, -gap / widened) if widened else float(gap == 0)
-        caution = (special.stdtrit(freedom, level / 2) / special.ndtri(level / 2)) ** 2
-        information = min(exact[1] / widened, 1e9) ** 2 if widened else 1e18
-        sensitivity = Sensitivity(
-            information, slack(exact) if exact[1] or widened else 0.0, caution
-        )
-        return Comparison(name, value, error, exact, float(p_value), sensitivity)
 
 
 def _long_time_range(setup: Setup) -> Range:
@@ -96,6 +46,12 @@ def _long_time_range(setup: Setup) -> Range:
     return float(bounds.lower), float(bounds.upper)
 
 
+def _limit(setup: Setup) -> Range:
+    """Return D in the user's units."""
+    low, high = (d * setup.spacing**2 * setup.hop_rate for d in _long_time_range(setup))
+    return low, high
+
+
 def _time_and_unit(reported: Reported, setup: Setup) -> tuple[float, float]:
     """Return the time in lattice units, and the factor that turns <R²> into the quantity."""
     when = reported.time or _LATE / setup.hop_rate
@@ -103,9 +59,40 @@ def _time_and_unit(reported: Reported, setup: Setup) -> tuple[float, float]:
     return when * setup.hop_rate, setup.spacing**2 / divisor
 
 
+def _at_time(reported: Reported, setup: Setup) -> Range:
+    time, unit = _time_and_unit(reported, setup)
+    low, high = Starts.declared(setup).msd([time])[0]
+    return low * unit, high * unit
+
+
+def _other_quantities(reported: Reported, setup: Setup) -> list[tuple[float, Finding]]:
+    """Try the value as each of the quantities that it was not said to be."""
+    if reported.time is None:
+        return []
+    other = replace(reported, quantity="msd" if reported.quantity == "D" else "D")
+    name = "<R^2>" if other.quantity == "msd" else "<R^2>/(2dt)"
+    guesses = {f"{name} at that time; give --quantity {other.quantity}": _at_time(other, setup)}
+    with suppress(TooLargeError):
+        guesses["the long-time limit D; give no time"] = _limit(setup)
+    level = setup.criteria.false_alarm_rate
+    return [
+        (
+            reported.compare("", exact, level).p_value,
+            Finding("other-quantity", f"the value fits {text}"),
+        )
+        for text, exact in guesses.items()
+    ]
+
+
+def _as_curve(reported: Reported) -> Curve:
+    times, means, errors = np.array([[reported.time], [reported.value], [reported.error]], float)
+    samples = None if reported.samples is None else np.array([float(reported.samples)])
+    return Curve(reported.quantity, times, means, np.zeros(1), errors, samples, means[None])
+
+
 def _diagnosed(report: Report, reported: Reported, setup: Setup) -> Report:
     starts, (time, unit) = Starts.declared(setup), _time_and_unit(reported, setup)
-    fits, untried = [], []
+    fits, untried = _other_quantities(reported, setup), []
     for variant in variants(Rules(setup.spider)):
         try:
             mean = unit * starts.predicted_msd(variant.rules, [time], [reported.value / unit])[0]
@@ -120,22 +107,21 @@ def _diagnosed(report: Report, reported: Reported, setup: Setup) -> Report:
 
 def judge_estimate(reported: Reported, setup: Setup, unbinding: Unbinding | None) -> Report:
     """Compare the estimate with its exact value; `unbinding` is given just for that quantity."""
-    setup.refuse_memory()
     if (reported.quantity == "unbinding") != (unbinding is not None):
         raise InvalidValueError("the rate of attachment goes with unbinding, which needs it")
+    if reported.quantity == "visited":
+        return judge_curve(_as_curve(reported), setup)
+    setup.refuse_memory()
     starts, subject, notes = Starts.declared(setup), setup.subject, []
     if unbinding:
         name, exact = "mean time", (unbinding.mean() / setup.hop_rate,) * 2
         subject = f"unbinding of {unbinding.legs} leg(s), λ = {float(unbinding.rate):g}"
     elif reported.time is None:
-        low, high = (d * setup.spacing**2 * setup.hop_rate for d in _long_time_range(setup))
-        name, exact = "D", (low, high)
+        name, exact = "D", _limit(setup)
         notes.append("D is the long-time limit; for <R^2>/(2dt) at a finite time, give --time.")
     else:
-        time, unit = _time_and_unit(reported, setup)
-        low, high = (msd * unit for msd in starts.msd([time])[0])
         name = f"{'<R^2>/(2dt)' if reported.quantity == 'D' else '<R^2>'} at t = {reported.time:g}"
-        exact = low, high
+        exact = _at_time(reported, setup)
     report = conclude(
         [reported.compare(name, exact, setup.criteria.false_alarm_rate)],
         setup.criteria,
@@ -145,6 +131,8 @@ def judge_estimate(reported: Reported, setup: Setup, unbinding: Unbinding | None
         notes=notes,
         remedy=_REMEDY if exact[1] else "The exact value is 0, so only 0 ± 0 can pass.",
     )
+    if report.verdict == "inconclusive" and 1e-3 < slack(exact) < setup.criteria.tolerance:
+        report = replace(report, notes=(*report.notes, "Less will do if you give --start."))
     has_drift = reported.time is None and not setup.spider.has_symmetric_gait
     if report.verdict != "fail" or unbinding or has_drift:
         return report
@@ -165,7 +153,7 @@ def check_estimate(
     estimate: Number,
     error: Number,
     *,
-    quantity: Literal["D", "msd", "unbinding"] | None = None,
+    quantity: Literal["D", "msd", "visited", "unbinding"] | None = None,
     time: Number | None = None,
     samples: WholeNumber | None = None,
     rate: Number | None = None,
@@ -181,9 +169,10 @@ def check_estimate(
     estimate, error
         The value and its standard error, which is taken on trust.
     quantity
-        ``"D"``, ``"msd"`` or ``"unbinding"`` (the mean time; the default if `rate` is given).
+        ``"D"``, ``"msd"``, ``"visited"`` (the mean number of sites) or ``"unbinding"`` (the mean
+        time; the default if `rate` is given).
     time
-        The time of <R²>. With it, D means <R²>/(2dt) at that time; without it, the limit.
+        The time of the value. With it, D means <R²>/(2dt) at that time; without it, the limit.
     samples
         The number of independent values behind the error. Give it if it is under a few hundred.
     rate, attached

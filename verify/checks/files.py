@@ -1,39 +1,49 @@
-"""Checking a file: telling what it holds, and handing it to the right check."""
+"""Checking files: telling what they hold, and handing it to the right check."""
 
-import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, Literal, Unpack
 
 from exactspider import InvalidDataError, InvalidValueError, Spider
-from exactspider.support.inputs import Number, WholeNumber, one_of
+from exactspider.support.inputs import Number, WholeNumber
 from exactspider.support.storage import FilePath
-from verify.checks.estimates import Reported, judge_estimate, read_unbinding
+from verify.checks.curves import judge_curve
+from verify.checks.estimates import judge_estimate, read_unbinding
 from verify.checks.events.check import judge_log
 from verify.checks.positions.check import judge_positions
+from verify.checks.positions.recording import at_fixed_times, judge_leaps
+from verify.checks.reported import Reported
 from verify.checks.unbinding import judge_unbinding
 from verify.options import CheckOptions, Setup
 from verify.predictions.unbinding import Unbinding
 from verify.reading.arrays import table_from_columns
+from verify.reading.blocks import gridded
+from verify.reading.curves import curve_from_table
 from verify.reading.event_rows import log_from_table
-from verify.reading.kinds import KINDS, gridded, kind_of
+from verify.reading.form import Form
+from verify.reading.frames import with_times
+from verify.reading.hops import has_own_times, hops_from_table
+from verify.reading.kinds import kind_of
+from verify.reading.names import schema_for
 from verify.reading.records import Records
+from verify.reading.runs import with_walkers
+from verify.reading.side_by_side import one_walker_a_row
 from verify.reading.sources import read_source
 from verify.reading.trajectories import trajectories_from_arrays, trajectories_from_table
 from verify.reporting.report import Report
 
+# Gives up its table when called, so that a large one is freed as soon as it has been rearranged.
+_Take = Callable[[], Records]
 
-def _kind_to_judge(
-    table: Records, setup: Setup, kind: str | None, unbinding: Unbinding | None
-) -> str:
+
+def _kind_to_judge(table: Records, setup: Setup, form: Form) -> str:
     """Settle the kind of data, and refuse options that do not go with it."""
-    if kind is None and unbinding and "estimate" not in table.columns:
-        kind = "unbinding"
-    kind = kind or kind_of(table, setup.spider)
+    is_times = form.is_unbinding and "estimate" not in table.columns
+    kind = form.kind or ("unbinding" if is_times else kind_of(table, setup.spider, form))
     if kind in ("unbinding", "estimate"):
         setup.refuse_memory()
-    elif unbinding:
+    elif form.is_unbinding:
         raise InvalidValueError(f"the rate of attachment (--rate) does not go with {kind}")
     coordinates = {"x", *(f"x{leg}" for leg in table.leg_labels)}
     if kind == "positions" and coordinates.isdisjoint(table.columns):
@@ -43,68 +53,122 @@ def _kind_to_judge(
     return kind
 
 
-def _reported_in(table: Records, quantity: str) -> Reported:
+def _reported_in(table: Records, form: Form) -> Reported:
     estimate, error = table.require("estimate", "error")
     if len(table) > 1:
         raise InvalidDataError(f"{table.where(1)}: a file of an estimate must have one row")
-    time = table.columns["time"][0] if "time" in table.columns else None
-    return Reported.read(quantity, estimate[0], error[0], None, time)
+    time, count = (table.columns.get(name, [None])[0] for name in ("time", "samples"))
+    quantity = form.quantity or ("unbinding" if form.is_unbinding else "D")
+    return Reported.read(quantity, estimate[0], error[0], form.samples or count, time)
+
+
+def _judge_centres(take: _Take, setup: Setup, form: Form) -> Report:
+    """Judge positions, whether they were written at fixed times or at every hop."""
+    table, hops = take(), None
+    are_centres = {"time", "x"} <= table.columns.keys() and "leg" not in table.columns
+    if form.kind == "hops" or (not form.kind and are_centres and has_own_times(table)):
+        hops = hops_from_table(table, setup)
+    if hops is None or not (form.kind or hops.are_single):
+        form.refuse_unused("positions at fixed times", "window")
+        data = trajectories_from_table(setup.spider, table)
+        del table, hops
+        return judge_positions(data, setup, form.window)
+    form.refuse_unused("centres at each hop", "window", "until")
+    if len(hops.leaps):
+        return judge_leaps(hops, setup)
+    del table
+    data, window, notes = at_fixed_times(hops, setup, form)
+    del hops
+    report = judge_positions(data, setup, window)
+    return replace(report, notes=(*notes, *report.notes))
+
+
+def _judge_kind(
+    kind: str, take: _Take, setup: Setup, form: Form, unbinding: Unbinding | None
+) -> Report:
+    if kind in ("positions", "hops"):
+        return _judge_centres(take, setup, form)
+    if kind == "events":
+        form.refuse_unused("an event log")
+        return judge_log(log_from_table(take(), setup), setup)
+    if kind in ("curve", "visited"):
+        form.refuse_unused("a curve", "quantity", "samples")
+        return judge_curve(curve_from_table(take(), setup.spider.dimension, form), setup)
+    if kind == "estimate":
+        form.refuse_unused("an estimate", "quantity", "samples")
+        return judge_estimate(_reported_in(take(), form), setup, unbinding)
+    if not unbinding:
+        raise InvalidValueError("unbinding times need the attachment rate, --rate")
+    form.refuse_unused("unbinding times")
+    return judge_unbinding(take(), unbinding, setup.hop_rate, setup.criteria)
 
 
 def judge_data(
     load: Callable[[], Any],
     setup: Setup,
-    kind: str | None = None,
+    form: Form,
     unbinding: Unbinding | None = None,
 ) -> Report:
     """Judge the `Records` or named arrays that `load` gives; they are freed once rearranged."""
     spider, table = setup.spider, load()
-    may_be_grid = isinstance(table, dict) and kind in (None, "positions")
-    if may_be_grid and (grid := gridded(table, spider.dimension)):
-        return judge_positions(trajectories_from_arrays(spider, *grid), setup)
+    may_be_grid = isinstance(table, dict) and form.kind in (None, "positions")
+    if may_be_grid and (grid := gridded(table, spider.dimension, form)):
+        form.refuse_unused("positions at fixed times", "window")
+        return judge_positions(trajectories_from_arrays(spider, *grid), setup, form.window)
     if not isinstance(table, Records):
-        table = table_from_columns(table, spider.dimension)
-    kind, notes = _kind_to_judge(table, setup, kind, unbinding), table.notes
-    if kind == "positions":
-        trajectories = trajectories_from_table(spider, table)
+        table = table_from_columns(table, spider.dimension, form)
+    with schema_for(spider.dimension).explaining(table.notes):
+        table = with_walkers(with_times(table, form), form, spider.legs)
+        held = [one_walker_a_row(table, setup, form)]
         del table
-        report = judge_positions(trajectories, setup)
-    elif kind == "events":
-        log = log_from_table(table, setup)
-        del table
-        report = judge_log(log, setup)
-    elif kind == "estimate":
-        reported = _reported_in(table, "unbinding" if unbinding else "D")
-        report = judge_estimate(reported, setup, unbinding)
-    elif unbinding:
-        report = judge_unbinding(table, unbinding, setup.hop_rate, setup.criteria)
-    else:
-        raise InvalidValueError("unbinding times need the attachment rate, --rate")
+        kind, notes = _kind_to_judge(held[0], setup, form), held[0].notes
+        report = _judge_kind(kind, held.pop, setup, form, unbinding)
     return replace(report, notes=(*notes, *report.notes))
 
 
 def check_file(
     spider: Spider,
-    path: FilePath,
+    path: FilePath | Sequence[FilePath],
     *,
-    kind: Literal["positions", "events", "unbinding", "estimate"] | None = None,
+    kind: Literal["positions", "hops", "events", "curve", "unbinding", "estimate"] | None = None,
     columns: str | Sequence[str] | None = None,
+    side_by_side: Literal["walkers", "legs"] | None = None,
+    times: Number | Sequence[Number] | None = None,
+    frame_time: Number | None = None,
+    window: Number | None = None,
+    until: Number | None = None,
+    quantity: Literal["D", "msd", "visited", "unbinding"] | None = None,
+    samples: WholeNumber | None = None,
     rate: Number | None = None,
     attached: WholeNumber | None = None,
     **options: Unpack[CheckOptions],
 ) -> Report:
-    """Check a simulator's output file.
+    """Check a simulator's output files.
 
     Parameters
     ----------
     spider
         The spider that was simulated.
     path
-        A text table, which may be compressed, or an ``.npz`` file; ``"-"`` is standard input.
+        A file, a folder, or a list of them; ``"-"`` is standard input. A file is a text table,
+        JSON Lines, ``.npy``, ``.npz``, Parquet or ``.xlsx``, and may be compressed.
     kind
-        What the file holds. By default the columns tell, and a `rate` means unbinding times.
+        What the files hold; ``"hops"`` is the centre at every hop. By default the data tell, and
+        a `rate` means unbinding times.
     columns
-        Names for the columns of a text file, in place of its header.
+        Names for the columns, in place of the header.
+    side_by_side
+        Whether columns such as x1, y1, x2, y2 belong to different walkers or to one walker's legs.
+    times, frame_time
+        For data that have no times: the time of each frame, or the time between frames.
+    window
+        Cut the runs into windows of this duration. A few long runs are cut without it.
+    until
+        For centres at every hop: the time until which every run went on.
+    quantity
+        What the column ``estimate`` holds, or which curve to check if the file has both.
+    samples
+        The number of walkers behind a curve, or of values behind its standard errors.
     rate, attached
         As in `check_unbinding_times`; `hop_rate` is then the rate of detachment.
     **options
@@ -119,6 +183,8 @@ def check_file(
     ------
     InvalidDataError
         If the file is malformed or ambiguous. The message names the line.
+    MissingExtraError
+        For Parquet or ``.xlsx`` without the extra ``formats``.
     StorageError
         If the file cannot be read.
     TooLargeError
@@ -132,14 +198,17 @@ def check_file(
     'pass'
     """
     setup = Setup.read(spider, **options)
-    if kind is not None:
-        one_of(kind, "kind", KINDS)
-    if not isinstance(path, str | os.PathLike):
-        raise InvalidValueError(f"expected a file's path, not a {type(path).__name__}")
-    if isinstance(columns, str):
-        columns = columns.split("," if "," in columns else None)
-    names = None if columns is None else [str(name).strip() for name in columns]
-    if names is not None and not any(names):
-        raise InvalidValueError("columns must name the file's columns, as in walker,time,x,y")
-    load = partial(read_source, path, spider.dimension, names)
-    return judge_data(load, setup, kind, read_unbinding(setup, rate, attached))
+    form = Form.read(
+        kind=kind,
+        columns=columns,
+        side_by_side=side_by_side,
+        quantity=quantity,
+        samples=samples,
+        times=times,
+        frame_time=frame_time,
+        window=window,
+        until=until,
+        is_unbinding=rate is not None,
+    )
+    load = partial(read_source, path, spider.dimension, form)
+    return judge_data(load, setup, form, read_unbinding(setup, rate, attached))

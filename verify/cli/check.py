@@ -12,8 +12,7 @@ from exactspider.support.commands import Suggested
 from exactspider.support.pictures import check_picture_path
 
 _EXIT_STATUS = {"pass": 0, "fail": 1, "inconclusive": 3}
-_FILE_ONLY = ("kind", "columns", "r", "start_on")
-_ESTIMATE_ONLY = ("error", "quantity", "time", "samples")
+_FILE_ONLY = ("kind", "columns", "side_by_side", "frame_time", "window", "until", "r", "start_on")
 _OUTPUT = click.Path(dir_okay=False, writable=True, path_type=Path)
 
 
@@ -23,17 +22,20 @@ def _refuse_options(options: dict[str, Any], names: tuple[str, ...], reason: str
             raise click.UsageError(f"--{name.replace('_', '-')} {reason}")
 
 
-def _require_outputs(file: str | None, outputs: list[Path]) -> None:
+def _require_outputs(files: tuple[str, ...], outputs: list[Path]) -> None:
     """Refuse, before any work, a report that cannot be written or would replace the data."""
     for output in outputs:
         if not output.parent.is_dir():
             raise click.UsageError(f"the folder of {output} does not exist")
-        if file and output.exists() and os.path.exists(file) and output.samefile(file):
-            raise click.UsageError(f"{output} is the file being checked")
+        for file in filter(os.path.exists, files):
+            if output.exists() and output.samefile(file):
+                raise click.UsageError(f"{output} is the file being checked")
+            if output.parent.samefile(file):
+                raise click.UsageError(f"{output} is in the folder being checked")
 
 
 @click.command()
-@click.argument("file", required=False)
+@click.argument("file", nargs=-1)
 @spider_options
 @click.option(
     "--start",
@@ -59,19 +61,39 @@ def _require_outputs(file: str | None, outputs: list[Path]) -> None:
 @click.option("--error", metavar="SE", help="The estimate's standard error.")
 @click.option(
     "--quantity",
-    type=click.Choice(["D", "msd", "unbinding"], case_sensitive=False),
-    help="What the estimate is of. Default: D.",
+    type=click.Choice(["D", "msd", "visited", "unbinding"], case_sensitive=False),
+    help="What an estimate or a curve is of. Default: D, or the name of its column.",
 )
 @click.option(
-    "--time", "--times", "time", metavar="T", help="The time at which the estimate was taken."
+    "--time",
+    "--times",
+    "time",
+    metavar="T",
+    help="The time of the estimate, or the times T,T,... of a file that has none.",
 )
-@click.option("--samples", metavar="N", help="The number of values behind the standard error.")
+@click.option(
+    "--samples",
+    "--walkers",
+    "samples",
+    metavar="N",
+    help="The number of walkers behind a curve, or of values behind a standard error.",
+)
 @click.option(
     "--kind",
-    type=click.Choice(["positions", "events", "unbinding", "estimate"]),
-    help="What the file holds. Default: tell from its columns.",
+    type=click.Choice(["positions", "hops", "events", "curve", "unbinding", "estimate"]),
+    help="What the file holds. Default: tell from its contents.",
 )
 @click.option("--columns", metavar="NAMES", help="Name the file's columns, e.g. time,walker,x,y.")
+@click.option(
+    "--side-by-side",
+    type=click.Choice(["walkers", "legs"]),
+    help="Whose the columns x1,y1,x2,y2,... are. Default: tell from the data.",
+)
+@click.option(
+    "--frame-time", metavar="T", help="The time between frames, for a file without times."
+)
+@click.option("--window", metavar="T", help="Cut long runs into windows of this duration.")
+@click.option("--until", metavar="T", help="Centres at each hop: the time that every run reached.")
 @click.option("--tolerance", metavar="E", help="The error that a pass rules out. Default: 5%.")
 @click.option("--false-alarm-rate", metavar="P", help="For the whole report. Default: 0.001.")
 @json_option
@@ -79,7 +101,7 @@ def _require_outputs(file: str | None, outputs: list[Path]) -> None:
 @click.option("--plot", type=_OUTPUT, help="Also draw the report (.png, .svg or .pdf).")
 def command(
     spider: Spider,
-    file: str | None,
+    file: tuple[str, ...],
     as_json: bool,
     junit: Path | None,
     plot: Path | None,
@@ -87,27 +109,30 @@ def command(
 ) -> None:
     """Judge a simulator's output against exact results, and name its likely mistake.
 
-    FILE is a text table (gzipped or not), an .npz file, or - for standard input.
+    Each FILE is a text table, JSON Lines, .npy, .npz, Parquet or .xlsx, a folder of those, or -
+    for standard input. Separate runs may have files, blocks of rows or columns of their own.
 
     \b
-    walker,time,x,y            centres at fixed times, time 0 included
+    walker,time,x,y            centres at fixed times, or at every hop
     walker,time,x1,y1,x2,...   all legs at fixed times
     walker,time,leg,x,y        an event log: each leg at time 0, then one row a hop
+    time,msd,stderr            a curve; or time,visited,stderr
     time                       unbinding times, with --rate
 
     Exit status: 0 pass, 1 fail, 2 bad input, 3 inconclusive.
     """
     options = {name: value for name, value in options.items() if value is not None}
-    if (file is None) == ("estimate" not in options):
+    if bool(file) == ("estimate" in options):
         raise click.UsageError("give either a FILE (- for standard input) or --estimate")
     if "rate" not in options:
         _refuse_options(options, ("attached",), "goes with --rate")
-    if file is None:
+    if not file:
         _refuse_options(options, _FILE_ONLY, "goes with a FILE, not with --estimate")
         if "error" not in options:
             raise click.UsageError("--estimate needs its standard error, --error")
     else:
-        _refuse_options(options, _ESTIMATE_ONLY, "goes with --estimate, not with a FILE")
+        _refuse_options(options, ("error",), "goes with --estimate, not with a FILE")
+        options["times"] = options.pop("time", None)
     _require_outputs(file, [output for output in (junit, plot) if output])
 
     from verify.checks.estimates import check_estimate
@@ -115,9 +140,7 @@ def command(
 
     if plot:
         check_picture_path(plot)
-    report = (
-        check_estimate(spider, **options) if file is None else check_file(spider, file, **options)
-    )
+    report = check_file(spider, file, **options) if file else check_estimate(spider, **options)
     click.echo(report.to_json() if as_json else str(report))
     if junit:
         junit.write_text(report.to_junit(), encoding="ascii")

@@ -7,6 +7,7 @@ import numpy as np
 
 from exactspider import InvalidDataError
 from exactspider.support.arrays import Floats
+from verify.reading.form import Form
 from verify.reading.names import require_size, schema_for
 from verify.reading.records import Records
 from verify.values import AXES
@@ -23,7 +24,11 @@ class NamedColumns(Protocol):
 def finite_array(values: Any, name: str) -> Floats:
     """Convert to floats, and refuse anything empty, ragged, masked or not finite."""
     try:
-        if np.iscomplexobj(values):
+        # Dates and durations would turn into counts of some unit that the user never chose.
+        if np.iscomplexobj(values) or getattr(getattr(values, "dtype", 0), "kind", "") in (
+            "m",
+            "M",
+        ):
             raise TypeError
         require_size(0, int(np.size(values)))
         array: Floats = np.ma.filled(np.ma.asarray(values, dtype=np.float64), np.nan)
@@ -58,18 +63,19 @@ def event_columns(events: Any, dimension: int) -> Any:
     return dict(zip(names, rows.T, strict=True))
 
 
-def table_from_columns(source: Any, dimension: int) -> Records:
+def table_from_columns(source: Any, dimension: int, form: Form | None = None) -> Records:
     """Read a data frame, a structured array or a mapping of names to columns."""
     keys = column_names(source) or []
-    positions = schema_for(dimension).choose_columns([str(key) for key in keys], "the table")
-    columns = {}
+    positions = schema_for(dimension, form).choose_columns([str(key) for key in keys], "the table")
+    columns, labels = {}, {}
     for name, position in positions.items():
         values = source[keys[position]]
-        if name == "walker" and all(isinstance(label, str) for label in np.ravel(values)):
-            values = np.unique(np.asarray(values, dtype=str), return_inverse=True)[1]
+        if name == "walker" and all(isinstance(label, str | bytes) for label in np.ravel(values)):
+            known, values = np.unique(np.asarray(values, dtype=str), return_inverse=True)
+            labels[name] = known.tolist()
         columns[name] = finite_array(values, str(keys[position]))
     if len({column.shape for column in columns.values()}) > 1 or columns[name].ndim != 1:
         shapes = ", ".join(f"{name} {column.shape}" for name, column in columns.items())
         raise InvalidDataError(f"the columns must be flat and of one length, not {shapes}")
     require_size(len(columns[name]), len(columns[name]) * len(columns))
-    return Records(columns)
+    return Records(columns, labels=labels)

@@ -1,16 +1,11 @@
-"""Telling which kind of data a table or a set of arrays holds."""
-
-from typing import Any
+"""Telling which kind of data a table holds."""
 
 import numpy as np
 
-from exactspider import InvalidDataError, Spider
-from verify.reading.arrays import finite_array
-from verify.reading.names import standard_name
+from exactspider import Spider
+from verify.reading.form import Form
+from verify.reading.names import MEANS, is_coordinate
 from verify.reading.records import Records
-from verify.values import AXES
-
-KINDS = ("positions", "events", "unbinding", "estimate")
 
 
 def _holds_snapshots(table: Records, spider: Spider) -> bool:
@@ -21,27 +16,25 @@ def _holds_snapshots(table: Records, spider: Spider) -> bool:
     return all(len(later) > 0.9 * rows_per_time * len(np.unique(t)) for t in (later[:1000], later))
 
 
-def kind_of(table: Records, spider: Spider) -> str:
-    """Tell the kind from the columns. Unbinding times are known only by the user's word."""
+def _holds_counts(table: Records, form: Form) -> bool:
+    """Tell each walker's own count of visited sites from means over walkers."""
+    names = table.columns.keys()
+    is_plain = names == {"walker", "time", "visited"} and form.samples is None
+    return is_plain and not (table.columns["visited"] % 1).any()
+
+
+def kind_of(table: Records, spider: Spider, form: Form) -> str:
+    """Tell the kind from the columns. Unbinding times are known only by the user's word.
+
+    Centres at each hop have the columns of positions, and are told from them later.
+    """
     names = table.columns
     if "estimate" in names:
-        return "estimate"
+        return "estimate" if len(table) == 1 and form.quantity != "visited" else "curve"
+    if any(mean in names for mean in MEANS) and not any(map(is_coordinate, names)):
+        return "visited" if _holds_counts(table, form) else "curve"
     if "dx" in names and "x" not in names:
         return "events"
     if "leg" in names and "time" in names:
         return "positions" if spider.legs > 1 and _holds_snapshots(table, spider) else "events"
     return "positions"
-
-
-def gridded(arrays: dict[str, Any], dimension: int) -> tuple[Any, Any] | None:
-    """Find times and a block of positions among the arrays of an .npz file."""
-    named = {standard_name(str(name)) or str(name).casefold(): a for name, a in arrays.items()}
-    blocks = [named[n] for n in ("positions", "position", "centres", "centers") if n in named]
-    if not blocks and "x" in named and finite_array(named["x"], "x").ndim > 1:
-        axes = [finite_array(named[axis], axis) for axis in AXES if axis in named]
-        if len({axis.shape for axis in axes}) > 1 or len(axes) < dimension:
-            raise InvalidDataError(f"the arrays {', '.join(AXES[:dimension])} must have one shape")
-        blocks = [np.stack(axes, axis=-1)]
-    if blocks and "time" not in named:
-        raise InvalidDataError("the .npz file has positions but no array named times")
-    return (named["time"], blocks[0]) if blocks else None

@@ -21,7 +21,7 @@ class Trajectories:
     """Cartesian `points` of shape (walkers, times, legs or 1, dimension), in the user's units.
 
     `where` names the place of a walker's point at a time, and `doubtful` is the place that may
-    have been cut short.
+    have been cut short. The times rise, and the first need not be 0.
     """
 
     times: Floats
@@ -29,16 +29,6 @@ class Trajectories:
     per_leg: bool
     where: Callable[[int, int], str]
     doubtful: str | None = None
-
-
-def _require_origin(times: Floats, where: str) -> None:
-    if times[0] != 0:
-        raise InvalidDataError(
-            f"{where}: the earliest time is {times[0]:g}; every walker needs a position at time 0, "
-            "from which its displacement is measured"
-        )
-    if len(times) == 1:
-        raise InvalidDataError("there are no positions after time 0")
 
 
 def trajectories_from_arrays(spider: Spider, times: Any, positions: Any) -> Trajectories:
@@ -57,7 +47,6 @@ def trajectories_from_arrays(spider: Spider, times: Any, positions: Any) -> Traj
     order = np.argsort(times)
     if len(repeated := np.flatnonzero(np.diff(times[order]) == 0)):
         raise InvalidDataError(f"the time {times[order][repeated[0]]:g} is given twice")
-    _require_origin(times[order], "times")
     return Trajectories(
         times[order],
         (points if points.ndim == 4 else points[:, :, None])[:, order],
@@ -92,8 +81,8 @@ def _refuse_ragged(
         row = int(np.argmax(shared[moments] < 0.5))
         raise InvalidDataError(
             f"{table.where(row)}: most walkers have no row at time {times[moments[row]]:.12g}. "
-            "Record every walker at the same fixed times, not at the times of its hops; "
-            "an event log needs a column leg, or --kind events"
+            "Record every walker at the same fixed times, or at every hop; for the latter give "
+            "--kind hops if the rows hold centres, and --kind events if they hold all legs"
         )
     cell = int(np.argmax(np.r_[ordered, -1] != np.arange(len(ordered) + 1)))
     walker, moment, _ = np.unravel_index(cell, shape)
@@ -114,30 +103,35 @@ def leg_points(table: Records, spider: Spider) -> Floats:
     return np.stack(legs, axis=1)
 
 
-def trajectories_from_table(spider: Spider, table: Records) -> Trajectories:
-    """Arrange rows, given in any order, of centres, of single legs or of all legs."""
+def rows_by_walker(table: Records, legs: int | None = None) -> tuple[Floats, Integers]:
+    """Return the shared times, and the rows in the shape (walkers, times, `legs` or 1)."""
     moments, times = _time_codes(table)
-    _require_origin(times, table.where(int(moments.argmin())))
     walkers, labels = table.codes("walker")
-    is_wide = "x" not in table.columns
-    is_long = "leg" in table.columns and not is_wide
-    shape = (len(labels), len(times), spider.legs if is_long else 1)
+    shape = (len(labels), len(times), legs or 1)
     cells = (walkers * len(times) + moments) * shape[2]
     del walkers, moments
-    if is_long:
-        legs, names = table.codes("leg")
-        if len(names) != spider.legs:
-            raise InvalidDataError(f"the column leg names {len(names)} leg(s), not {spider.legs}")
-        cells += legs
+    if legs:
+        numbers, names = table.codes("leg")
+        if len(names) != legs:
+            raise InvalidDataError(f"the column leg names {len(names)} leg(s), not {legs}")
+        cells += numbers
     if len(cells) != shape[0] * shape[1] * shape[2] or np.bincount(cells).max() > 1:
         _refuse_ragged(table, cells, shape, times)
     rows = np.empty_like(cells)
     rows[cells] = np.arange(len(cells))
+    return times, rows.reshape(shape)
+
+
+def trajectories_from_table(spider: Spider, table: Records) -> Trajectories:
+    """Arrange rows, given in any order, of centres, of single legs or of all legs."""
+    is_wide = "x" not in table.columns
+    is_long = "leg" in table.columns and not is_wide
+    times, rows = rows_by_walker(table, spider.legs if is_long else None)
     points = leg_points(table, spider) if is_wide else table.points(spider.dimension)
-    where, last_rows = table.where, rows.reshape(shape).max(axis=2)
+    where, last_rows = table.where, rows.max(axis=2)
     return Trajectories(
         times,
-        points[rows].reshape(*shape[:2], -1, spider.dimension),
+        points[rows.ravel()].reshape(*rows.shape[:2], -1, spider.dimension),
         is_wide or is_long,
         lambda walker, time: where(last_rows[walker, time]),
         table.doubtful,

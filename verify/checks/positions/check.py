@@ -12,6 +12,7 @@ from exactspider.support.arrays import Floats
 from exactspider.support.text_tables.columns import refuse_cut_short
 from verify.checks.positions.diagnosis import diagnose_spread
 from verify.checks.positions.motion import Motion
+from verify.checks.positions.recording import as_walkers
 from verify.checks.positions.wrapping import refuse_wrapped
 from verify.checks.repeats import compare_repeats
 from verify.checks.starts import require_declared_start
@@ -60,7 +61,14 @@ def _legality(legs: Integers, data: Trajectories, rules: Rules) -> Comparison:
     return compare_rule("illegal configurations", int((~legal).sum()), detail)
 
 
-def judge_positions(data: Trajectories, setup: Setup) -> Report:
+def judge_positions(data: Trajectories, setup: Setup, window: float | None = None) -> Report:
+    """Judge walkers at shared times, or the windows of long runs."""
+    data, setup, notes = as_walkers(data, setup, window)
+    report = _judge_walkers(data, setup)
+    return replace(report, notes=(*notes, *report.notes))
+
+
+def _judge_walkers(data: Trajectories, setup: Setup) -> Report:
     """Run every check that positions allow."""
     if setup.r != 1:
         raise UnsupportedError(
@@ -114,12 +122,14 @@ def check_positions(
 ) -> Report:
     """Check independent walkers' positions at fixed times against the exact <R²>.
 
+    A few long runs at evenly spaced times are cut into windows, which then count as walkers.
+
     Parameters
     ----------
     spider
         The spider that was simulated.
     times
-        The times, 0 among them.
+        The times. Unless `start` gives the sites, 0 must be among them.
     positions
         Cartesian and not wrapped: centres of shape (walkers, times, dimension), or legs of shape
         (walkers, times, legs, dimension).

@@ -15,6 +15,7 @@ from verify.checks.suite.cases import Case, standard_cases
 from verify.checks.suite.merging import merge
 from verify.options import TOLERANCE, Setup, SuiteOptions
 from verify.reading.arrays import NamedColumns, column_names, event_columns
+from verify.reading.form import Form
 from verify.reading.sources import read_source
 from verify.reporting.report import Report
 
@@ -26,7 +27,7 @@ def _loaded(case: Case, output: Any) -> Any:
     if output is None:
         raise InvalidDataError("the simulator returned None")
     if isinstance(output, str | os.PathLike):
-        return read_source(output, case.spider.dimension, None)
+        return read_source(output, case.spider.dimension)
     if isinstance(output, Mapping):
         return dict(output)
     if case.hops:
@@ -87,7 +88,7 @@ def check_simulator(
         load = partial(_loaded, asked, simulator(asked))
         kind = "events" if case.hops else "positions"
         try:
-            reports[case.name] = judge_data(load, replace(setup, criteria=share), kind)
+            reports[case.name] = judge_data(load, replace(setup, criteria=share), Form(kind))
         except InvalidDataError as error:
             raise InvalidDataError(f"{case.name}: {error}") from None
     return merge(reports, criteria)

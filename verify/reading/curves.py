@@ -1,0 +1,154 @@
+"""A mean against time, with its standard errors or the number of walkers behind it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from exactspider import InvalidDataError, InvalidValueError
+from exactspider.support.arrays import Floats
+from exactspider.support.text_tables.columns import refuse_cut_short
+from verify.reading.form import Form
+from verify.reading.names import MEANS
+from verify.reading.precision import time_precision
+from verify.reading.records import Records
+from verify.reading.trajectories import rows_by_walker
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The `means` of "msd" or "visited" at rising `times`, in the user's units.
+
+    Attributes
+    ----------
+    rounding
+        How far printing may have moved each mean.
+    errors
+        The standard errors, if known, allowing for their own rounding.
+    samples
+        The number of values behind each error or, without errors, of walkers behind each mean.
+    runs
+        The curves that were averaged, one a row.
+    """
+
+    quantity: str
+    times: Floats
+    means: Floats
+    rounding: Floats
+    errors: Floats | None
+    samples: Floats | None
+    runs: Floats
+
+
+def _half_place(values: Floats) -> Floats:
+    """Return half a unit of the last printed digit. Whole numbers are taken as exact."""
+    flat = np.abs(values).ravel()
+    if not (flat % 1).any() and flat.max() < 100:
+        return np.zeros(values.shape)
+    return np.asarray(time_precision(np.unique(flat)).at(np.abs(values)) / 2)
+
+
+def _value_column(table: Records, form: Form) -> str:
+    """Choose the column of the means."""
+    found = [name for name in MEANS if name in table.columns]
+    if form.quantity in found:
+        return str(form.quantity)
+    if "estimate" in table.columns and not found:
+        if form.quantity in ("D", *MEANS):
+            return "estimate"
+        raise InvalidDataError(
+            f"{table.where(len(table) - 1)}: a file of an estimate must have one row; "
+            "for a curve give --quantity msd, visited or D"
+        )
+    if form.quantity or not found:
+        wanted = form.quantity if form.quantity in MEANS else "msd or visited"
+        if found and form.quantity not in MEANS:
+            raise InvalidValueError(f"--quantity is {form.quantity}, but the file holds {found[0]}")
+        table.require(wanted)
+    if len(found) > 1:
+        raise InvalidDataError("the file holds both msd and visited; choose one with --quantity")
+    return found[0]
+
+
+def _spread(table: Records, value: str, kind: str) -> Floats | None:
+    """Return the column of errors or deviations that belongs to the column `value`."""
+    name = f"{value}.{kind}" if f"{value}.{kind}" in table.columns else kind
+    if name not in table.columns:
+        return None
+    if name == kind and all(mean in table.columns for mean in MEANS):
+        raise InvalidDataError(
+            f"the column of {kind}s may be of msd or visited; name it {value}_{kind}"
+        )
+    column = table.columns[name]
+    if column.min() < 0:
+        raise InvalidDataError(f"{table.where(int(column.argmin()))}: the {kind} is negative")
+    return column + _half_place(column)
+
+
+def _counts(table: Records, form: Form) -> Floats | None:
+    if "samples" not in table.columns:
+        return None if form.samples is None else np.full(len(table), float(form.samples))
+    counts = table.columns["samples"]
+    if form.samples:
+        return np.full(len(table), float(form.samples))
+    # The fewer walkers reach a time, the fewer there are; a count that rises is something else.
+    rises = np.r_[False, (np.diff(counts) > 0) & (np.diff(table.columns["time"]) > 0)]
+    if (wrong := (counts < 1) | (counts % 1 != 0) | rises).any():
+        row = int(wrong.argmax())
+        refuse_cut_short(table.where(row), table.doubtful, "has an odd number of walkers")
+        raise InvalidDataError(
+            f"{table.where(row)}: {counts[row]:g} cannot be the number of walkers, which is whole "
+            "and does not rise with time; name the columns with --columns, or give --samples"
+        )
+    return counts
+
+
+def _errors_and_counts(table: Records, value: str, form: Form) -> tuple[Floats | None, ...]:
+    errors, counts = _spread(table, value, "error"), _counts(table, form)
+    if errors is None and (deviations := _spread(table, value, "deviation")) is not None:
+        if counts is None:
+            raise InvalidDataError(
+                "a standard deviation gives the error only with the number of walkers; give "
+                "--samples, or name the column stderr if it holds the standard error of the mean"
+            )
+        errors = deviations / np.sqrt(counts)
+    return errors, counts
+
+
+def curve_from_table(table: Records, dimension: int, form: Form) -> Curve:
+    """Arrange one curve, or average those of several runs."""
+    value = _value_column(table, form)
+    (clock,), values = table.require("time"), table.columns[value]
+    if clock.min() < 0:
+        raise InvalidDataError(f"{table.where(int(clock.argmin()))}: the time is negative")
+    if clock.max() == 0:
+        raise InvalidDataError("there are no values after time 0")
+    if "walker" not in table.columns and len(np.unique(clock)) < len(clock):
+        order = np.argsort(clock, kind="stable")
+        first, second = order[np.diff(clock[order]).argmin() :][:2]
+        raise InvalidDataError(f"{table.where(second)} duplicates the time of {table.where(first)}")
+    errors, counts = _errors_and_counts(table, value, form)
+    times, cells = rows_by_walker(table)
+    rows = cells[:, :, 0]
+    runs, weights = values[rows], np.ones(rows.shape) if counts is None else counts[rows]
+    shares = weights / weights.sum(axis=0)
+    samples = None if counts is None else weights.sum(axis=0)
+    if errors is not None:
+        errors = np.sqrt(((shares * errors[rows]) ** 2).sum(axis=0))
+    elif counts is None and len(runs) > 1:
+        errors = runs.std(axis=0, ddof=1) / len(runs) ** 0.5
+        samples = np.full(len(times), float(len(runs)))
+    elif counts is None:
+        raise InvalidDataError(
+            "a mean cannot be judged without its error; add a column stderr, "
+            "or give the number of walkers with --samples"
+        )
+    unit = 2 * dimension * times if form.quantity == "D" else 1
+    return Curve(
+        "visited" if "visited" in (value, form.quantity) else "msd",
+        times,
+        unit * (shares * runs).sum(axis=0),
+        unit * _half_place(runs).max(axis=0),
+        None if errors is None else unit * errors,
+        samples,
+        runs,
+    )
