@@ -1,7 +1,7 @@
 """Holding what was read against what is predicted.
 
-There is a module or package for each kind of data: `positions`, `events`, `unbinding` and
-`estimates`. Each makes comparisons with the tests in `statistics`, `repeats` and `starts`;
+There is a module or package for each kind of data: `positions`, `events`, `curves`, `unbinding`
+and `estimates`. Each makes comparisons with `statistics`, `reported`, `repeats` and `starts`;
 `verdict` turns them into a report, and `diagnosis` ranks the mistakes that fit a failed one.
 `files` hands data to the right check, and `suite` runs a simulator over the standard cases.
 """

@@ -17,6 +17,7 @@ from verify.values import Integers, basis
 
 # The share of the moves that must be single hops for a file to be taken as such unasked.
 _LEAST_SHARE = 0.99
+_MOST_TIES = 0.1
 # In units of a leg's mean wait for one direction.
 _EARLY_TIME = 0.1
 _FINEST_STEP = 0.25
@@ -68,9 +69,9 @@ def hops_from_table(table: Records, setup: Setup) -> Hops:
     del walkers
     times, points, where = times[order], table.points(setup.spider.dimension)[order], table.where
     moves, leaps = (marks & is_within for marks in _moves_and_leaps(points, setup))
-    if is_shuffled:
+    if is_shuffled and (ties := np.diff(times) == 0).mean() < _MOST_TIES:
         # The order of hops at one printed time is lost, so the steps around them prove nothing.
-        leaps &= np.convolve(np.diff(times) == 0, np.ones(3), "full")[1:-1] == 0
+        leaps &= np.convolve(ties, np.ones(3), "full")[1:-1] == 0
     firsts = np.r_[0, np.flatnonzero(~is_within) + 1]
     return Hops(
         times,
