@@ -3,14 +3,24 @@
 The keywords that the checks share are listed in `CheckOptions`, and read once, into a `Setup`.
 """
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TypedDict, Unpack
+from typing import TypedDict, Unpack, cast
 
-from exactspider import InvalidValueError, Spider, exact_number
+from exactspider import InvalidValueError, Network, Spider, UnsupportedError, exact_number
 from exactspider.model import Sites, require_spider
-from exactspider.support.inputs import Number, StartOn, positive_float, starts_on_substrates
-from verify.values import Placement, is_uniform
+from exactspider.support.inputs import (
+    Number,
+    StartOn,
+    WholeNumber,
+    positive_float,
+    starts_on_substrates,
+    whole_number,
+)
+from exactspider.support.wording import counted
+from verify import limits
+from verify.values import Placement, is_uniform, read_state
 
 TOLERANCE = 0.05
 FALSE_ALARM_RATE = 0.001
@@ -28,6 +38,7 @@ class SuiteOptions(CriteriaOptions, total=False):
 
     spacing: Number
     hop_rate: Number
+    reference_walkers: WholeNumber
 
 
 class CheckOptions(SuiteOptions, total=False):
@@ -37,10 +48,11 @@ class CheckOptions(SuiteOptions, total=False):
     ----------
     start
         The legs' sites at time 0, or ``"uniform"`` for a uniformly drawn configuration. By
-        default every start is allowed for, unless the data show the legs.
+        default every start is allowed for, unless the data show the legs. For a network: a state,
+        ``"uniform"`` or ``"equilibrium"``. A comparison with a simulation needs the start.
     r
-        For event logs: the factor on a leg's rates while it stands on a site that no leg had
-        visited before. The default, 1, means no memory.
+        The factor on a leg's rates while it stands on a site that no leg had visited before.
+        The default, 1, means no memory.
     start_on
         Whether the starting sites are ``"substrates"``, the default, or ``"products"``.
     spacing, hop_rate
@@ -50,9 +62,12 @@ class CheckOptions(SuiteOptions, total=False):
         The relative error that a pass must rule out, such as 0.05, the default, or ``"2%"``.
     false_alarm_rate
         The most that a correct simulator's chance of failing may be; 0.001 by default.
+    reference_walkers
+        Where the data are compared with a simulation, its number of walkers. By default it has
+        five for each of yours, or as many as a few minutes allow.
     """
 
-    start: Sites | None
+    start: Sites | Hashable | None
     r: Number
     start_on: StartOn
 
@@ -91,9 +106,21 @@ class Criteria:
         )
 
 
+def _single_leg(network: Network, r: Fraction) -> Spider:
+    if r != 1:
+        raise UnsupportedError("a network has no sites to remember, so it takes no --r")
+    if network.dimension > 3:
+        raise UnsupportedError("a network can be checked in at most three dimensions")
+    return Spider(1, 1, lattice=("chain", "square", "cubic")[network.dimension - 1])
+
+
 @dataclass(frozen=True)
 class Setup:
-    """The spider that was simulated, its start and memory, the user's units, and the criteria."""
+    """The spider that was simulated, its start and memory, the user's units, and the criteria.
+
+    With a `network`, whose walkers start in `state`, `spider` is a single leg that only tells the
+    readers the number of axes.
+    """
 
     spider: Spider
     start: Placement | None
@@ -103,43 +130,59 @@ class Setup:
     spacing: float
     hop_rate: float
     criteria: Criteria
+    reference_walkers: int | None = None
+    network: Network | None = None
+    state: Hashable | None = None
 
     @classmethod
     def read(
         cls,
-        spider: Spider,
+        spider: Spider | Network,
         *,
-        start: Sites | None = None,
+        start: Sites | Hashable | None = None,
         r: Number = 1,
         start_on: StartOn = "substrates",
         spacing: Number = 1,
         hop_rate: Number = 1,
+        reference_walkers: WholeNumber | None = None,
         **criteria: Unpack[CriteriaOptions],
     ) -> "Setup":
         """Validate a user's `CheckOptions`."""
-        require_spider(spider)
         bounded(r, "r", 1e-12, 1e12)
+        network = state = None
+        if isinstance(spider, Network):
+            network, state = spider, None if start is None else read_state(start)
+            spider, start = _single_leg(network, exact_number(r, "r")), None
+        require_spider(spider)
+        if reference_walkers is not None:
+            bounds = limits.MIN_WALKERS, limits.ESTIMATE_WALKERS
+            reference_walkers = whole_number(reference_walkers, "reference walkers", *bounds)
         uniform = is_uniform(start)
         return cls(
             spider,
-            start=None if start is None or uniform else spider.check_start(start),
+            start=None if start is None or uniform else spider.check_start(cast("Sites", start)),
             uniform_start=uniform,
             r=exact_number(r, "r"),
             start_on="substrates" if starts_on_substrates(start_on) else "products",
             spacing=positive_float(spacing, "the spacing"),
             hop_rate=positive_float(hop_rate, "the hop rate"),
             criteria=Criteria.read(**criteria),
+            reference_walkers=reference_walkers,
+            network=network,
+            state=state,
         )
 
     def refuse_memory(self) -> None:
         """Raise if there is memory, for data that cannot show whether it is right."""
         if self.r != 1:
-            raise InvalidValueError("memory (--r) can be checked only in an event log")
+            raise InvalidValueError("memory (--r) does not go with unbinding or a single estimate")
 
     @property
     def subject(self) -> str:
         """The spider and whatever departs from the paper's conventions."""
         parts = [str(self.spider)]
+        if (network := self.network) is not None:
+            parts = [f"a network of {counted(len(network), 'state')} in {network.dimension}D"]
         if self.r != 1:
             parts.append(f"r = {float(self.r):g} starting on {self.start_on}")
         if self.spacing != 1:

@@ -1,11 +1,12 @@
 """The kinds of value that every part of `verify` passes around."""
 
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from exactspider import Spider
+from exactspider import InvalidStartError, Spider
 from exactspider.support.arrays import Flags as Flags
 from exactspider.support.arrays import Floats as Floats
 
@@ -31,3 +32,12 @@ def basis(spider: Spider) -> Floats:
 def is_uniform(start: object) -> bool:
     """Tell whether a user's `start` asks for a uniformly drawn configuration."""
     return isinstance(start, str) and start.strip().lower() == "uniform"
+
+
+def read_state(start: object) -> Hashable:
+    """Read a network's start, which may be any label."""
+    try:
+        hash(start)
+    except TypeError:
+        raise InvalidStartError("a network's start must be one of its states") from None
+    return start

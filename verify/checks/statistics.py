@@ -38,7 +38,8 @@ class Sensitivity:
 class Comparison:
     """One test, before its p-value is adjusted for the others.
 
-    `cause` is set on a failed test that has only one explanation.
+    `cause` is set on a failed test that has only one explanation. With a `reference_error`,
+    `exact` is a simulated value and that is its standard error.
     """
 
     name: str
@@ -50,6 +51,7 @@ class Comparison:
     time: float | None = None
     detail: str = ""
     cause: Finding | None = None
+    reference_error: float | None = None
 
 
 def two_sided(below: float, above: float) -> float:

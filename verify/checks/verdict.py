@@ -76,6 +76,8 @@ def conclude(
             failed=p_value <= criteria.false_alarm_rate,
             time=c.time,
             detail=c.detail,
+            reference="exact" if c.reference_error is None else "simulated",
+            reference_error=float(c.reference_error or 0),
         )
         for c, p_value in zip(comparisons, adjusted, strict=True)
     )

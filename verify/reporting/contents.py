@@ -16,6 +16,8 @@ class Check:
 
     The exact value is a range where the data leave it open, as when the start is not given.
     `time` is set on the checks of <R^2> at one time, and `case` on those of a standard set.
+    If `reference` is ``"simulated"``, there was no exact value: `exact_lower` and `exact_upper`
+    both hold the mean of our own simulator, whose standard error is `reference_error`.
     """
 
     name: str
@@ -28,6 +30,8 @@ class Check:
     time: float | None = None
     detail: str = ""
     case: str = ""
+    reference: Literal["exact", "simulated"] = "exact"
+    reference_error: float = 0.0
 
     @property
     def full_name(self) -> str:

@@ -1,5 +1,6 @@
 """A picture of a report."""
 
+import math
 import textwrap
 from typing import Any
 
@@ -26,14 +27,15 @@ def _draw_ratios(axes: Any, checks: list[Check], tolerance: float) -> None:
         axes.errorbar(
             check.time,
             check.estimate / middle,
-            2 * check.error / middle,
+            2 * math.hypot(check.error, check.reference_error) / middle,
             fmt="X" if check.failed else "o",
             color=_COLOURS[check.failed],
             capsize=3,
             label=None if outcome in labelled else outcome,
         )
         labelled.add(outcome)
-    axes.set(xscale="log", xlabel="time", ylabel="simulated / exact <R²>")
+    references = " or ".join(sorted({check.reference for check in checks}))
+    axes.set(xscale="log", xlabel="time", ylabel=f"your mean / {references} mean")
     axes.legend(fontsize="small")
 
 
@@ -44,7 +46,8 @@ def _draw_evidence(axes: Any, report: Contents) -> None:
         marker = "X" if check.failed else "o"
         axes.plot(p_value, row, marker, color=_COLOURS[check.failed])
     axes.axvline(report.false_alarm_rate, color="black", linestyle="--", linewidth=0.8)
-    names = [check.full_name for check in report.checks]
+    marks = {"exact": "", "simulated": " (simulated)"}
+    names = [check.full_name + marks[check.reference] for check in report.checks]
     axes.set_yticks(range(len(names)), names, fontsize="small", parse_math=False)
     axes.set(xscale="log", xlim=(floor / 3, 3), ylim=(len(names) - 0.5, -0.5))
     axes.set_xlabel(f"adjusted p, cut off at {floor:g} (dashed: false-alarm rate)")

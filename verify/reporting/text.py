@@ -2,10 +2,10 @@
 
 import math
 import textwrap
+from collections.abc import Sequence
 
 from verify.reporting.contents import POWER, Check, Contents
 
-HEADING = ("check", "estimate", "exact", "adjusted p", "")
 _WIDTH = 100
 
 
@@ -13,18 +13,30 @@ def _percent(share: float) -> str:
     return f"{100 * share:.3g} %" if share < 9.99 else f"{100 * share:,.0f} %"
 
 
+def _with_error(value: float, error: float) -> str:
+    if error == 0:
+        return f"{value:.6g}"
+    places = 1 - math.floor(math.log10(error))
+    if 0 <= places <= 9:
+        return f"{value:.{places}f} ± {error:.{places}f}"
+    return f"{value:.6g} ± {error:.2g}"
+
+
+def heading(checks: Sequence[Check]) -> tuple[str, ...]:
+    """Name the table's columns."""
+    is_exact = all(check.reference == "exact" for check in checks)
+    return "check", "estimate", "exact" if is_exact else "reference", "adjusted p", ""
+
+
 def estimate_text(check: Check) -> str:
     """Write the estimate with its error."""
-    if check.error == 0:
-        return f"{check.estimate:.6g}"
-    places = 1 - math.floor(math.log10(check.error))
-    if 0 <= places <= 9:
-        return f"{check.estimate:.{places}f} ± {check.error:.{places}f}"
-    return f"{check.estimate:.6g} ± {check.error:.2g}"
+    return _with_error(check.estimate, check.error)
 
 
 def exact_text(check: Check) -> str:
-    """Write the exact value, or its range."""
+    """Write the exact value or its range, or else the simulated value."""
+    if check.reference == "simulated":
+        return f"simulated {_with_error(check.exact_upper, check.reference_error)}"
     if math.isclose(check.exact_lower, check.exact_upper, rel_tol=1e-7):
         return f"{check.exact_upper:.6g}"
     return f"{check.exact_lower:.5g} to {check.exact_upper:.5g}"
@@ -63,15 +75,15 @@ def diagnosis_lines(report: Contents) -> list[str]:
 
 
 def cells(check: Check) -> tuple[str, ...]:
-    """Write what follows a check's name in the table, under `HEADING`."""
+    """Write what follows a check's name in the table, under `heading`."""
     return estimate_text(check), exact_text(check), p_text(check), "FAIL" if check.failed else ""
 
 
 def _table(checks: tuple[Check, ...]) -> list[str]:
-    rows = [HEADING, *((f"  {c.name}" if c.case else c.name, *cells(c)) for c in checks)]
+    rows = [heading(checks), *((f"  {c.name}" if c.case else c.name, *cells(c)) for c in checks)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    heading, *body = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
-    lines, case = [heading], ""
+    top, *body = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    lines, case = [top], ""
     for check, line in zip(checks, body, strict=True):
         if check.case != case:
             case = check.case

@@ -27,6 +27,16 @@ def bytes_per_trail(spider: Spider, start: Start, time: float, r: float) -> floa
     return expected_bytes(spreads.tolist(), drifts.tolist(), body, spider.legs)
 
 
+def require_budget(needed: float, budget: float) -> None:
+    """Refuse a run that needs more bytes than its budget."""
+    if needed > budget:
+        raise TooLargeError(
+            f"this run needs at least {needed / 1e9:.3g} GB and the memory budget is "
+            f"{budget / 1e9:.3g} GB; raise it with --memory-gb (memory_gb), or ask for fewer "
+            "walkers or times"
+        )
+
+
 def plan_batches(
     spider: Spider, walkers: int, times: int, trail_bytes: float, budget: float
 ) -> tuple[list[int], float]:
@@ -34,12 +44,7 @@ def plan_batches(
     record = 8 * times * (spider.dimension + (trail_bytes > 0))
     moving = record + working_bytes(spider)
     free = budget - walkers * record - DRAW_BYTES
-    if free < moving + trail_bytes:
-        needed = (budget - free + moving + trail_bytes) / 1e9
-        raise TooLargeError(
-            f"this run needs at least {needed:.3g} GB and the memory budget is {budget / 1e9:.3g} "
-            "GB; raise it with --memory-gb (memory_gb), or ask for fewer walkers or times"
-        )
+    require_budget(walkers * record + DRAW_BYTES + moving + trail_bytes, budget)
     if trail_bytes > MAX_BYTES:
         raise TooLargeError("one walker would spread too far to store its sites; shorten the run")
     affordable = min(free // (moving + trail_bytes), MAX_BYTES // max(trail_bytes, 1))

@@ -12,7 +12,9 @@ _ROWS_AT_ONCE = 2**16
 
 def write_positions(run: Simulation, file: TextIO) -> None:
     """Write the centre of mass as ``walker,time,x,y``, with one column per axis."""
-    _write(run.times, run.positions, "xyz"[: run.spider.dimension], file)
+    axes = run.spider.dimension
+    names = "xyz"[:axes] if axes <= 3 else [f"axis{number + 1}" for number in range(axes)]
+    _write(run.times, run.positions, names, file)
 
 
 def write_visited(run: Simulation, file: TextIO) -> None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from exactspider import InvalidValueError, Spider, UnsupportedError
+from exactspider import InvalidValueError, Network, Spider, UnsupportedError
 from exactspider.support.arrays import Floats
 from exactspider.support.inputs import WholeNumber, whole_number
 from verify import limits
@@ -136,9 +136,9 @@ class Fit:
         return dict(zip(self.form.symbols, (self.amplitude, self.correction), strict=True))
 
 
-def forms_for(spider: Spider) -> tuple[Form, ...]:
+def forms_for(spider: Spider | Network) -> tuple[Form, ...]:
     """Return the laws that the paper fits for such a spider."""
-    if spider.dimension == 3 or not spider.has_symmetric_gait:
+    if isinstance(spider, Network) or spider.dimension == 3 or not spider.has_symmetric_gait:
         raise UnsupportedError(
             "the paper's fits are for unbiased spiders on the chain or the plane"
         )

@@ -1,15 +1,19 @@
 """What `simulate` returns."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
+from functools import cached_property
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from exactspider import Spider, UnsupportedError
+from exactspider import Network, Spider, UnsupportedError
 from exactspider.support.notebook import html_table
 from exactspider.support.wording import counted
 from verify.simulation.curves import Curve, Quantity
 from verify.simulation.fits import Fit, fit, forms_for
+from verify.simulation.networks import Hopping
 from verify.simulation.starts import Start, confinement_note
 from verify.simulation.uncertainty import Estimate
 from verify.values import sites_text
@@ -24,7 +28,7 @@ class Simulation:
     Attributes
     ----------
     spider, start, r
-        What was simulated; `start` is the legs' sites, or ``"uniform"``.
+        What was simulated; `start` is the legs' sites, ``"uniform"``, or a network's start.
     times
         Increasing, from 0.
     positions
@@ -33,8 +37,8 @@ class Simulation:
         The number of sites visited, by walker and time; None if they were not counted.
     """
 
-    spider: Spider
-    start: Start
+    spider: Spider | Network
+    start: Start | Hashable
     r: float
     times: NDArray[np.float64]
     positions: NDArray[np.float64]
@@ -47,10 +51,13 @@ class Simulation:
             f"at {len(self.times):,} times up to {self.times[-1]:g}{remark}>"
         )
 
-    @property
+    @cached_property
     def warning(self) -> str:
         """A sentence if walkers started frozen or caged; else it is empty."""
-        return confinement_note(self.spider, self.start)
+        if isinstance(self.spider, Spider):
+            return confinement_note(self.spider, cast("Start", self.start))
+        kind = Hopping.of(self.spider).confinement(self.start)
+        return f"This start is {kind}: the walker cannot travel, so D = 0." if kind else ""
 
     def _repr_html_(self) -> str:
         shown = np.unique(np.linspace(0, len(self.times) - 1, _SHOWN_TIMES).round().astype(int))
@@ -108,6 +115,8 @@ def curve_of(run: Simulation, quantity: Quantity) -> Curve:
 
 def conditions(run: Simulation) -> str:
     """Say how many walkers ran, from where, and with what memory."""
+    if isinstance(run.spider, Network):
+        return f"{counted(len(run.positions), 'walker')}, start {run.start}"
     start = "uniform starts" if run.start == "uniform" else f'"{sites_text(run.start)}"'
     return f"{counted(len(run.positions), 'walker')} from {start}, r = {run.r:g}"
 

@@ -1,16 +1,15 @@
 """Simulating many walkers in seeded batches, and recording them at fixed times."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
+from typing import cast
 
 import numpy as np
-from numpy.typing import NDArray
 
-import exactspider
-from exactspider import InvalidValueError, Progress, Spider
+from exactspider import InvalidValueError, Network, Progress, Spider, UnsupportedError
 from exactspider.model import Sites
 from exactspider.support.inputs import (
     Number,
@@ -23,22 +22,22 @@ from exactspider.support.inputs import (
 from verify import limits
 from verify.simulation import rules
 from verify.simulation.arguments import check_attempts, check_spider
-from verify.simulation.budget import bytes_per_trail, plan_batches
+from verify.simulation.batches import Batch, Plan, Recorded, gathered, unreported
+from verify.simulation.budget import bytes_per_trail, plan_batches, require_budget
+from verify.simulation.networks import WIDEST_BATCH, Hopping
 from verify.simulation.results import Simulation
 from verify.simulation.starts import Start, starting_sites, uniform_starts
 from verify.simulation.trail import Trail
-from verify.simulation.walkers import Walkers, attempt_rate, seeded
-from verify.values import Integers, Placement, is_uniform
-
-_Recorded = tuple[NDArray[np.float64], NDArray[np.int64] | None]
+from verify.simulation.walkers import Walkers, attempt_rate, even_batches, seeded
+from verify.values import Floats, Integers, Placement, is_uniform, read_state
 
 
 @dataclass(frozen=True)
 class _Job:
-    """What every batch of a run shares."""
+    """What every batch of a run of spiders shares."""
 
     spider: Spider
-    start: Start
+    start: Start | Integers
     times: tuple[float, ...]
     r: float
     on_substrates: bool
@@ -48,12 +47,12 @@ class _Job:
 
 
 def simulate(
-    spider: Spider,
+    spider: Spider | Network,
     times: Iterable[Number] | Number,
     *,
     walkers: WholeNumber = 10_000,
     r: Number = 1,
-    start: Sites | None = None,
+    start: Sites | Hashable | None = None,
     start_on: StartOn = "substrates",
     count_visited: bool = True,
     seed: WholeNumber = 0,
@@ -66,7 +65,7 @@ def simulate(
     Parameters
     ----------
     spider
-        The spider to simulate.
+        The spider to simulate, or the `Network` of any other walker, which counts no sites.
     times
         One time, or increasing times.
     walkers, seed
@@ -77,6 +76,7 @@ def simulate(
         Leg coordinates, or ``"uniform"`` to draw each walker's configuration with equal chances.
         By default the legs stand in a row, or in a huddle if a row is too long. If they are
         frozen or caged there, they start in the largest class of configurations that travels.
+        For a network: a state, ``"uniform"`` (the default) or ``"equilibrium"``.
     start_on
         Whether the starting sites are ``"substrates"`` or ``"products"``.
     count_visited
@@ -106,29 +106,58 @@ def simulate(
     >>> run.positions.shape, run.visited.shape
     ((500, 3, 2), (500, 3))
     """
+    on_substrates, factor = starts_on_substrates(start_on), positive_float(r, "r")
+    plan = Plan(
+        read_times(times),
+        whole_number(walkers, "walkers", 1, limits.MAX_COUNT),
+        whole_number(seed, "seed", 0, limits.MAX_COUNT),
+        positive_float(memory_gb, "the memory budget") * 1e9,
+        executor,
+        progress,
+    )
+    if isinstance(spider, Network):
+        if factor != 1:
+            raise UnsupportedError("a network has no sites to remember, so it takes no r")
+        state = "uniform" if start is None else read_state(start)
+        recorded = record_network(spider, state, plan)
+        return Simulation(spider, state, factor, np.array(plan.times), *recorded)
     check_spider(spider)
-    on_substrates = starts_on_substrates(start_on)
-    moments, walkers = read_times(times), whole_number(walkers, "walkers", 1, limits.MAX_COUNT)
-    factor = positive_float(r, "r")
     # Even for a uniform start, this tells a spider whose legs do not fit.
-    given = starting_sites(spider, None if is_uniform(start) else start)
+    given = starting_sites(spider, None if is_uniform(start) else cast("Sites | None", start))
     sites: Start = "uniform" if is_uniform(start) else given
-    seed = whole_number(seed, "seed", 0, limits.MAX_COUNT)
-    check_attempts(walkers * attempt_rate(spider, factor) * moments[-1])
-    count_visited = bool(count_visited) or factor != 1
-    budget = positive_float(memory_gb, "the memory budget") * 1e9
-    trail_bytes = bytes_per_trail(spider, sites, moments[-1], factor) if count_visited else 0
-    sizes, spare = plan_batches(spider, walkers, len(moments), trail_bytes, budget)
-    job = _Job(spider, sites, moments, factor, on_substrates, count_visited, seed, spare)
+    recorded = record_spiders(spider, sites, plan, factor, on_substrates, bool(count_visited))
+    return Simulation(spider, sites, factor, np.array(plan.times), *recorded)
 
-    positions = np.empty((walkers, len(moments), spider.dimension))
-    visited = np.empty((walkers, len(moments)), dtype=np.int64) if count_visited else None
-    edges = np.cumsum([0, *sizes])
-    for index, (places, counts) in _run_batches(job, sizes, executor, progress):
-        positions[edges[index] : edges[index + 1]] = places
-        if visited is not None and counts is not None:
-            visited[edges[index] : edges[index + 1]] = counts
-    return Simulation(spider, sites, factor, np.array(moments), positions, visited)
+
+def record_spiders(
+    spider: Spider,
+    start: Start | Integers,
+    plan: Plan,
+    r: float,
+    on_substrates: bool,
+    count_visited: bool,
+) -> Recorded:
+    """Return positions and visited counts. An array gives starts by coordinate, leg and walker."""
+    check_spider(spider)
+    check_attempts(plan.walkers * attempt_rate(spider, r) * plan.times[-1])
+    count_visited = count_visited or r != 1
+    stance: Start = start if isinstance(start, tuple) else "uniform"
+    trail_bytes = bytes_per_trail(spider, stance, plan.times[-1], r) if count_visited else 0
+    sizes, spare = plan_batches(spider, plan.walkers, len(plan.times), trail_bytes, plan.budget)
+    job = _Job(spider, start, plan.times, r, on_substrates, count_visited, plan.seed, spare)
+    return gathered(partial(_run_spiders, job), sizes, plan, spider.dimension, count_visited)
+
+
+def record_network(network: Network, start: Hashable, plan: Plan) -> Recorded:
+    """Return the positions of a network's walkers, which count no sites."""
+    hopping = Hopping.of(network)
+    chances = hopping.chances(start)
+    check_attempts(max(plan.walkers, WIDEST_BATCH) * hopping.expected_hops(start, plan.times[-1]))
+    records = (plan.walkers + min(plan.walkers, WIDEST_BATCH)) * len(plan.times)
+    require_budget(8 * records * network.dimension, plan.budget)
+    run_batch = partial(_run_network, hopping, chances, plan.times, plan.seed)
+    sizes = even_batches(plan.walkers, WIDEST_BATCH)
+    return gathered(run_batch, sizes, plan, network.dimension, False)
 
 
 def read_times(times: Iterable[Number] | Number) -> tuple[float, ...]:
@@ -140,37 +169,32 @@ def read_times(times: Iterable[Number] | Number) -> tuple[float, ...]:
     return tuple(moments if moments[0] == 0 else [0.0, *moments])
 
 
-def _run_batches(
-    job: _Job, sizes: list[int], executor: Executor | None, progress: Progress | None
-) -> Iterator[tuple[int, _Recorded]]:
-    def report(finished: int, share: float) -> None:
-        if progress is not None:
-            progress("simulating", int(1000 * (finished + share)), 1000 * len(sizes))
-
-    if executor is None:
-        for index, size in enumerate(sizes):
-            yield index, _run_batch(job, (index, size), partial(report, index))
-    else:
-        tasks = exactspider.run_tasks(partial(_run_batch, job), [*enumerate(sizes)], executor)
-        for finished, outcome in enumerate(tasks):
-            report(finished, 1)
-            yield outcome
-    report(len(sizes), 0)
+def _run_network(
+    hopping: Hopping,
+    chances: Floats,
+    times: tuple[float, ...],
+    seed: int,
+    batch: Batch,
+    report: Callable[[float], None] = unreported,
+) -> Recorded:
+    generator = seeded(seed, batch.number)
+    states = generator.choice(len(chances), batch.size, p=chances)
+    return hopping.walk(states, times, generator, report), None
 
 
-def _run_batch(
-    job: _Job, batch: tuple[int, int], report: Callable[[float], None] = lambda share: None
-) -> _Recorded:
-    index, size = batch
-    spider, times = job.spider, job.times
+def _run_spiders(job: _Job, batch: Batch, report: Callable[[float], None] = unreported) -> Recorded:
+    spider, times, size = job.spider, job.times, batch.size
     trail = Trail(spider.dimension, size, job.trail_budget) if job.count_visited else None
-    generator = seeded(job.seed, index)
+    generator = seeded(job.seed, batch.number)
     start: Placement | Integers
-    if job.start == "uniform":
-        start = uniform_starts(spider, size, generator)
-        centre = start.mean(axis=1).T
-    else:
+    if isinstance(job.start, tuple):
         start, centre = job.start, np.array(job.start, dtype=float).mean(axis=0)
+    else:
+        if isinstance(job.start, str):
+            start = uniform_starts(spider, size, generator)
+        else:
+            start = job.start[:, :, batch.first : batch.first + size]
+        centre = start.mean(axis=1).T
     walkers = Walkers(
         spider, start, size, generator, trail=trail, r=job.r, on_substrates=job.on_substrates
     )

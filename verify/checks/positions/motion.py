@@ -9,6 +9,7 @@ import numpy as np
 from exactspider import TooLargeError
 from exactspider.support.arrays import Floats
 from verify.checks.positions.increments import FEWEST_WALKERS_FOR_SUMS, Increments
+from verify.checks.schedule import chosen_times
 from verify.checks.statistics import (
     Comparison,
     SkewedMean,
@@ -20,7 +21,6 @@ from verify.predictions.expectations import Starts, extent, step_ranges
 from verify.predictions.rules import Rules
 from verify.values import AXES, Range
 
-_MOST_TIMES = 4
 _MOST_STEPS = 256
 _MOST_STEP_LENGTHS = 16
 # About this many standard errors part the exact value from a detectable one.
@@ -41,15 +41,6 @@ class Steps:
     def slack(self) -> float:
         """How much the start still matters."""
         return max(slack(self.exact), 1e-6)
-
-
-def _chosen_times(times: Floats) -> list[int]:
-    """Pick the first time after 0, the last, and some evenly between on a log scale."""
-    if len(times) <= _MOST_TIMES + 1:
-        return list(range(1, len(times)))
-    logs = np.log(times[1:])
-    targets = np.linspace(logs[0], logs[-1], _MOST_TIMES)
-    return sorted({1 + int(np.abs(logs - target).argmin()) for target in targets})
 
 
 def _thinned(times: Floats) -> tuple[int, list[float]]:
@@ -78,7 +69,7 @@ class Motion:
         self.moves, self.user_times, self.times = moves, times, times * setup.hop_rate
         self.setup, self.starts, self.rules = setup, starts, Rules(setup.spider)
         self.grain = self.rules.longest_squared_step
-        self.chosen = _chosen_times(times)
+        self.chosen = chosen_times(times)
         self.exact = starts.msd(self.times[self.chosen].tolist())
         # A mixture of fast and slow starts has a longer tail than any one of them.
         self.unevenness = [1.0] * len(self.chosen)
