@@ -27,12 +27,19 @@ PREDICTION_TRIES = 20_000
 PREDICTION_WORK = 400_000_000
 VISITED_WORK = 10**10
 
+# A simulated reference: hop attempts of a tripod (about two minutes), and walkers times times.
+REFERENCE_WORK = 3 * 10**9
+REFERENCE_VALUES = 10**7
+
 # The simulator. With fewer walkers, the scatter between them is a poor measure of the error.
 MIN_WALKERS = 100
 ESTIMATE_WALKERS = 10**7
 SIMULATED_LEGS = 1000
 SIMULATED_HOP = 10**6
 ATTEMPTS = 10**13
+# For `simulate --diffusion`. One walker's attempts come in turn, some 20,000 a second at best.
+WALKER_ATTEMPTS = 3 * 10**7
+EQUILIBRIUM_STATES = 50_000
 DRAWS_PER_UNIFORM_START = 10_000
 UNBINDING_EVENTS = 10**11
 DEFAULT_MEMORY_GB = 2

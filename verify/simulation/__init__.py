@@ -1,7 +1,8 @@
 """Monte Carlo in continuous time, from leg coordinates and with its own code for the rules.
 
 `walkers` moves a batch from its `starts` by the `rules`, and `trail` keeps its visited sites.
-`run` records batches at fixed times, as `results` that `files` writes and `curves` and `fits` fit.
+`confinement` tells a start that goes nowhere, and `networks` moves any other walker.
+`run` records `batches` at fixed times, as `results` that `files` writes and `curves` and `fits` fit.
 `stopping`, `diffusion` and `unbinding` are runs that give means with their `uncertainty`.
 `exit` and `lattice_unbinding` follow each walker until it is far enough away, or lost.
 `arguments` refuses runs that are too long, and `budget` fits the batches into memory.

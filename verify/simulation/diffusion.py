@@ -27,7 +27,6 @@ _FEWEST_LAGS, _MOST_LAGS = 4, 1000
 _METHODS = ("displacements", "blocked-hops")
 # For `affordable_run`: the attempts of one walker, and those of all times the legs they look at.
 _QUICK_ATTEMPTS, _QUICK_WORK = 200_000, 5 * 10**9
-WALKER_ATTEMPTS = 3 * 10**7
 
 
 class _Spread(NamedTuple):
@@ -174,10 +173,10 @@ def affordable_run(spider: Spider) -> tuple[int, int]:
     per_lag = attempt_rate(spider) * _crossing_time(spider)
     lags = int(np.clip(_QUICK_ATTEMPTS / per_lag, _FEWEST_LAGS, _MEASURED_LAGS))
     attempts = per_lag * (_SETTLING_LAGS + lags)
-    if attempts > WALKER_ATTEMPTS:
+    if attempts > limits.WALKER_ATTEMPTS:
         raise TooLargeError(
             f"each walker would need {attempts:.1e} attempts to settle and be measured, and the "
-            f"limit is {WALKER_ATTEMPTS:.0e}; for so wide a span, see "
+            f"limit is {limits.WALKER_ATTEMPTS:.0e}; for so wide a span, see "
             "exactspider large-span"
         )
     walkers = _QUICK_WORK / (attempts * (spider.legs + 5))
