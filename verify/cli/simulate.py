@@ -13,24 +13,30 @@ from exactspider.cli.toolkit import (
     echo_json,
     json_option,
     progress_bar,
-    spider_options,
     start_option,
+    walker_line,
+    walker_options,
 )
 from exactspider.support.inputs import positive_float
 from exactspider.support.storage import output_file
-from verify.cli.simulated_diffusion import print_diffusion
+from verify.cli.simulated_diffusion import print_diffusion, refuse_given
 from verify.cli.simulated_passage import print_passage
 
 if TYPE_CHECKING:
+    from exactspider import Network
     from verify.simulation.fits import Fit
     from verify.simulation.results import Simulation
 
 _DEFAULT_TIME, _DEFAULT_FIT_TIME, _DEFAULT_POINTS = 100, 1000, 10
 _DEFAULT_WALKERS = 10_000
+_FOR_SPIDERS = (
+    *("r", "start_on", "fitting", "visited_out"),
+    *("diffusion", "radius", "site_rate", "attached"),
+)
 
 
 @click.command("simulate")
-@spider_options
+@walker_options
 @start_option
 @click.option("--r", "r", default="1", help="Factor on the rates of a leg on a new site.")
 @click.option(
@@ -76,7 +82,7 @@ _DEFAULT_WALKERS = 10_000
 @click.option("--scheduler", metavar="ADDRESS", help="Run the batches on this Dask cluster.")
 @json_option
 def command(
-    spider: Spider,
+    walker: "Spider | Network",
     end: str | None,
     points: int | None,
     times: str | None,
@@ -103,13 +109,16 @@ def command(
       exactspider-verify simulate --legs 3 --span 2 --r 0.5 --fit
       exactspider-verify simulate --legs 3 --span 2 --time 10 --out positions.csv
       exactspider-verify simulate --legs 20 --span 50 --diffusion
+      exactspider-verify simulate --network hops.csv --start equilibrium
     """
     passage = {name: settings.pop(name) for name in ("radius", "site_rate", "attached")}
-    if any(value is not None for value in passage.values()):
+    if not isinstance(walker, Spider):
+        refuse_given(_FOR_SPIDERS, "--network")
+    elif any(value is not None for value in passage.values()):
         settings["walkers"] = settings["walkers"] or _DEFAULT_WALKERS
-        return print_passage(spider, passage, settings, out, as_json)
-    if diffusion:
-        return print_diffusion(spider, settings, as_json)
+        return print_passage(walker, passage, settings, out, as_json)
+    elif diffusion:
+        return print_diffusion(walker, settings, as_json)
 
     from verify.simulation import files, fits
     from verify.simulation.run import simulate
@@ -117,7 +126,7 @@ def command(
     settings["walkers"] = settings["walkers"] or _DEFAULT_WALKERS
     moments = _choose_times(end, points, times, fitting)
     if fitting:
-        fits.forms_for(spider)
+        fits.forms_for(walker)
         fits.check_fittable(moments, settings["walkers"])
     is_piped = "-" in (out, visited_out)
     if as_json and is_piped:
@@ -132,7 +141,7 @@ def command(
         outputs = [(stack.enter_context(output_file(n)), write) for n, write in writers if n]
         with exactspider.open_executor(jobs, scheduler) as executor, progress_bar() as progress:
             settings |= {"executor": executor, "progress": progress}
-            run = simulate(spider, moments, count_visited=not no_visited, **settings)
+            run = simulate(walker, moments, count_visited=not no_visited, **settings)
         for file, write in outputs:
             write(run, file)
     fitted = run.fits() if fitting else ()
@@ -168,7 +177,8 @@ def _summary(run: "Simulation", fitted: tuple["Fit", ...]) -> list[str]:
 
     rows = summary_rows(run)
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = [str(run.spider), conditions(run), *filter(None, [run.warning])]
+    title = str(run.spider) if isinstance(run.spider, Spider) else walker_line(run.spider)
+    lines = [title, conditions(run), *filter(None, [run.warning])]
     lines += ["   ".join(map(str.rjust, row, widths)) for row in rows]
     for fit in fitted:
         first, last = fit.window

@@ -57,7 +57,12 @@ class Report(Contents):
 
     def to_json(self) -> str:
         """Write the report as JSON."""
-        return json.dumps({"version": FORMAT_VERSION, **asdict(self)}, indent=2, allow_nan=False)
+        fields = asdict(self)
+        # Only a simulated reference is marked, so a report of exact values suits every reader.
+        for check in fields["checks"]:
+            if check["reference"] == "exact":
+                del check["reference"], check["reference_error"]
+        return json.dumps({"version": FORMAT_VERSION, **fields}, indent=2, allow_nan=False)
 
     @classmethod
     def from_json(cls, text: str) -> Report:

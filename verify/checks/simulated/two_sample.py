@@ -71,4 +71,6 @@ def sensitivity(groups: Floats, aspect: str) -> Sensitivity:
     members, walkers = groups.shape
     variance = float(groups.var(axis=0, ddof=1).mean()) * members / (members - 1) * _LOSS**2
     information = walkers * float(groups[1:].mean()) ** 2 / variance if variance else 0.0
+    # Where no walker has hopped yet, the number needed is then a first guess and not absurd.
+    information = max(information, 0.5)
     return Sensitivity(information, caution=1 + 3 / math.sqrt(walkers), aspect=aspect)

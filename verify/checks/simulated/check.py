@@ -1,0 +1,116 @@
+"""Making the report on walkers that are held against a simulation."""
+
+from dataclasses import replace
+from typing import Unpack
+
+from numpy.typing import ArrayLike
+
+from exactspider import Spider, UnsupportedError
+from verify.checks.simulated.diagnosis import diagnose_sample
+from verify.checks.simulated.reference import state_of
+from verify.checks.simulated.sample import Sample
+from verify.checks.simulated.visits import compare_count_rules
+from verify.checks.statistics import Comparison, Sensitivity
+from verify.checks.verdict import conclude
+from verify.options import CheckOptions, Setup
+from verify.reading.visits import Visits, visits_from_arrays
+from verify.reporting.report import Report
+from verify.simulation.confinement import confinement
+from verify.values import sites_text
+
+
+def _start_text(sample: Sample, setup: Setup) -> str:
+    if setup.network is not None:
+        return f"start {state_of(setup)}"
+    if sample.starts is not None:
+        return "starts as in the data"
+    if setup.start is not None:
+        return f"start {sites_text(setup.start)}"
+    return "start drawn uniformly" if setup.uniform_start else "one possible start"
+
+
+def compare_sample(sample: Sample, setup: Setup) -> tuple[list[Comparison], list[str]]:
+    """Simulate a reference and run every test; the notes say what the reference was."""
+    sample = sample.thinned()
+    reference = sample.reference(setup)
+    tests = list(sample.comparisons(reference, setup))
+    if setup.start is not None and confinement(setup.spider, setup.start) == "frozen":
+        # Nothing may move, so each walker that stands still is full evidence.
+        certain = Sensitivity(len(sample))
+        tests = [replace(test, sensitivity=test.sensitivity and certain) for test in tests]
+    return tests, list(reference.notes)
+
+
+def judge_sample(sample: Sample, setup: Setup, rules: list[Comparison], contents: str) -> Report:
+    """Report on walkers whose `contents` have already had the tests in `rules`."""
+    tests, notes = compare_sample(sample, setup)
+    report = conclude(
+        rules + tests,
+        setup.criteria,
+        subject=setup.subject,
+        data=(
+            f"{len(sample):,} walker(s), {contents} at {len(sample.times):,} times up to "
+            f"{sample.times[-1]:g}, {_start_text(sample, setup)}"
+        ),
+        walkers=len(sample),
+        notes=notes,
+    )
+    if report.verdict != "fail" or any(rule.p_value == 0 for rule in rules):
+        return report
+    return diagnose_sample(report, sample.thinned(), setup)
+
+
+def judge_visits(visits: Visits, setup: Setup) -> Report:
+    """Judge each walker's counts of visited sites."""
+    if setup.network is not None:
+        raise UnsupportedError("a network has no sites to count; check its positions")
+    visits = visits.from_time_zero(setup.spider.legs)
+    rules = compare_count_rules(visits, setup.spider.legs)
+    return judge_sample(Sample(visits.times, visited=visits.counts), setup, rules, "visited sites")
+
+
+def check_visited(
+    spider: Spider, times: ArrayLike, visited: ArrayLike, **options: Unpack[CheckOptions]
+) -> Report:
+    """Check how many sites independent walkers had visited at fixed times.
+
+    Without memory the means are held against `exactspider.visited_sites`. With memory, or where
+    that is too costly, they are held against a simulation, and the report says so.
+
+    Parameters
+    ----------
+    spider
+        The spider that was simulated.
+    times
+        The times.
+    visited
+        The number of distinct sites that a leg has stood on, the starting sites included, in the
+        shape (walkers, times).
+    **options
+        `start`, which more than one leg needs, `r`, `tolerance` and the other keywords of
+        `CheckOptions`.
+
+    Returns
+    -------
+    Report
+        The verdict with its evidence. It is true only for a pass.
+
+    Raises
+    ------
+    InvalidDataError
+        If the array is misshapen, or a count is not a whole number.
+    UnsupportedError
+        If the start is not given.
+    TooLargeError
+        If the times are too late to simulate within a few minutes.
+
+    Examples
+    --------
+    >>> from verify import simulate
+    >>> biped = Spider(legs=2, span=1)
+    >>> run = simulate(biped, [2, 10], walkers=3000, r=0.5)
+    >>> check_visited(biped, run.times, run.visited, start=run.start, r=0.5).verdict
+    'pass'
+    """
+    setup = Setup.read(spider, **options)
+    return judge_visits(visits_from_arrays(times, visited), setup)

@@ -1,0 +1,73 @@
+"""Holding a mean against its exact value, where only the spread about it has to be simulated."""
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from exactspider import Bounds, SolverStalledError, TooLargeError, msd_curve, visited_curve
+from exactspider.support.arrays import Floats
+from verify import limits
+from verify.checks.simulated.reference import state_of
+from verify.checks.statistics import Comparison, SkewedMean, distance
+from verify.options import Setup
+from verify.values import Range
+
+_DIGITS = 6
+_LEAST_DISPERSION = 0.01
+_AGREEMENT = 4
+
+
+def _curve(setup: Setup, times: list[str]) -> tuple[Bounds, ...]:
+    size = limits.PREDICTED_STATES
+    if setup.network is not None:
+        return msd_curve(
+            setup.network, times, start=state_of(setup), digits=_DIGITS, max_configurations=size
+        )
+    return visited_curve(
+        setup.spider,
+        times,
+        start=setup.start,
+        digits=_DIGITS,
+        max_configurations=size,
+        max_work=limits.VISITED_WORK,
+    )
+
+
+@lru_cache(maxsize=16)
+def exact_means(setup: Setup, times: tuple[float, ...]) -> dict[float, Range]:
+    """Return a network's <R²> or a spider's visited sites, at those times that can be afforded."""
+    texts = [f"{time * setup.hop_rate:.12g}" for time in times]
+    for count in range(len(times), 0, -1):
+        with suppress(TooLargeError, SolverStalledError):
+            curve = zip(times, _curve(setup, texts[:count]), strict=False)
+            return {time: (float(mean.lower), float(mean.upper)) for time, mean in curve}
+    return {}
+
+
+def sharpened(
+    test: Comparison, values: Floats, ours: Floats, exact: Range, grain: float, least: float = 0
+) -> Comparison:
+    """Repeat a `test` of `values`, which are at least `least`, against the exact mean.
+
+    Our walkers give the dispersion. If they miss the exact mean themselves, rare walkers carry it,
+    and only the test against the simulation keeps its false-alarm rate.
+    """
+    own = SkewedMean.of(ours.ravel() - least, grain, 0)
+    if own.mean <= 0 or distance(own.mean + least, exact) > _AGREEMENT * own.error:
+        return test
+    floor = max((own.variance / own.mean - grain) / own.mean, _LEAST_DISPERSION)
+    gains = (max(exact[0] - least, 0), exact[1] - least)
+    result = SkewedMean.of(np.maximum(values - least, 0), grain, floor).compare("", gains)
+    if result.sensitivity is None or test.sensitivity is None:
+        return test
+    return replace(
+        test,
+        estimate=float(values.mean()),
+        error=result.error,
+        exact=exact,
+        p_value=result.p_value,
+        sensitivity=replace(result.sensitivity, aspect=test.sensitivity.aspect),
+        reference_error=None,
+    )

@@ -1,0 +1,98 @@
+"""The user's walkers, and all their tests against a reference."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from exactspider.support.arrays import Floats
+from verify.checks.schedule import chosen_times
+from verify.checks.simulated.exact_means import exact_means, sharpened
+from verify.checks.simulated.motion import compare_paths, compare_square, squared
+from verify.checks.simulated.reference import Reference
+from verify.checks.simulated.visits import compare_count, compare_histories
+from verify.checks.statistics import Comparison
+from verify.options import Setup
+from verify.simulation.networks import Hopping
+from verify.values import Integers
+
+_MOST_STEPS = 16
+_FIRST_TIMES = 4
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Walkers at `times`, which begin with 0 and are in the user's unit.
+
+    `moves` are Cartesian and in lattice units. They and `visited` are by walker and time, and one
+    of the two may be missing. `starts` holds each walker's legs, if the data show them.
+    """
+
+    times: Floats
+    moves: Floats | None = None
+    visited: Floats | None = None
+    starts: Integers | None = None
+
+    def __len__(self) -> int:
+        return next(len(data) for data in (self.moves, self.visited) if data is not None)
+
+    def thinned(self) -> "Sample":
+        """Keep the first few times, those of the means, and evenly spaced ones."""
+        count = len(self.times)
+        even = range(0, count, math.ceil((count - 1) / _MOST_STEPS))
+        kept = sorted({*range(min(_FIRST_TIMES, count)), *chosen_times(self.times), *even})
+        return self._part((slice(None), kept), self.times[kept], self.starts)
+
+    def every(self, stride: int) -> "Sample":
+        """Keep a part of the walkers."""
+        starts = None if self.starts is None else self.starts[::stride]
+        return self._part(slice(None, None, stride), self.times, starts)
+
+    def _part(self, index: Any, times: Floats, starts: Integers | None) -> "Sample":
+        moves, visited = (None if a is None else a[index] for a in (self.moves, self.visited))
+        return Sample(times, moves, visited, starts)
+
+    def reference(self, setup: Setup) -> Reference:
+        """Simulate walkers to match these. Their order has no bearing on the seed."""
+        ends = [] if self.visited is None else [self.visited[:, -1]]
+        ends += [] if self.moves is None else [64 * squared(self.moves[:, -1])]
+        return Reference.draw(
+            setup,
+            self.times,
+            walkers=len(self),
+            key=[np.rint(values).clip(-1e9, 1e9).sum() for values in ends],
+            count_visited=self.visited is not None,
+            starts=self.starts,
+        )
+
+    def comparisons(
+        self, reference: Reference, setup: Setup, *, use_exact: bool = True
+    ) -> Iterator[Comparison]:
+        """Run every test against the `reference`, and against exact means where there are any."""
+        chosen = {float(self.times[index]): index for index in chosen_times(self.times)}
+        # Spiders with an exact <R²> do not come here, and networks have no counts.
+        has_exact = use_exact and setup.r == 1 and self.starts is None
+        has_exact &= setup.network is not None or self.visited is not None
+        exact = exact_means(setup, tuple(chosen)) if has_exact else {}
+        if self.moves is not None:
+            moves, area = reference.groups(self.moves, reference.moves), setup.spacing**2
+            for time, index in chosen.items():
+                test = compare_square(moves[:, :, index], time, setup)
+                if time in exact and setup.network is not None:
+                    theirs, ours = squared(self.moves[:, index]), reference.squares[:, index]
+                    mean = area * exact[time][0], area * exact[time][1]
+                    grain = area * Hopping.of(setup.network).longest_shift ** 2
+                    test = sharpened(test, area * theirs, area * ours, mean, grain)
+                yield test
+            yield from compare_paths(moves, self.times, setup)
+        if self.visited is not None and reference.visited is not None:
+            counts, legs = reference.groups(self.visited, reference.visited), setup.spider.legs
+            for time, index in chosen.items():
+                test = compare_count(counts[:, :, index], time, legs)
+                if time in exact:
+                    theirs, ours = self.visited[:, index], counts[1:, :, index]
+                    test = sharpened(test, theirs, ours, exact[time], grain=1, least=legs)
+                yield test
+            yield from compare_histories(counts, self.times)

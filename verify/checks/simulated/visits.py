@@ -1,0 +1,54 @@
+"""The tests of each walker's number of visited sites."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from exactspider.support.arrays import Floats
+from verify.checks.repeats import compare_repeats
+from verify.checks.simulated.two_sample import compare_groups, sensitivity
+from verify.checks.statistics import Comparison, compare_rule
+from verify.predictions.mistakes import Finding
+from verify.reading.visits import Visits
+
+ASPECT = "visited"
+_UNCOUNTED = Finding("starts-not-counted", "the starting sites count as visited, one for each leg")
+
+
+def compare_count_rules(visits: Visits, legs: int) -> list[Comparison]:
+    """Test what holds for every walker: its count begins at the number of legs, and never falls."""
+    counts = visits.counts
+    wrong = np.column_stack([counts[:, 0] != legs, np.diff(counts, axis=1) < 0])
+    if not wrong.any():
+        repeats = compare_repeats(counts - legs, lambda walker: visits.where(walker, 0))
+        return [compare_rule("impossible counts", 0), *repeats]
+    walker, time = np.argwhere(wrong)[0]
+    detail = (
+        f"{visits.where(walker, time)}: the count of visited sites is {counts[walker, time]:g}, "
+        f"but it begins at the {legs} starting site(s) and never falls"
+    )
+    test = compare_rule("impossible counts", int(wrong.sum()), detail)
+    return [test if counts[:, 0].any() else replace(test, cause=_UNCOUNTED)]
+
+
+def count_name(time: float) -> str:
+    """Name the test of the mean count."""
+    return f"<visited> at t = {time:g}"
+
+
+def compare_count(counts: Floats, time: float, legs: int) -> Comparison:
+    """Test the mean count. Errors are relative to the sites gained, which is the stricter way."""
+    test = compare_groups(count_name(time), counts, time=time)
+    return replace(test, sensitivity=sensitivity(counts - legs, ASPECT))
+
+
+def compare_histories(counts: Floats, times: Floats) -> Iterator[Comparison]:
+    """Test how the counts, by member, group and time, scatter and how they grow late."""
+    last = counts[:, :, -1]
+    yield compare_groups(f"variance of visited at t = {times[-1]:g}", (last - last.mean()) ** 2)
+    if len(times) > 2:
+        middle = 1 + int(np.abs(times[1:-1] - times[-1] / 2).argmin())
+        yield compare_groups(
+            f"sites gained after t = {times[middle]:g}", last - counts[..., middle]
+        )
