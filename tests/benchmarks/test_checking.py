@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests import simulators
 from tests.benchmarks.support import cost_of_python, report
-from tests.checking.calibration.samples import simulated
-from tests.checking.faulty import simulate_log
+from tests.checking.calibration.samples import first_rows, simulated
 from tests.checking.support import ROW, TRIPOD, frame
-from verify.predictions.rules import Rules
 
 pytestmark = pytest.mark.benchmark
 
@@ -21,8 +20,12 @@ def positions(walkers, count):
 
 
 def events(r):
-    table = pd.DataFrame(simulate_log(Rules(TRIPOD, r), ROW, 97, 100_000, 1))
-    return table.astype(dict.fromkeys(["walker", "leg", "x", "y"], int)).round(9)
+    """Give 100,000 walkers 100 rows each. The time is one by which all have so many."""
+    shape, parts = simulators.Spider(3, 2, r=r), []
+    for part in range(10):
+        log = simulators.simulate(shape, [30 / r], 10_000, seed=part, start=ROW).log
+        parts.append(pd.DataFrame(first_rows(log, 100)).eval(f"walker = walker + {10_000 * part}"))
+    return pd.concat(parts)[["walker", "time", "leg", "x", "y"]].round(9)
 
 
 FILES = {

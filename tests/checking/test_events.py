@@ -2,14 +2,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from exactspider import Spider, after_hops, hop_rates
-from tests.checking import plain
-from tests.checking.faulty import simulate_log
+from exactspider import Spider, after_hops
+from tests.checking import any_gait, plain
 from tests.checking.support import LOOSE, ROW, TRIPOD, check_named, log, named
-from tests.checking.test_predictions import SPIDERS
 from verify import InvalidDataError, check_events
 from verify.predictions.mistakes import MISTAKES
-from verify.predictions.rules import Rules
 
 
 def check(events, **options):
@@ -120,8 +117,8 @@ def test_each_mistake_is_caught_and_named(mistake):
 
 
 def test_a_biased_choice_fails_although_the_clock_is_right():
-    leaning = Spider(3, 2, gait="1,0:1.2 -1,0:0.8 0,1 0,-1")
-    report = check(simulate_log(Rules(leaning), ROW, 30, 300, 1))
+    leaning = any_gait.TRIPOD._replace(hops=any_gait.SQUARE | {(1, 0): 1.2, (-1, 0): 0.8})
+    report = check(any_gait.event_rows(leaning, 5, 300, 1))
     assert check_named(report, "hops made / expected, by direction").failed
     assert not check_named(report, "hop rate / true rate").failed
 
@@ -159,10 +156,10 @@ def test_memory_is_checked_against_the_rule_and_after_hops():
         assert check(events, **wrong).verdict == "fail"
 
 
-@pytest.mark.parametrize("spider", SPIDERS[1:], ids=repr)
-def test_other_lattices_metrics_and_gaits(spider):
-    start = max(rates := hop_rates(spider), key=rates.get)
-    assert check_events(spider, simulate_log(Rules(spider), start, 30, 200, 1), **LOOSE)
+@pytest.mark.parametrize("name", any_gait.WALKERS)
+def test_other_lattices_metrics_and_gaits(name):
+    walker = any_gait.WALKERS[name]
+    assert check_events(Spider(**walker.options), any_gait.event_rows(walker, 12, 200, 1), **LOOSE)
 
 
 def test_a_spider_too_large_to_enumerate():

@@ -1,6 +1,6 @@
 """Choosing, among the mistakes that were tried on failed data, those to report."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from verify.checks.statistics import Comparison, holm
 from verify.predictions.mistakes import Finding
@@ -25,14 +25,19 @@ def untried_note(mistakes: Iterable[str]) -> str:
     return f"{UNTRIED}: {', '.join(dict.fromkeys(mistakes))}."
 
 
-def fit_of(comparisons: Iterable[Comparison]) -> float:
-    """Return the adjusted p-value of the worst test; stop early at one that cannot be chance."""
-    p_values = []
+def fit_of(comparisons: Iterable[Comparison], failed: Collection[str] = ()) -> float:
+    """Return the adjusted p-value of the worst test; stop early at one that cannot be chance.
+
+    The tests that are to be explained, named in `failed`, are adjusted for each other only.
+    """
+    p_values, explained = [], []
     for test in comparisons:
         if test.p_value < FIT_LEVEL / _MOST_TESTS:
             return 0.0
         p_values.append(test.p_value)
-    return min(holm(p_values), default=1.0)
+        if test.name in failed:
+            explained.append(test.p_value)
+    return min([*holm(p_values), *holm(explained)], default=1.0)
 
 
 def ranked(fits: Iterable[tuple[float, Finding]]) -> tuple[Finding, ...]:

@@ -49,11 +49,11 @@ def _curve(spider: Spider, times: tuple[str, ...], start: Placement | str | None
 _size = lru_cache(maxsize=32)(count_configurations)
 
 
-def require_at_most(spider: Spider, configurations: int) -> None:
-    """Raise `TooLargeError`, and quickly, if the spider has more configurations."""
+def require_at_most(spider: Spider, configurations: int) -> int:
+    """Count the spider's configurations; raise `TooLargeError`, and quickly, if it has more."""
     with suppress(TooLargeError):
-        if _size(spider, max_configurations=configurations) <= configurations:
-            return
+        if (size := _size(spider, max_configurations=configurations)) <= configurations:
+            return size
     raise TooLargeError(f"more than {configurations:,} configurations")
 
 

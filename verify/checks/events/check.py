@@ -3,17 +3,19 @@
 from dataclasses import replace
 from typing import Unpack
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from exactspider import Spider, TooLargeError, UnsupportedError
+from verify import limits
 from verify.checks.events.audit import Audit
 from verify.checks.events.diagnosis import diagnose_log
 from verify.checks.events.legality import explain_illegal, first_illegal
 from verify.checks.events.memory import compare_hop_means
 from verify.checks.events.rounding import log_precision, unrounded
 from verify.checks.events.snapshots import compare_snapshots
-from verify.checks.repeats import compare_repeats
-from verify.checks.starts import require_declared_start
+from verify.checks.repeats import compare_repeated_waits, compare_repeats
+from verify.checks.starts import compare_uniform_starts, require_declared_start
 from verify.checks.statistics import Comparison, compare_rule
 from verify.checks.verdict import conclude
 from verify.options import CheckOptions, Setup
@@ -27,6 +29,19 @@ _REMEDY = (
     "More walkers would not help: log more hops for each walker, and write the times with "
     "enough digits to tell hops apart."
 )
+
+
+def _compare_copies(written: EventLog, audit: Audit) -> list[Comparison]:
+    """Look for walkers that end alike, or else for stretches of waits that come again."""
+    lasts = written.lasts
+    moves = written.placements(lasts).sum(axis=0).T - written.starts.sum(axis=1)
+    return compare_repeats(
+        np.column_stack([written.times[lasts], moves]),
+        lambda walker: written.where(int(written.firsts[walker])),
+        most_share=0.7 if audit.rules.spider.has_symmetric_gait else 1.0,
+    ) or compare_repeated_waits(
+        audit.waits.uniforms[: limits.DEPENDENCE_ROWS], lambda row: written.where(row + 1)
+    )
 
 
 def _compare_means(audit: Audit, setup: Setup) -> tuple[list[Comparison], list[str]]:
@@ -58,7 +73,7 @@ def judge_log(written: EventLog, setup: Setup) -> Report:
         comparisons = [compare_rule("illegal hops", int(audit.illegal.sum()), detail)]
     else:
         comparisons = [compare_rule("illegal hops", 0), *audit.comparisons()]
-        comparisons += compare_repeats(written.times[written.lasts], name_start)
+        comparisons += _compare_copies(written, audit) + compare_uniform_starts(log.starts, setup)
         means, untested = _compare_means(audit, setup)
         comparisons, notes = comparisons + means, notes + untested
     del audit
@@ -73,7 +88,8 @@ def judge_log(written: EventLog, setup: Setup) -> Report:
     )
     if report.verdict != "fail" or report.diagnosis:
         return report
-    return replace(report, diagnosis=diagnose_log(log, setup, precision, illegal))
+    failed = {check.name for check in report.checks if check.failed}
+    return replace(report, diagnosis=diagnose_log(log, setup, precision, illegal, failed))
 
 
 def check_events(

@@ -21,8 +21,11 @@ _FEWEST_WAITS = 20
 _SHARP_FACTOR = 0.03
 
 
-def _fit(audit: Audit) -> float:
-    return 0.0 if audit.illegal.any() else fit_of(audit.comparisons())
+def _fit(audit: Audit, failed: set[str]) -> float:
+    if audit.illegal.any():
+        return 0.0
+    # With memory, a factor that mends one of the two clocks must not spoil the other.
+    return fit_of(audit.comparisons(), failed | {clock.name for clock in audit.clocks()})
 
 
 def _has_fixed_steps(audit: Audit) -> bool:
@@ -61,17 +64,20 @@ def _part(log: EventLog, illegal: int | None) -> EventLog:
 
 
 def diagnose_log(
-    log: EventLog, setup: Setup, precision: Precision, illegal: int | None
+    log: EventLog, setup: Setup, precision: Precision, illegal: int | None, failed: set[str]
 ) -> tuple[Finding, ...]:
-    """Replay the log under each known mistake: a part of it first, which rejects most of them."""
+    """Replay the log under each known mistake: a part of it first, which rejects most of them.
+
+    `failed` names the checks that a mistake has to explain.
+    """
     true, part = Rules(setup.spider, float(setup.r)), _part(log, illegal)
 
     def replay(rows: EventLog, rules: Rules) -> Audit:
         return Audit(rows, rules, setup.start_on, precision)
 
     def fit(rules: Rules) -> float:
-        rough = _fit(replay(part, rules))
-        return rough if part is log or rough < FIT_LEVEL else _fit(replay(log, rules))
+        rough = _fit(replay(part, rules), failed)
+        return rough if part is log or rough < FIT_LEVEL else _fit(replay(log, rules), failed)
 
     if illegal is None and _has_fixed_steps(audit := replay(part, true)):
         # Fixed steps explain any fault in the timing, but none in the choice of hops.

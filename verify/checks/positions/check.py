@@ -15,7 +15,7 @@ from verify.checks.positions.motion import Motion
 from verify.checks.positions.recording import as_walkers
 from verify.checks.positions.wrapping import refuse_wrapped
 from verify.checks.repeats import compare_repeats
-from verify.checks.starts import require_declared_start
+from verify.checks.starts import compare_uniform_starts, require_declared_start
 from verify.checks.statistics import Comparison, compare_rule, slack
 from verify.checks.verdict import conclude
 from verify.options import CheckOptions, Setup
@@ -82,6 +82,7 @@ def _judge_walkers(data: Trajectories, setup: Setup) -> Report:
         comparisons.append(_legality(legs, data, rules))
         if rules.legal(legs[:, 0].transpose(1, 2, 0)).all():
             require_declared_start(legs[:, 0], setup, lambda walker: data.where(walker, 0))
+            comparisons += compare_uniform_starts(legs[:, 0], setup)
             starts = starts if starts.uniform else Starts.observed(spider, legs[:, 0])
     moves = np.tensordot((sites - sites[:, :1]).mean(axis=2), basis(spider), 1)
     if not is_off_lattice:

@@ -40,6 +40,7 @@ _NARROW = 0.01
 _PREDICTION_ERROR = 1e-6
 # Fewer displacements may share a factor by chance.
 _TELLING_MOVES = 30
+_GRID_MOVES, _MOST_GRIDS, _IN_PHASE = 300, 10_000, 0.9
 _MOST_PLACEMENTS = 200_000
 # These shift <R²> by about one hop, so a slightly wrong unit can look just like them.
 _SLIGHT = {FIXED_STEPS.mistake, "recorded-late"}
@@ -135,9 +136,9 @@ def _fitted_factors(true: Rules, motion: Motion) -> list[tuple[float, Finding]]:
         return []
     # Wrong lengths stay on the lattice only if they are a whole multiple of the true ones.
     if motion.is_off_lattice or _skips_sites(motion):
-        scale = area**0.5 if motion.is_off_lattice else max(round(area**0.5), 1)
-        factor = f"{area**0.5:.3g}"
-        text = f"lengths are {factor} times the true ones; check the unit of length (--spacing)"
+        if (scale := _lattice_scale(motion, area**0.5)) is None:
+            return []
+        text = f"lengths are {scale:.3g} times the true ones; check the unit of length (--spacing)"
         return [(_fit(replace(true, scale=scale), motion), Finding("length-scale", text))]
     for _ in range(8):
         rules = replace(true, clock=min(max(rules.clock * ratio(rules), 1e-12), 1e12))
@@ -147,6 +148,23 @@ def _fitted_factors(true: Rules, motion: Motion) -> list[tuple[float, Finding]]:
 def _last_moves(motion: Motion) -> Floats:
     """Return the displacements at the last time, in lattice coordinates."""
     return motion.moves[:, -1] @ np.linalg.inv(basis(motion.setup.spider))
+
+
+def _lattice_scale(motion: Motion, rough: float) -> float | None:
+    """Find a factor near `rough` that explains the grid on which the displacements lie."""
+    if not motion.is_off_lattice:
+        return max(round(rough), 1)
+    hops = _last_moves(motion)[:_GRID_MOVES].ravel() * motion.setup.spider.legs / rough
+    if not len(hops := hops[np.abs(hops) > 0.1]):
+        return None
+    doubt = 1 + 0.02 + 3 / math.sqrt(len(motion.moves))
+    count = min(int(64 * np.abs(hops).max() * math.log(doubt)), _MOST_GRIDS) + 50
+    factors = np.geomspace(1 / doubt, doubt, count)
+    # Moves that are whole numbers of hops are in phase.
+    phases = np.cos(2 * np.pi * hops / factors[:, None]).mean(axis=1)
+    factor = factors[phases.argmax()]
+    whole = np.rint(hops / factor)
+    return float(rough * (hops @ whole) / (whole @ whole)) if phases.max() > _IN_PHASE else None
 
 
 def _skips_sites(motion: Motion) -> bool:
