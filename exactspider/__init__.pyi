@@ -18,6 +18,7 @@ from .errors import StorageWarning as StorageWarning
 from .errors import TooLargeError as TooLargeError
 from .errors import UnsupportedError as UnsupportedError
 from .errors import WorkerError as WorkerError
+from .model.approximation import Approximation as Approximation
 from .model.bounds import Bounds as Bounds
 from .model.lattice import Lattice as Lattice
 from .model.results import ClassBounds as ClassBounds
@@ -56,6 +57,8 @@ from .observables.unbinding.survival import attached_probability as attached_pro
 from .observables.unbinding.survival import decay_rate as decay_rate
 from .observables.visited.curve import visited_curve as visited_curve
 from .observables.visited.curve import visited_sites as visited_sites
+from .observables.visited.law import VisitedLaw as VisitedLaw
+from .observables.visited.law import visited_law as visited_law
 from .support.executors import open_executor as open_executor
 from .support.executors import run_tasks as run_tasks
 from .support.inputs import exact_number as exact_number

@@ -46,8 +46,9 @@ VISITED_WORK = 3 * 10**11
 VISITED_HOPS = 150_000_000
 VISITED_TICKS = 10**7
 VISITED_DIGITS = 15
-VISITED_LAW_CONFIGURATIONS = 10_000
-VISITED_LAW_PLACEMENTS = 3_000_000
+# The states of the largest torus behind B; `max_states` replaces it.
+VISITED_LAW_STATES = 2_000_000
+VISITED_LAW_DIGITS = 12
 
 # Unbinding. The work is in word operations, roughly, and takes about a minute.
 UNBINDING_LEGS_TIMES_ORDER = 2_000

@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 
 from exactspider.errors import StorageError
+from exactspider.model.approximation import Approximation
 from exactspider.model.bounds import Bounds
 from exactspider.model.results import (
     ClassBounds,
@@ -25,6 +26,7 @@ FORMAT = 1
 DESCRIPTOR = "datapackage.json"
 DIFFUSION_TABLE = "diffusion.csv"
 UNBINDING_TABLE = "unbinding.csv"
+VISITED_TABLE = "visited-law.csv"
 PROVEN_DIGITS = 30
 
 Row = dict[str, str]
@@ -47,6 +49,32 @@ def find_shipped(spider: Spider) -> Diffusion | Enclosure | None:
     except StorageError as error:
         warn_of_storage(f"{error}; going on without the shipped tables")
         return None
+
+
+def find_shipped_b(spider: Spider) -> Approximation | None:
+    """Return the shipped B of the visited sites, as `find_shipped` returns D."""
+    package = DataPackage(data_folder())
+    try:
+        if spider.has_plain_gait and VISITED_TABLE in package.hashes:
+            return next(map(b_of, rows_for(spider, package.rows(VISITED_TABLE))), None)
+    except StorageError as error:
+        warn_of_storage(f"{error}; going on without the shipped tables")
+    return None
+
+
+def rows_for(spider: Spider, rows: list[Row]) -> list[Row]:
+    """Pick the rows of a spider with the plain gait."""
+    key = (spider.lattice, spider.metric, str(spider.legs), str(spider.span))
+    return [
+        row
+        for row in rows
+        if (row.get("lattice", "square"), row["metric"], row["legs"], row["span"]) == key
+    ]
+
+
+def b_of(row: Row) -> Approximation:
+    """Read B from a row of the table of visited sites."""
+    return Approximation(float(row["B"]), float(row["B_error"]))
 
 
 class DataPackage:
@@ -79,8 +107,7 @@ class DataPackage:
 
     def result(self, spider: Spider) -> Diffusion | Enclosure | None:
         """Return the result for a spider with the plain gait on the square lattice."""
-        key = (spider.metric, str(spider.legs), str(spider.span))
-        rows = [row for row in self._diffusion if (row["metric"], row["legs"], row["span"]) == key]
+        rows = rows_for(spider, self._diffusion)
         if not rows:
             return None
         count, method = int(rows[0]["configurations"]), rows[0]["method"]

@@ -1,0 +1,37 @@
+"""Numerical values, whose error is estimated and not proven."""
+
+from dataclasses import dataclass
+
+from exactspider.support.rational import latex_decimal
+
+
+@dataclass(frozen=True, repr=False)
+class Approximation:
+    """A numerical `value`, believed but not proven to be within `error` of the truth.
+
+    `float` gives the value, and a format such as ``.4f`` applies to it.
+
+    Examples
+    --------
+    >>> print(Approximation(0.11447786, 3e-08))
+    0.11447786 +/- 3e-08 (numerical)
+    """
+
+    value: float
+    error: float
+
+    def __float__(self) -> float:
+        return self.value
+
+    def __str__(self) -> str:
+        return f"{self.value} +/- {self.error} (numerical)"
+
+    def __repr__(self) -> str:
+        return f"<Approximation {self}>"
+
+    def __format__(self, format_spec: str, /) -> str:
+        return format(self.value, format_spec) if format_spec else str(self)
+
+    def _repr_latex_(self) -> str:
+        value, error = (latex_decimal(str(number)) for number in (self.value, self.error))
+        return rf"${value} \pm {error}$ (numerical)"
