@@ -1,5 +1,6 @@
 """Checking a folder of tables against fresh computation."""
 
+import json
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from fractions import Fraction
@@ -22,6 +23,7 @@ from exactspider.support.executors import run_tasks
 from exactspider.support.progress import Progress
 from exactspider.tables import catalogue, datapackage
 from exactspider.tables.cells import Cell
+from exactspider.tables.shipped_table import ShippedTable, StoredRows, same_text
 
 # Up to this many configurations a row is cheap, and is recomputed exactly.
 CHEAP_CONFIGURATIONS = 5_000
@@ -36,18 +38,58 @@ def audit(
     package = shipped.DataPackage(folder)
     try:
         cells = stored_cells(package)
-        faults = list(_layout_faults(package, cells))
+        further = further_rows(package)
+        faults = list(_layout_faults(package, cells, further))
     except ExactSpiderError as error:
         return 0, [str(error)]
     except (KeyError, ValueError, TypeError):
-        return 0, [f"{folder / shipped.DIFFUSION_TABLE} has malformed rows"]
+        return 0, [f"a table in {folder} has malformed rows"]
     if quick:
         cells = [c for c in cells if count_configurations(c.spider) <= CHEAP_CONFIGURATIONS]
     for done, (index, holds) in enumerate(run_tasks(cell_holds, cells, executor), start=1):
         progress("Checking", done, len(cells))
         if not holds:
             faults.append(f"{cells[index].spider}: the stored value is wrong")
-    return len(cells), faults
+    spiders = {cell.spider for cell in cells}
+    for table in datapackage.TABLES:
+        if table.file in further:
+            faults += table_faults(table, further[table.file], quick, executor, progress)
+            spiders.update(table.spiders)
+    return len(spiders), faults
+
+
+def further_rows(package: shipped.DataPackage) -> dict[str, StoredRows]:
+    """Read `datapackage.TABLES`, of which a copy from version 0.1.0 has none."""
+    if _is_first_edition(package):
+        return {}
+    return {table.file: package.rows(table.file) for table in datapackage.TABLES}
+
+
+def table_faults(
+    table: ShippedTable,
+    rows: StoredRows,
+    quick: bool,
+    executor: Executor | None,
+    progress: Progress,
+) -> Iterator[str]:
+    """Check the stored rows of one of `datapackage.TABLES`."""
+    tasks = [(table, spider, shipped.rows_for(spider, rows), quick) for spider in table.spiders]
+    if [row for task in tasks for row in task[2]] != rows:
+        yield f"{table.file} has rows that do not belong, or are out of order"
+    for done, (index, holds) in enumerate(run_tasks(_rows_hold, tasks, executor), start=1):
+        progress(f"Checking {table.file}", done, len(tasks))
+        if not holds:
+            yield f"{table.spiders[index]}: wrong or missing in {table.file}"
+
+
+def _rows_hold(task: tuple[ShippedTable, Spider, StoredRows, bool]) -> bool:
+    table, spider, rows, quick = task
+    if table.holds is None:
+        return same_text(table.rows(spider), rows)
+    try:
+        return bool(rows) and table.holds(spider, rows, quick)
+    except ValueError:
+        return False
 
 
 def cell_holds(cell: Cell) -> bool:
@@ -107,8 +149,26 @@ def _stored_cell(package: shipped.DataPackage, spider: Spider) -> Cell:
     return Cell(spider, "exact" if isinstance(result, Diffusion) else "bounds", result)
 
 
-def _layout_faults(package: shipped.DataPackage, cells: list[Cell]) -> Iterator[str]:
+def _resources(descriptor: bytes) -> list[dict[str, object]]:
+    return list(json.loads(descriptor)["resources"])
+
+
+def _is_first_edition(package: shipped.DataPackage) -> bool:
+    """Tell whether the folder is from version 0.1.0, which gave its files no titles."""
+    resources = _resources((package.folder / shipped.DESCRIPTOR).read_bytes())
+    return not any("title" in resource for resource in resources)
+
+
+def _layout_faults(
+    package: shipped.DataPackage, cells: list[Cell], further: dict[str, StoredRows]
+) -> Iterator[str]:
     """Write the files again from the stored values, which checks every derived column and hash."""
-    for name, content in datapackage.package_files(cells).items():
-        if (package.folder / name).read_bytes() != content:
+    for name, content in datapackage.package_files(cells, further).items():
+        stored = (package.folder / name).read_bytes()
+        if name == shipped.DESCRIPTOR and _is_first_edition(package):
+            untitled = [{k: v for k, v in r.items() if k != "title"} for r in _resources(content)]
+            is_same = _resources(stored) == untitled
+        else:
+            is_same = stored == content
+        if not is_same:
             yield f"{name} is not what its values give when written again"

@@ -1,7 +1,7 @@
 """Writing data/: CSV tables, long fractions, and a Frictionless descriptor with their hashes."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from pathlib import Path
 
@@ -10,13 +10,18 @@ from exactspider.model.results import ClassBounds, ClosedClass, isotropic_tensor
 from exactspider.observables.diffusion.options import Options
 from exactspider.observables.unbinding import moments as unbinding
 from exactspider.store import shipped
+from exactspider.support.executors import run_tasks
 from exactspider.support.progress import Progress
 from exactspider.support.rational import decimal_text
 from exactspider.support.storage import sha256, write_atomically
-from exactspider.tables import catalogue
+from exactspider.tables import catalogue, visited_table
 from exactspider.tables.cells import Cell
 from exactspider.tables.export import DECIMAL_DIGITS, cell_rows, csv_text
+from exactspider.tables.shipped_table import Rows, ShippedTable
 from exactspider.tables.sweep import Request, fill_cells
+
+# The tables beside those of D and of the unbinding polynomials.
+TABLES = (visited_table.TABLE,)
 
 _LONGEST_INLINE_FRACTION = 250
 # Enough beyond the stored digits that these do not depend on the floating-point path taken.
@@ -57,15 +62,25 @@ def build(folder: Path, executor: Executor | None, progress: Progress) -> int:
     afresh = Options(cache=False)
     requests = [Request(spider, _SOLVED_DIGITS, afresh) for spider in catalogue.ENCLOSED_SPIDERS]
     requests += [Request(spider, None, afresh) for spider in catalogue.exact_spiders()]
-    files = package_files(fill_cells(requests, executor, progress))
+    further = {table.file: computed_rows(table, executor, progress) for table in TABLES}
+    files = package_files(fill_cells(requests, executor, progress), further)
     for name, content in files.items():
         write_atomically(folder / name, content)
     return sum(map(len, files.values()))
 
 
-def package_files(cells: Iterable[Cell]) -> dict[str, bytes]:
-    """Return the content of each file, the descriptor last."""
-    rows, fractions = [], {}
+def computed_rows(table: ShippedTable, executor: Executor | None, progress: Progress) -> Rows:
+    """Compute one of the `TABLES` afresh."""
+    found: dict[int, Rows] = {}
+    for index, rows in run_tasks(table.rows, table.spiders, executor):
+        found[index] = rows
+        progress(f"Computing {table.file}", len(found), len(table.spiders))
+    return [row for index in sorted(found) for row in found[index]]
+
+
+def package_files(cells: Iterable[Cell], further: Mapping[str, Rows]) -> dict[str, bytes]:
+    """Return the content of each file, the descriptor last; `further` has the rows of `TABLES`."""
+    rows, fractions, titles = [], {}, {}
     for cell in sorted(cells, key=lambda c: (c.spider.metric, c.spider.legs, c.spider.span)):
         assert cell.result is not None, cell.note
         for row, closed in zip(cell_rows(cell, DECIMAL_DIGITS), cell.classes, strict=True):
@@ -74,14 +89,19 @@ def package_files(cells: Iterable[Cell]) -> dict[str, bytes]:
                 span = str(cell.spider.span).replace("(", "").replace(")", "")
                 name = f"fractions/{row['metric']}-{row['legs']}-{span}-{row['class']}.txt"
                 fractions[name] = f"{text}\n".encode()
+                titles[name] = f"D as p/q for {cell.spider}, closed class {row['class']}"
                 row |= {"fraction": None, "fraction_file": name}
             rows.append(row)
     tables = {
         shipped.DIFFUSION_TABLE: csv_text(list(_DIFFUSION_FIELDS), rows).encode(),
         shipped.UNBINDING_TABLE: unbinding_table().encode(),
     }
+    for table in TABLES:
+        if table.file in further:
+            table_rows = map(dict, further[table.file])
+            tables[table.file] = csv_text(list(table.fields), table_rows).encode()
     files = tables | fractions
-    return files | {shipped.DESCRIPTOR: _descriptor(files).encode()}
+    return files | {shipped.DESCRIPTOR: _descriptor(files, titles).encode()}
 
 
 def unbinding_table() -> str:
@@ -117,14 +137,22 @@ def _schema(fields: dict[str, tuple[str, str]], key: Sequence[str]) -> dict[str,
     return {"schema": {"fields": described, "primaryKey": key}}
 
 
-def _descriptor(files: dict[str, bytes]) -> str:
+def _descriptor(files: dict[str, bytes], fraction_titles: dict[str, str]) -> str:
+    titles = {
+        shipped.DIFFUSION_TABLE: "Diffusion coefficients on the square lattice, by closed class",
+        shipped.UNBINDING_TABLE: "The mean unbinding time as a polynomial in the attachment rate",
+        **{table.file: table.title for table in TABLES},
+        **fraction_titles,
+    }
     schemas = {
         shipped.DIFFUSION_TABLE: _schema(_DIFFUSION_FIELDS, ("metric", "legs", "span", "class")),
         shipped.UNBINDING_TABLE: _schema(_UNBINDING_FIELDS, ("legs", "power")),
+        **{table.file: _schema(table.fields, table.key) for table in TABLES},
     }
     resources = [
         {
             "name": Path(name).stem,
+            "title": titles[name],
             "path": name,
             "format": Path(name).suffix[1:],
             "mediatype": "text/csv" if name in schemas else "text/plain",
@@ -137,7 +165,7 @@ def _descriptor(files: dict[str, bytes]) -> str:
     ]
     descriptor = {
         "name": "exactspider-tables",
-        "title": "Exact diffusion coefficients and unbinding times of molecular spiders",
+        "title": "Diffusion coefficients, visited sites and unbinding times of molecular spiders",
         "description": "Made by `exactspider data build`. Each leg hops at rate 1 per direction, "
         "R is the mean of the legs, and <R^2> tends to 4Dt.",
         "formatVersion": shipped.FORMAT,

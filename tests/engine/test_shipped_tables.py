@@ -113,12 +113,14 @@ def test_the_data_package_is_valid():
     report = frictionless.validate(DATA / "datapackage.json")
     assert report.valid, report.flatten(["type", "note"])
     listed = json.loads((DATA / "datapackage.json").read_text())["resources"]
+    assert all(resource["title"] for resource in listed)
     files = {path.relative_to(DATA).as_posix() for path in DATA.rglob("*.*")}
     assert files == {"datapackage.json", *(resource["path"] for resource in listed)}
 
 
 def test_the_stored_values_written_again_give_the_same_bytes():
-    files = datapackage.package_files(audit.stored_cells(shipped.DataPackage(DATA)))
+    package = shipped.DataPackage(DATA)
+    files = datapackage.package_files(audit.stored_cells(package), audit.further_rows(package))
     assert [name for name, content in files.items() if (DATA / name).read_bytes() != content] == []
 
 
@@ -170,3 +172,16 @@ def test_a_shipped_answer_loads_no_heavy_library():
         "print({'numpy', 'scipy', 'sympy', 'numba', 'networkx', 'matplotlib'} & set(sys.modules))"
     )
     assert printed.endswith("set()")
+
+
+@pytest.mark.slow
+def test_only_a_copy_from_the_first_release_may_lack_the_later_tables(copy):
+    descriptor = json.loads((copy / "datapackage.json").read_text())
+    later = {table.file for table in datapackage.TABLES}
+    descriptor["resources"] = [r for r in descriptor["resources"] if r["path"] not in later]
+    (copy / "datapackage.json").write_text(json.dumps(descriptor))
+    assert invoke(["data", "check", "--quick", str(copy)]).exit_code == 1
+    for resource in descriptor["resources"]:
+        del resource["title"]
+    (copy / "datapackage.json").write_text(json.dumps(descriptor))
+    assert invoke(["data", "check", "--quick", str(copy)]).exit_code == 0

@@ -1,0 +1,42 @@
+"""What a table of data/ must say about itself to be built, described and audited."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+from exactspider.model.spider import Spider
+
+Rows = Sequence[Mapping[str, object]]
+StoredRows = list[dict[str, str]]
+
+
+def same_text(fresh: Rows, stored: StoredRows) -> bool:
+    """Tell whether `fresh` rows would be written as the `stored` ones."""
+    written = [{name: str(x) for name, x in row.items() if x is not None} for row in fresh]
+    return written == [{name: x for name, x in row.items() if x} for row in stored]
+
+
+@dataclass(frozen=True)
+class ShippedTable:
+    """A CSV file with some rows for each of some spiders. `datapackage.TABLES` lists them.
+
+    Attributes
+    ----------
+    fields
+        The Frictionless type and the description of each column. They include `metric`, `legs`
+        and `span`, and may include `lattice`.
+    key
+        The columns that tell rows apart.
+    rows
+        Computes a spider's rows afresh. It must be picklable, as must `holds`.
+    holds
+        Checks a spider's stored rows; its last argument asks for a quick check. Without it, the
+        rows are computed again and compared.
+    """
+
+    file: str
+    title: str
+    fields: dict[str, tuple[str, str]]
+    key: tuple[str, ...]
+    spiders: Sequence[Spider]
+    rows: Callable[[Spider], Rows]
+    holds: Callable[[Spider, StoredRows, bool], bool] | None = None
