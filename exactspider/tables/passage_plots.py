@@ -1,6 +1,7 @@
 """Pictures of exit times against the radius, and of unbinding times against the rate."""
 
 import math
+import textwrap
 from collections.abc import Mapping
 from contextlib import suppress
 from fractions import Fraction
@@ -16,9 +17,9 @@ from exactspider.observables.diffusion.lookup import diffusion_bounds
 from exactspider.observables.unbinding.from_one import time_from_one, with_legs
 from exactspider.support.pictures import picture
 from exactspider.support.storage import FilePath
-from exactspider.support.wording import counted
 
 _CURVE_POINTS = 41
+_TITLE_WIDTH = 50
 
 
 def plot_exit_times(
@@ -27,7 +28,7 @@ def plot_exit_times(
     """Draw the `times`, given by squared radius, beside what diffusion alone would give."""
     squares = sorted(times)
     radii = np.sqrt([*map(float, squares)])
-    with picture(path, str(walker).strip("<>")) as axes:
+    with picture(path, textwrap.fill(str(walker).strip("<>"), _TITLE_WIDTH)) as axes:
         axes.plot(radii, [float(times[square]) for square in squares], "o", label="proven")
         # With a drift, or classes that differ, there is no such curve.
         with suppress(ExactSpiderError):
@@ -51,7 +52,7 @@ def plot_lattice_unbinding(
     grid = np.linspace(min(logs) - 0.5, max(logs) + 0.5, _CURVE_POINTS)
     rates = [Fraction(f"{10 ** (x % 1):.4f}") * Fraction(10) ** math.floor(x) for x in grid]
     sites = 2 * count_configurations(with_legs(spider, 2))
-    title = f"{counted(spider.legs, 'leg')}, span {spider.span}, {spider.setting}"
+    title = textwrap.fill(str(with_legs(spider, spider.legs)), _TITLE_WIDTH)
     with picture(path, title) as axes:
         # The logarithms are taken here, since the times can be past the range of floats.
         axes.plot(grid, [_log10(time_from_one(spider, r)) for r in rates], label="from one leg")

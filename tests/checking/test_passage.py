@@ -5,8 +5,9 @@ import pytest
 
 from exactspider import InvalidDataError, InvalidValueError, Spider, TooLargeError
 from tests.checking.support import LOOSE, ROW, TRIPOD, check_named, named
+from tests.simulation.support import invoke
 from tests.simulators import passage
-from verify import check_exit_times, check_lattice_unbinding_times
+from verify import check_estimate, check_exit_times, check_lattice_unbinding_times
 
 
 @cache
@@ -93,3 +94,37 @@ def test_wrong_unbinding_is_named(attached, mistake, finding):
 def test_refusals(radius, times, options, error, message):
     with pytest.raises(error, match=message):
         check_exit_times(Spider(3, 2), radius, times, **options)
+
+
+@pytest.mark.parametrize(
+    ("header", "options", "status"),
+    [
+        ("exit_time", "--radius 1 --start '0,0 1,0 2,0' --tolerance 20%", 0),
+        ("", "--radius 1.1", 1),
+        ("First passage time (s)", "--radius 1", 3),
+        ("time", "--radius 1 --rate 1", 2),
+        ("time", "--radius 1 --kind events", 2),
+    ],
+)
+def test_a_file_of_exit_times(header, options, status, tmp_path):
+    np.savetxt(tmp_path / "exits.csv", exits(), header=header, comments="")
+    assert invoke(f"check {tmp_path}/exits.csv --legs 3 --span 2 {options}").exit_code == status
+
+
+def test_files_of_unbinding_times_are_joined(tmp_path):
+    for name, times in zip("ab", np.split(unbindings(1), 2), strict=True):
+        np.savetxt(tmp_path / f"{name}.txt", times)
+    options = "--legs 3 --span 2 --site-rate 1/20 --attached 1 --tolerance 20%"
+    result = invoke(f"check {tmp_path} {options}")
+    assert (result.exit_code, "3,000 unbinding times" in result.stdout) == (0, True)
+
+
+def test_reported_means():
+    assert check_estimate(TRIPOD, 1.418, 0.002, radius=1, start=ROW)
+    assert check_estimate(TRIPOD, 1.418, 0.002, radius=1, start="uniform").verdict == "fail"
+    # From one leg, the closed form serves a spider whose states are far too many.
+    large = {"site_rate": 1e-9, "attached": 1}
+    assert check_estimate(Spider(2, 10**4), 1.2, 0.001, **large)
+    assert check_estimate(Spider(2, 10**4), 1.3, 0.001, **large).verdict == "fail"
+    with pytest.raises(InvalidValueError, match="mean exit time"):
+        check_estimate(TRIPOD, 1.418, 0.002, radius=1, quantity="D")

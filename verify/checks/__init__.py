@@ -3,5 +3,6 @@
 There is a module or package for each kind of data: `positions`, `events`, `curves`, `unbinding`
 and `estimates`. Each makes comparisons with `statistics`, `reported`, `repeats` and `starts`;
 `verdict` turns them into a report, and `diagnosis` ranks the mistakes that fit a failed one.
+`passage` takes exit times and lattice unbinding times, which `durations` finds in a table.
 `files` hands data to the right check, and `suite` runs a simulator over the standard cases.
 """

@@ -14,15 +14,18 @@ from exactspider import (
     diffusion,
     diffusion_bounds,
 )
+from exactspider.model import SpanLike
 from exactspider.support.inputs import Number, WholeNumber
 from verify.checks.curves import judge_curve
 from verify.checks.diagnosis import ranked, untried_note
+from verify.checks.passage import judge_passage_estimate
 from verify.checks.reported import Reported
 from verify.checks.statistics import slack
 from verify.checks.verdict import conclude
 from verify.options import CheckOptions, Setup
 from verify.predictions.expectations import Starts
 from verify.predictions.mistakes import Finding, variants
+from verify.predictions.passage import Duration, Passage, read_duration
 from verify.predictions.rules import Rules
 from verify.predictions.unbinding import Unbinding
 from verify.reading.curves import Curve
@@ -139,13 +142,26 @@ def judge_estimate(reported: Reported, setup: Setup, unbinding: Unbinding | None
     return _diagnosed(report, reported, setup)
 
 
-def read_unbinding(
-    setup: Setup, rate: Number | None, attached: WholeNumber | None
-) -> Unbinding | None:
-    """Read the options of unbinding, if they are given. The hop rate is that of detachment."""
-    if rate is None:
-        return None
-    return Unbinding.read(setup.spider.legs, rate, attached, setup.hop_rate)
+def judge_reported(
+    setup: Setup,
+    duration: Duration | None,
+    quantity: str | None,
+    estimate: Number,
+    error: Number,
+    samples: WholeNumber | None,
+    time: Number | None,
+) -> Report:
+    """Read an estimate and judge it. With a `duration`, it is the mean of that time."""
+    if isinstance(duration, Passage):
+        if time is not None or quantity not in (None, duration.quantity):
+            raise InvalidValueError(
+                f"with {duration.option} the estimate is the mean {duration.quantity} time; leave "
+                "out --quantity and --time"
+            )
+        reported = Reported.read("unbinding", estimate, error, samples, None)
+        return judge_passage_estimate(reported, duration, setup)
+    quantity = quantity or ("unbinding" if duration else "D")
+    return judge_estimate(Reported.read(quantity, estimate, error, samples, time), setup, duration)
 
 
 def check_estimate(
@@ -158,6 +174,8 @@ def check_estimate(
     samples: WholeNumber | None = None,
     rate: Number | None = None,
     attached: WholeNumber | None = None,
+    site_rate: Number | None = None,
+    radius: SpanLike | None = None,
     **options: Unpack[CheckOptions],
 ) -> Report:
     """Check a reported estimate against the exact value.
@@ -177,6 +195,11 @@ def check_estimate(
         The number of independent values behind the error. Give it if it is under a few hundred.
     rate, attached
         As in `check_unbinding_times`; `hop_rate` is then the rate of detachment.
+    site_rate
+        In place of `rate`, for unbinding on the lattice: the `rate` of
+        `check_lattice_unbinding_times`.
+    radius
+        For exit times, as in `check_exit_times`.
     **options
         `start`, `spacing`, `hop_rate`, `tolerance` and the other keywords of `CheckOptions`.
 
@@ -196,7 +219,5 @@ def check_estimate(
     'pass'
     """
     setup = Setup.read(spider, **options)
-    unbinding = read_unbinding(setup, rate, attached)
-    default = "unbinding" if unbinding else "D"
-    reported = Reported.read(quantity or default, estimate, error, samples, time)
-    return judge_estimate(reported, setup, unbinding)
+    duration = read_duration(setup, rate, site_rate, radius, attached)
+    return judge_reported(setup, duration, quantity, estimate, error, samples, time)

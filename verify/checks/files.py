@@ -6,17 +6,18 @@ from functools import partial
 from typing import Any, Literal, Unpack
 
 from exactspider import InvalidDataError, InvalidValueError, Spider
+from exactspider.model import SpanLike
 from exactspider.support.inputs import Number, WholeNumber
 from exactspider.support.storage import FilePath
 from verify.checks.curves import judge_curve
-from verify.checks.estimates import judge_estimate, read_unbinding
+from verify.checks.estimates import judge_reported
 from verify.checks.events.check import judge_log
+from verify.checks.passage import judge_passage
 from verify.checks.positions.check import judge_positions
 from verify.checks.positions.recording import at_fixed_times, judge_leaps
-from verify.checks.reported import Reported
 from verify.checks.unbinding import judge_unbinding
 from verify.options import CheckOptions, Setup
-from verify.predictions.unbinding import Unbinding
+from verify.predictions.passage import Duration, Passage, read_duration
 from verify.reading.arrays import table_from_columns
 from verify.reading.blocks import gridded
 from verify.reading.curves import curve_from_table
@@ -39,27 +40,30 @@ _Take = Callable[[], Records]
 
 def _kind_to_judge(table: Records, setup: Setup, form: Form) -> str:
     """Settle the kind of data, and refuse options that do not go with it."""
-    is_times = form.is_unbinding and "estimate" not in table.columns
+    is_times = form.holds_durations and "estimate" not in table.columns
     kind = form.kind or ("unbinding" if is_times else kind_of(table, setup.spider, form))
     if kind in ("unbinding", "estimate"):
         setup.refuse_memory()
-    elif form.is_unbinding:
-        raise InvalidValueError(f"the rate of attachment (--rate) does not go with {kind}")
+    elif form.holds_durations:
+        raise InvalidValueError(
+            f"a rate of attachment (--rate, --site-rate) or a radius does not go with {kind}"
+        )
     coordinates = {"x", *(f"x{leg}" for leg in table.leg_labels)}
     if kind == "positions" and coordinates.isdisjoint(table.columns):
         raise InvalidDataError(
-            "the column x is missing (name it with --columns); for unbinding times give --rate"
+            "the column x is missing (name it with --columns); for unbinding times give --rate "
+            "or --site-rate, and for exit times --radius"
         )
     return kind
 
 
-def _reported_in(table: Records, form: Form) -> Reported:
+def _judge_estimate(table: Records, setup: Setup, form: Form, duration: Duration | None) -> Report:
     estimate, error = table.require("estimate", "error")
     if len(table) > 1:
         raise InvalidDataError(f"{table.where(1)}: a file of an estimate must have one row")
     time, count = (table.columns.get(name, [None])[0] for name in ("time", "samples"))
-    quantity = form.quantity or ("unbinding" if form.is_unbinding else "D")
-    return Reported.read(quantity, estimate[0], error[0], form.samples or count, time)
+    samples = form.samples or count
+    return judge_reported(setup, duration, form.quantity, estimate[0], error[0], samples, time)
 
 
 def _judge_centres(take: _Take, setup: Setup, form: Form) -> Report:
@@ -84,7 +88,7 @@ def _judge_centres(take: _Take, setup: Setup, form: Form) -> Report:
 
 
 def _judge_kind(
-    kind: str, take: _Take, setup: Setup, form: Form, unbinding: Unbinding | None
+    kind: str, take: _Take, setup: Setup, form: Form, duration: Duration | None
 ) -> Report:
     if kind in ("positions", "hops"):
         return _judge_centres(take, setup, form)
@@ -96,18 +100,21 @@ def _judge_kind(
         return judge_curve(curve_from_table(take(), setup.spider.dimension, form), setup)
     if kind == "estimate":
         form.refuse_unused("an estimate", "quantity", "samples")
-        return judge_estimate(_reported_in(take(), form), setup, unbinding)
-    if not unbinding:
-        raise InvalidValueError("unbinding times need the attachment rate, --rate")
+        return _judge_estimate(take(), setup, form, duration)
+    if isinstance(duration, Passage):
+        form.refuse_unused(f"{duration.quantity} times")
+        return judge_passage(take(), duration, setup)
+    if not duration:
+        raise InvalidValueError("unbinding times need the attachment rate, --rate or --site-rate")
     form.refuse_unused("unbinding times")
-    return judge_unbinding(take(), unbinding, setup.hop_rate, setup.criteria)
+    return judge_unbinding(take(), duration, setup.hop_rate, setup.criteria)
 
 
 def judge_data(
     load: Callable[[], Any],
     setup: Setup,
     form: Form,
-    unbinding: Unbinding | None = None,
+    duration: Duration | None = None,
 ) -> Report:
     """Judge the `Records` or named arrays that `load` gives; they are freed once rearranged."""
     spider, table = setup.spider, load()
@@ -122,7 +129,7 @@ def judge_data(
         held = [one_walker_a_row(table, setup, form)]
         del table
         kind, notes = _kind_to_judge(held[0], setup, form), held[0].notes
-        report = _judge_kind(kind, held.pop, setup, form, unbinding)
+        report = _judge_kind(kind, held.pop, setup, form, duration)
     return replace(report, notes=(*notes, *report.notes))
 
 
@@ -141,6 +148,8 @@ def check_file(
     samples: WholeNumber | None = None,
     rate: Number | None = None,
     attached: WholeNumber | None = None,
+    site_rate: Number | None = None,
+    radius: SpanLike | None = None,
     **options: Unpack[CheckOptions],
 ) -> Report:
     """Check a simulator's output files.
@@ -154,7 +163,7 @@ def check_file(
         JSON Lines, ``.npy``, ``.npz``, Parquet or ``.xlsx``, and may be compressed.
     kind
         What the files hold; ``"hops"`` is the centre at every hop. By default the data tell, and
-        a `rate` means unbinding times.
+        a `rate`, `site_rate` or `radius` means one time for each walker.
     columns
         Names for the columns, in place of the header.
     side_by_side
@@ -171,6 +180,11 @@ def check_file(
         The number of walkers behind a curve, or of values behind its standard errors.
     rate, attached
         As in `check_unbinding_times`; `hop_rate` is then the rate of detachment.
+    site_rate
+        In place of `rate`, for unbinding on the lattice: the `rate` of
+        `check_lattice_unbinding_times`.
+    radius
+        For exit times, as in `check_exit_times`.
     **options
         `start`, `spacing`, `hop_rate`, `tolerance` and the other keywords of `CheckOptions`.
 
@@ -198,6 +212,7 @@ def check_file(
     'pass'
     """
     setup = Setup.read(spider, **options)
+    duration = read_duration(setup, rate, site_rate, radius, attached)
     form = Form.read(
         kind=kind,
         columns=columns,
@@ -208,7 +223,7 @@ def check_file(
         frame_time=frame_time,
         window=window,
         until=until,
-        is_unbinding=rate is not None,
+        holds_durations=duration is not None,
     )
     load = partial(read_source, path, spider.dimension, form)
-    return judge_data(load, setup, form, read_unbinding(setup, rate, attached))
+    return judge_data(load, setup, form, duration)

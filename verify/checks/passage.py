@@ -15,6 +15,7 @@ from verify import limits
 from verify.checks.diagnosis import clock_finding, fit_of, ranked, untried_note
 from verify.checks.durations import capping_notes, one_time_each, table_of_times
 from verify.checks.repeats import compare_repeats
+from verify.checks.reported import Reported
 from verify.checks.statistics import BoundedMean, Comparison, SkewedMean
 from verify.checks.unbinding import unbinding_fit
 from verify.checks.verdict import conclude
@@ -26,6 +27,7 @@ from verify.predictions.passage import (
     Passage,
     Prediction,
     alternatives,
+    mean_time,
     predict,
 )
 from verify.predictions.unbinding import Unbinding
@@ -78,20 +80,33 @@ def _diagnosed(report: Report, times: Floats, blur: float, true: Passage, unit: 
 
 def judge_passage(table: Records, model: Passage, setup: Setup) -> Report:
     """Test the mean of the column ``time``, and three points of its Laplace transform."""
-    times = one_time_each(table, f"{model.what}s", model.option)
+    times = one_time_each(table, f"{model.quantity} times", model.option)
     unit, blur = 1 / setup.hop_rate, float(time_precision(times).at(times).mean()) / 2
     comparisons = _comparisons(times, blur, predict(model), unit)
     report = conclude(
         comparisons + compare_repeats(times, table.where, may_be_sorted=True),
         setup.criteria,
         subject=f"{setup.subject}; {model}",
-        data=counted(len(times), model.what),
+        data=counted(len(times), f"{model.quantity} time"),
         walkers=len(times),
         remedy=_REMEDY,
     )
     if report.verdict != "fail" or report.diagnosis:
         return report
     return _diagnosed(report, times, blur, model, unit)
+
+
+def judge_passage_estimate(reported: Reported, model: Passage, setup: Setup) -> Report:
+    """Compare a reported mean time with the exact one."""
+    low, high = (mean / setup.hop_rate for mean in mean_time(model))
+    return conclude(
+        [reported.compare("mean time", (low, high), setup.criteria.false_alarm_rate)],
+        setup.criteria,
+        subject=f"{setup.subject}; {model}",
+        data="a reported estimate",
+        walkers=reported.samples,
+        remedy="A smaller error would not help: give the start (--start).",
+    )
 
 
 def check_exit_times(

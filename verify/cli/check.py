@@ -56,7 +56,9 @@ def _require_outputs(files: tuple[str, ...], outputs: list[Path]) -> None:
 @click.option(
     "--rate", metavar="λ", is_eager=True, help="Unbinding: the rate of attachment. Needs no --span."
 )
+@click.option("--site-rate", metavar="λ", help="Unbinding on the lattice: the rate for each site.")
 @click.option("--attached", metavar="N", help="Unbinding: legs attached at first. Default: all.")
+@click.option("--radius", metavar="R", help="Exit times: the distance at which walkers stop.")
 @click.option("--estimate", metavar="VALUE", help="Check this reported value in place of a file.")
 @click.option("--error", metavar="SE", help="The estimate's standard error.")
 @click.option(
@@ -117,15 +119,16 @@ def command(
     walker,time,x1,y1,x2,...   all legs at fixed times
     walker,time,leg,x,y        an event log: each leg at time 0, then one row a hop
     time,msd,stderr            a curve; or time,visited,stderr
-    time                       unbinding times, with --rate
+    time                       unbinding times, with --rate or --site-rate
+    time                       exit times, with --radius
 
     Exit status: 0 pass, 1 fail, 2 bad input, 3 inconclusive.
     """
     options = {name: value for name, value in options.items() if value is not None}
     if bool(file) == ("estimate" in options):
         raise click.UsageError("give either a FILE (- for standard input) or --estimate")
-    if "rate" not in options:
-        _refuse_options(options, ("attached",), "goes with --rate")
+    if options.keys().isdisjoint(("rate", "site_rate")):
+        _refuse_options(options, ("attached",), "goes with --rate or --site-rate")
     if not file:
         _refuse_options(options, _FILE_ONLY, "goes with a FILE, not with --estimate")
         if "error" not in options:

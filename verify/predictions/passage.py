@@ -30,6 +30,7 @@ from exactspider.support.wording import counted
 from verify import limits
 from verify.options import Setup
 from verify.predictions.mistakes import Finding
+from verify.predictions.unbinding import Unbinding
 from verify.values import Placement, Range, sites_text
 
 # None allows for any start.
@@ -67,7 +68,7 @@ class Exit:
     start: KnownStart
     squared_radius: Fraction
 
-    what = "exit time"
+    quantity = "exit"
     option = "--radius"
 
     @classmethod
@@ -112,7 +113,7 @@ class LatticeLoss:
     rate: Fraction
     attached: int
 
-    what = "unbinding time"
+    quantity = "unbinding"
     option = "--site-rate"
 
     @classmethod
@@ -148,17 +149,26 @@ class LatticeLoss:
 
 
 Passage: TypeAlias = Exit | LatticeLoss
+Duration: TypeAlias = Passage | Unbinding
 
 
-def read_passage(
-    setup: Setup, radius: SpanLike | None, site_rate: Number | None, attached: WholeNumber | None
-) -> Passage | None:
-    """Read the options that make times exit times or lattice unbinding times, if any is given."""
-    if radius is None:
-        return None if site_rate is None else LatticeLoss.read(setup, site_rate, attached)
-    if site_rate is not None or attached is not None:
-        raise InvalidValueError("a radius (--radius) does not go with the options of unbinding")
-    return Exit.read(setup, radius)
+def read_duration(
+    setup: Setup,
+    rate: Number | None,
+    site_rate: Number | None,
+    radius: SpanLike | None,
+    attached: WholeNumber | None,
+) -> Duration | None:
+    """Read the options that say until when each walker was timed, if any is given."""
+    if sum(option is not None for option in (rate, site_rate, radius)) > 1:
+        raise InvalidValueError("give only one of --rate, --site-rate and --radius")
+    if rate is not None:
+        return Unbinding.read(setup.spider.legs, rate, attached, setup.hop_rate)
+    if site_rate is not None:
+        return LatticeLoss.read(setup, site_rate, attached)
+    if radius is not None and attached is not None:
+        raise InvalidValueError("--attached does not go with --radius")
+    return None if radius is None else Exit.read(setup, radius)
 
 
 def alternatives(true: Passage) -> Iterator[tuple[Passage, Finding]]:

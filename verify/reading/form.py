@@ -30,7 +30,8 @@ class Form:
     frame_time: float | None = None
     window: float | None = None
     until: float | None = None
-    is_unbinding: bool = False
+    # One time for each walker, until it unbinds or exits.
+    holds_durations: bool = False
 
     @classmethod
     def read(
@@ -45,7 +46,7 @@ class Form:
         frame_time: Number | None,
         window: Number | None,
         until: Number | None,
-        is_unbinding: bool,
+        holds_durations: bool,
     ) -> "Form":
         """Validate a user's values."""
         if times is not None and frame_time is not None:
@@ -60,7 +61,7 @@ class Form:
             _length(frame_time, "the frame time"),
             _length(window, "the window"),
             _length(until, "the time until which the runs went"),
-            is_unbinding,
+            holds_durations,
         )
 
     def refuse_unused(self, data: str, *used: str) -> None:

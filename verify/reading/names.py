@@ -17,7 +17,8 @@ from verify.values import AXES
 
 _ALIASES = {
     "walker": "walkers walkerid id run runid trajectory traj particle replica spider sample trial",
-    "time": "t times unbindingtime unbindingtimes lifetime lagt lagtime",
+    "time": "t times unbindingtime unbindingtimes lifetime exittime exittimes fpt passagetime "
+    "firstpassagetime lagt lagtime",
     "frame": "frames",
     "leg": "legid legindex",
     "estimate": "",

@@ -57,7 +57,7 @@ def _walkers_of_snapshots(table: Records) -> Integers | None:
 def with_walkers(table: Records, form: Form, legs: int | None = None) -> Records:
     """Add the column of walkers, if it is missing and the order of the rows shows the runs."""
     columns = table.columns
-    if "walker" in columns or "time" not in columns or len(columns) == 1 or form.is_unbinding:
+    if "walker" in columns or "time" not in columns or len(columns) == 1 or form.holds_durations:
         return table
     falls = np.flatnonzero(np.diff(columns["time"]) < 0) + 1
     if not len(falls):
@@ -162,7 +162,7 @@ def joined(parts: dict[str, Records], form: Form, noun: str) -> Records:
     model = next(iter(parts.values()))
     model.require("time")
     names_walkers, walkers = "walker" in model.columns, None
-    if form.is_unbinding:
+    if form.holds_durations:
         walkers = _other_walkers([*parts.values()]) if names_walkers else None
         reading = "were joined"
     elif ordered := _in_order_of_time(parts):
