@@ -8,7 +8,7 @@ summed over the hops out of i. docs/method.md derives this and the bounds.
 """
 
 from fractions import Fraction
-from itertools import combinations_with_replacement
+from itertools import chain, combinations_with_replacement
 
 import numpy as np
 
@@ -74,7 +74,8 @@ class _Hops:
     def __init__(self, closed: Network, axes: list[int]) -> None:
         self._closed, self.axes = closed, axes
         rates = np.array(closed.hop_kinds.rates, dtype=object)
-        shifts = [np.array(x, dtype=object) for x in zip(*closed.hop_kinds.shifts, strict=True)]
+        coordinates = chain.from_iterable(closed.hop_kinds.shifts)
+        shifts = np.fromiter(coordinates, object).reshape(len(rates), -1).T
         is_used = np.bincount(closed.kinds, minlength=len(rates)) > 0
         self.longest = [magnitude(along[is_used]) for along in shifts]
         self._currents = {axis: rates * shifts[axis] for axis in axes}

@@ -54,8 +54,10 @@ class SparseMatrix:
 
     def row_sums(self) -> ExactIntegers:
         """Return the sum of each row, as Python integers."""
-        is_narrow = magnitude(self.values) * len(self.kinds) < 2**_WORD_BITS
-        values = self.values.astype(np.int64) if is_narrow and len(self.kinds) else self.values
+        values, entries = self.values, len(self.kinds)
+        # Machine words repay the look at each value only if the entries share them.
+        if 2 * len(values) < entries and magnitude(values) * entries < 2**_WORD_BITS:
+            values = values.astype(np.int64)
         return group_sums(values.take(self.kinds), self.offsets).astype(object)
 
     def times(self, vector: ExactIntegers, transposed: bool = False) -> ExactIntegers:
