@@ -5,7 +5,6 @@ from scipy.sparse import csr_array, diags_array
 from scipy.sparse.linalg import bicgstab, splu
 
 from exactspider import Network
-from exactspider.network.graph import hop_sources
 
 
 def random_crystal(side, seed=1):
@@ -39,16 +38,10 @@ def direct(matrix):
     return lambda right_side, transposed: factors.solve(right_side, "T" if transposed else "N")
 
 
-def float_hops(network):
-    kinds = network.hop_kinds
-    rates = np.array(kinds.rates, dtype=float) * float(kinds.rate_unit)
-    shifts = np.array(kinds.shifts, dtype=float) * float(kinds.shift_unit)
-    return hop_sources(network), network.targets, rates[network.kinds], shifts[network.kinds]
-
-
-def unproven_tensor(network, method):
-    """Solve for the stationary law and each axis's corrector, for a network of one class."""
-    (sources, targets, rates, shifts), size = float_hops(network), len(network)
+def unproven_tensor(hops, method):
+    """Solve for the stationary law and each axis's corrector, from a one-class `to_arrays()`."""
+    sources, targets, rates, shifts = hops.sources, hops.targets, hops.rates, hops.shifts.copy()
+    size = len(hops.labels)
     links = csr_array((rates, (sources, targets)), shape=(size, size))
     solve = method((diags_array(links.sum(axis=1)) - links)[1:, 1:])
     law = np.append(1, solve(links[[0], 1:].toarray()[0], transposed=True))
