@@ -10,6 +10,8 @@ _COMMANDS = (
     "count",
     "msd",
     "network",
+    "visited",
+    "visited-law",
     "exit-time",
     "unbinding",
     "lattice-unbinding",

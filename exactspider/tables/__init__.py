@@ -5,4 +5,5 @@ sweeps towards infinite span. `datapackage` writes the spiders of the `catalogue
 `audit` checks that folder against fresh computation. Each further file there is a `shipped_table`,
 such as `visited_table`.
 `passage_plots` draws exit times against the radius, and unbinding times against the rate.
+`visited_plots` draws the visited sites and their long-time law.
 """

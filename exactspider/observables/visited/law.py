@@ -69,7 +69,7 @@ class VisitedLaw:
     def curve(self, times: Iterable[Number]) -> tuple[float, ...]:
         """Return the long-time curve, which sums the corrections in all powers of 1/ln t.
 
-        It is an approximation to <N>, and no bound. Its relative error falls about as 1/t.
+        It is an approximation to <N>, and no bound: it lacks a term that does not grow with t.
 
         Parameters
         ----------
@@ -89,7 +89,7 @@ class VisitedLaw:
         Examples
         --------
         >>> f"{visited_law(Spider(legs=3, span=2)).curve([1000])[0]:.1f}"
-        '466.9'
+        '467.1'
         """
         from scipy.special import gammainc
 
