@@ -12,13 +12,12 @@ from verify import check_estimate, check_exit_times, check_lattice_unbinding_tim
 
 @cache
 def exits(mistake=None, span=2, walkers=3000):
-    return np.array(passage.exit_times([ROW], span, 1, walkers, 1, mistake))
+    return passage.exit_times(ROW, span, 1, walkers, 1, mistake)
 
 
 @cache
 def unbindings(attached=3, mistake=None):
-    starts = passage.shapes(attached, 2)
-    return np.array(passage.unbinding_times(starts, 3, 2, 0.05, 3000, 1, mistake))
+    return passage.unbinding_times(attached, 3, 2, 0.05, 3000, 1, mistake)
 
 
 @pytest.mark.parametrize("start", [ROW, None])
