@@ -14,14 +14,14 @@ from exactspider.support.executors import run_tasks
 from exactspider.support.progress import Progress
 from exactspider.support.rational import decimal_text
 from exactspider.support.storage import sha256, write_atomically
-from exactspider.tables import catalogue, visited_table
+from exactspider.tables import catalogue, lattice_unbinding_table, visited_table
 from exactspider.tables.cells import Cell
 from exactspider.tables.export import DECIMAL_DIGITS, cell_rows, csv_text
 from exactspider.tables.shipped_table import Rows, ShippedTable
 from exactspider.tables.sweep import Request, fill_cells
 
 # The tables beside those of D and of the unbinding polynomials.
-TABLES = (visited_table.TABLE,)
+TABLES = (visited_table.TABLE, lattice_unbinding_table.TABLE)
 
 _LONGEST_INLINE_FRACTION = 250
 # Enough beyond the stored digits that these do not depend on the floating-point path taken.

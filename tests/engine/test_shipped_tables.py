@@ -25,6 +25,7 @@ from exactspider.support.storage import sha256
 from exactspider.tables import audit, datapackage
 from exactspider.tables.cells import Cell
 from tests.conftest import REFERENCE
+from tests.engine import passage_oracle
 from tests.engine.support import invoke, run_python
 
 DATA = shipped.data_folder()
@@ -185,3 +186,19 @@ def test_only_a_copy_from_the_first_release_may_lack_the_later_tables(copy):
         del resource["title"]
     (copy / "datapackage.json").write_text(json.dumps(descriptor))
     assert invoke(["data", "check", "--quick", str(copy)]).exit_code == 0
+
+
+def test_shipped_lattice_unbinding_matches_a_plain_solve():
+    table = pd.read_csv(DATA / "lattice-unbinding.csv", dtype={"fraction": str})
+    assert table.decimal.tolist() == pytest.approx([float(Fraction(x)) for x in table.fraction])
+    rows = table.query("metric == 'euclidean' and legs == 4 and span == '2' and rate == 0.01")
+    expected = passage_oracle.lattice_unbinding(Spider(4, 2, "euclidean"), Fraction(1, 100))
+    assert (*map(Fraction, rows.fraction),) == expected
+
+
+@pytest.mark.slow
+def test_a_changed_lattice_unbinding_time_is_caught(copy):
+    change(copy, "lattice-unbinding.csv", "175612033/", "175612034/", rehash=True)
+    result = invoke(["data", "check", "--quick", str(copy)])
+    assert f"{Spider(3, 2)}: wrong or missing in lattice-unbinding.csv" in result.stdout
+    assert result.exit_code == 1
