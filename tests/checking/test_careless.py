@@ -94,3 +94,13 @@ def test_subtle_faults_are_caught_from_a_log_and_not_misnamed(name):
     verdict, causes = careless.outcome(careless.check_log, name, 0)
     assert verdict == "fail"
     assert set(causes) <= careless.RIGHT_CAUSES.get(name, set())
+
+
+def test_a_log_with_memory_gets_the_checks_of_its_positions_and_counts():
+    run = simulators.simulate(simulators.Spider(3, 2, r=0.25), [5, 6], 300, seed=1, start=ROW)
+    report = check_events(TRIPOD, run.log, r=0.25)
+    spread, count = (check_named(report, f"<{name}> at t = 5") for name in ("R^2", "visited"))
+    assert spread.estimate == pytest.approx((run.displacements[:, 0] ** 2).sum(axis=1).mean())
+    assert count.estimate == pytest.approx(run.visited[:, 0].mean())
+    assert report.verdict != "fail"
+    assert "simulated" in report.notes[0]

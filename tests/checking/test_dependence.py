@@ -146,3 +146,25 @@ def test_redrawing_a_hop_back_is_no_wrong_clock(times):
     assert (report.verdict, named(report)) == ("fail", [])
     assert named(from_log := check_events(TRIPOD, rows[rows[:, 0] < 1000])) == []
     assert "if the same leg made it" in check_named(from_log, "independence of hops").detail
+
+
+def test_one_long_log_is_cut_into_windows():
+    rows = rows_of(*draws((1, 20_000))[:2])
+    report = check_events(ONE_LEG, rows)
+    count = int(report.notes[0].removeprefix("Positions were checked in ").split()[0])
+    ends = any_gait.centres_at(rows, 1, 10 * np.arange(count + 1))[0]
+    spread = check_named(report, "<R^2> at t = 10")
+    assert spread.estimate == pytest.approx((np.diff(ends, axis=0) ** 2).sum(axis=1).mean())
+    assert spread.exact_upper == pytest.approx(40)
+
+
+def test_a_wait_that_is_wrong_in_one_configuration():
+    rows = any_gait.event_rows(any_gait.TRIPOD, 3000, 1, 1)
+    legs, waits = [None] * 3, np.diff(rows[:, 1])
+    for index, (_, _, leg, x, y) in enumerate(rows[:-1]):
+        legs[int(leg)] = x, y
+        if index > 2 and np.ptp(legs, axis=0).tolist() == [0, 2]:
+            waits[index] *= 2
+    rows[1:, 1] = np.cumsum(waits)
+    detail = check_named(check_events(TRIPOD, rows), "independence of time and place").detail
+    assert "depends on the configuration. Where that is 0,0 0,1 0,2" in detail

@@ -46,14 +46,17 @@ def _compare_copies(written: EventLog, audit: Audit) -> list[Comparison]:
 
 def _compare_means(audit: Audit, setup: Setup) -> tuple[list[Comparison], list[str]]:
     """Test where the walkers get to; the notes say what could not be tested."""
+    tests, notes = compare_snapshots(audit.waits, setup)
     if setup.r == 1:
-        return compare_snapshots(audit.waits, setup)
+        return tests, notes
     try:
         means = compare_hop_means(audit.log, setup, audit.rules)
         reason = "some walkers stop too early"
     except (TooLargeError, UnsupportedError) as error:
         means, reason = [], str(error).partition(";")[0]
-    return means, [] if means else [f"The means after a number of hops were not checked: {reason}."]
+    if not means:
+        notes.append(f"The means after a number of hops were not checked: {reason}.")
+    return means + tests, notes
 
 
 def judge_log(written: EventLog, setup: Setup) -> Report:

@@ -19,6 +19,7 @@ LAGS = range(1, 9)
 _WINDOWS = (4, 16, 64)
 # With more directions, the groups for pairs of them are too many and too small.
 _MOST_PAIRED_DIRECTIONS = 6
+_MOST_SHAPES = 48
 _OF_THE_PAST: tuple[Trait, ...] = ("wait", "leg", "direction")
 _OF_THE_LEG: tuple[Trait, ...] = ("wait", "direction")
 
@@ -152,6 +153,9 @@ def _time_and_place(history: History) -> Iterator[Circumstance]:
     low, middle, high = np.quantile(rates, (0.1, 0.5, 0.9))
     speed = {"very low": rates <= low, "low": rates < middle, "very high": rates >= high}
     yield replace(_named("the total rate of the open hops", speed), outcomes=("wait",))
+    commonest = np.argsort(-np.bincount(history.shapes), kind="stable")[:_MOST_SHAPES]
+    shapes = {sites_text(history.shape_sites[n]): history.shapes == n for n in commonest}
+    yield replace(_named("the configuration", shapes), outcomes=("wait",))
     change = _rate_change(
         "the change that the hop makes in the total rate", rates, history.rates_after
     )

@@ -6,12 +6,13 @@ from exactspider.support.arrays import Flags
 from verify import limits
 from verify.checks.events.choices import distinct_states
 from verify.checks.events.waits import Waits
-from verify.predictions.rules import Rules
+from verify.predictions.rules import Rules, standard_form
 from verify.reading.event_log import EventLog
 from verify.values import Integers
 
 # Walkers are left out in blocks, so that those that remain have their neighbours.
 _BLOCK = 16
+_SHARP_FIRST_WAIT = 0.002
 
 
 def _sampled_rows(log: EventLog, most: int) -> Integers:
@@ -36,6 +37,8 @@ class History:
         The place in its true law of the wait before the hop, or NaN.
     leg_chances, direction_chances
         The true chance of each leg, and of each direction for the leg that hops.
+    shapes, shape_sites
+        The number of the configuration that the hop leaves, and the sites of each number.
     rates_before, rates_after
         The total rate of the hops that are open.
     leaves_new_site, finds_new_site
@@ -58,6 +61,10 @@ class History:
         self.sources = log.sites[placed]
         self.directions = rules.directions_of(log.sites[hops] - self.sources)
         self.waits = waits.uniforms[rows[hops] - 1]
+        if waits.widths is not None:
+            # Times that were cut off, not rounded, shorten the first waits.
+            is_blurred = (waits.widths * waits.rates)[rows[hops] - 1] > _SHARP_FIRST_WAIT
+            self.waits[(self.ages == 0) & is_blurred] = np.nan
         self.rates_before, self.rates_after = waits.rates[rows[hops] - 1], waits.rates[rows[hops]]
         self.leaves_new_site, self.finds_new_site = log.is_fresh[placed], log.is_fresh[hops]
         self.own_previous = np.where(log.is_hop, np.cumsum(log.is_hop) - 1, -1)[placed]
@@ -66,7 +73,13 @@ class History:
             flags = on_substrate[rows][log.latest[:, hops - 1]]
         placements = log.placements(hops - 1)
         numbers, examples = distinct_states(placements, flags)
-        rates = rules.rates(placements.take(examples, axis=2), flags[:, examples])
+        sites = placements.take(examples, axis=2)
+        unlabelled = standard_form(sites.transpose(2, 0, 1))
+        shapes, firsts = distinct_states(
+            unlabelled.transpose(1, 2, 0), np.zeros((1, len(sites.T)), bool)
+        )
+        self.shapes, self.shape_sites = shapes[numbers], unlabelled[firsts]
+        rates = rules.rates(sites, flags[:, examples])
         by_leg = rates.sum(axis=1)
         self.leg_chances = (by_leg / by_leg.sum(axis=0)).T[numbers]
         self.direction_chances = rates[self.legs, :, numbers] / by_leg[self.legs, numbers, None]
