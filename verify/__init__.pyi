@@ -4,6 +4,7 @@ from .checks.files import check_file as check_file
 from .checks.passage import check_exit_times as check_exit_times
 from .checks.passage import check_lattice_unbinding_times as check_lattice_unbinding_times
 from .checks.positions.check import check_positions as check_positions
+from .checks.simulated.check import check_visited as check_visited
 from .checks.suite.cases import Case as Case
 from .checks.suite.cases import standard_cases as standard_cases
 from .checks.suite.run import assert_simulator as assert_simulator

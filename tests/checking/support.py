@@ -2,7 +2,7 @@ from functools import cache
 
 import pandas as pd
 
-from exactspider import Spider
+from exactspider import Network, Spider
 from tests.checking import plain
 
 TRIPOD = Spider(3, 2)
@@ -53,3 +53,9 @@ def named(report):
 def check_named(report, name):
     (check,) = (check for check in report.checks if check.name == name)
     return check
+
+
+def as_network(rows):
+    """Turn the rows (source, target, dx, dy, rate) into a Network."""
+    sources, targets, dx, dy, rates = zip(*rows, strict=True)
+    return Network.from_arrays(sources, targets, rates, list(zip(dx, dy, strict=True)))

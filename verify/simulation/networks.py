@@ -37,7 +37,8 @@ class Hopping:
         """Convert a network."""
         hops = network.to_arrays()
         shifts = hops.shifts.reshape(-1, network.dimension) @ np.linalg.cholesky(hops.gram)
-        return Hopping(hops.labels, hops.sources, hops.targets, hops.rates, shifts)
+        sources, targets = hops.sources.astype(np.int64), hops.targets.astype(np.int64)
+        return Hopping(hops.labels, sources, targets, hops.rates, shifts)
 
     @cached_property
     def totals(self) -> Floats:

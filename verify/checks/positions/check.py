@@ -7,7 +7,7 @@ from typing import Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from exactspider import Spider, UnsupportedError
+from exactspider import Network, Spider, TooLargeError
 from exactspider.support.arrays import Floats
 from exactspider.support.text_tables.columns import refuse_cut_short
 from verify.checks.positions.diagnosis import diagnose_spread
@@ -15,6 +15,10 @@ from verify.checks.positions.motion import Motion
 from verify.checks.positions.recording import as_walkers
 from verify.checks.positions.wrapping import refuse_wrapped
 from verify.checks.repeats import compare_repeats
+from verify.checks.simulated.check import compare_sample, is_quick, judge_sample
+from verify.checks.simulated.reference import has_start
+from verify.checks.simulated.sample import Sample
+from verify.checks.simulated.visits import compare_count_rules
 from verify.checks.starts import compare_uniform_starts, require_declared_start
 from verify.checks.statistics import Comparison, compare_rule, slack
 from verify.checks.verdict import conclude
@@ -23,6 +27,7 @@ from verify.predictions.expectations import Starts
 from verify.predictions.rules import Rules
 from verify.reading.snapping import snap
 from verify.reading.trajectories import Trajectories, trajectories_from_arrays
+from verify.reading.visits import Visits
 from verify.reporting.report import Report
 from verify.values import Integers, basis, sites_text
 
@@ -61,29 +66,44 @@ def _legality(legs: Integers, data: Trajectories, rules: Rules) -> Comparison:
     return compare_rule("illegal configurations", int((~legal).sum()), detail)
 
 
-def judge_positions(data: Trajectories, setup: Setup, window: float | None = None) -> Report:
-    """Judge walkers at shared times, or the windows of long runs."""
+def judge_positions(
+    data: Trajectories, setup: Setup, window: float | None = None, visits: Visits | None = None
+) -> Report:
+    """Judge walkers at shared times, with their `visits` if any, or the windows of long runs."""
     data, setup, notes = as_walkers(data, setup, window)
-    report = _judge_walkers(data, setup)
+    if visits is not None:
+        visits = visits.from_time_zero(setup.spider.legs)
+        is_cut = visits.counts.shape != data.points.shape[:2]
+        if is_cut or setup.network is not None or not (has_start(setup) or data.per_leg):
+            reason = "they need whole runs of a spider, and its start (--start)"
+            visits, notes = None, [*notes, f"The visited sites were not checked: {reason}."]
+    report = (
+        _judge_walkers(data, setup, visits)
+        if setup.network is None
+        else _judge_network(data, setup)
+    )
     return replace(report, notes=(*notes, *report.notes))
 
 
-def _judge_walkers(data: Trajectories, setup: Setup) -> Report:
-    """Run every check that positions allow."""
-    if setup.r != 1:
-        raise UnsupportedError(
-            "with memory there is no exact value at a fixed time; check an event log instead"
-        )
-    spider, rules, starts = setup.spider, Rules(setup.spider), Starts.declared(setup)
+def _judge_network(data: Trajectories, setup: Setup) -> Report:
+    """Judge a network's walkers, whose positions need not lie on any lattice."""
+    moves = (data.points - data.points[:, :1])[:, :, 0] / setup.spacing
+    repeats = compare_repeats(moves, lambda walker: data.where(walker, 0))
+    return judge_sample(Sample(data.times, moves), setup, repeats, "positions")
+
+
+def _judge_walkers(data: Trajectories, setup: Setup, visits: Visits | None) -> Report:
+    """Test the rules that always hold, and then the motion."""
+    spider, rules = setup.spider, Rules(setup.spider)
     sites, comparisons = _on_lattice(data, setup)
-    legs, is_off_lattice = None, bool(comparisons)
+    legs, firsts, is_off_lattice = None, None, bool(comparisons)
     if data.per_leg and not is_off_lattice:
         legs = np.rint(sites - sites[:, :1, :1]).astype(np.int64)
         comparisons.append(_legality(legs, data, rules))
         if rules.legal(legs[:, 0].transpose(1, 2, 0)).all():
-            require_declared_start(legs[:, 0], setup, lambda walker: data.where(walker, 0))
-            comparisons += compare_uniform_starts(legs[:, 0], setup)
-            starts = starts if starts.uniform else Starts.observed(spider, legs[:, 0])
+            firsts = legs[:, 0]
+            require_declared_start(firsts, setup, lambda walker: data.where(walker, 0))
+            comparisons += compare_uniform_starts(firsts, setup)
     moves = np.tensordot((sites - sites[:, :1]).mean(axis=2), basis(spider), 1)
     if not is_off_lattice:
         moves[np.abs(moves) < 1e-7] = 0
@@ -93,42 +113,97 @@ def _judge_walkers(data: Trajectories, setup: Setup) -> Report:
         lambda walker: data.where(walker, 0),
         most_share=0.7 if spider.has_symmetric_gait else 1.0,
     )
-    motion = Motion(moves, data.times, setup, starts, is_off_lattice=is_off_lattice)
+    if visits is not None:
+        comparisons += compare_count_rules(visits, spider.legs)
+    counts = None if visits is None else visits.counts
+    sample = Sample(data.times, moves, counts, None if has_start(setup) else firsts)
+    motion = _exact_motion(sample, setup, firsts, is_off_lattice)
+    if motion is None:
+        contents = "legs" if data.per_leg else "centres"
+        report = judge_sample(sample, setup, comparisons, contents)
+        spread = math.sqrt(
+            max((c.exact_upper for c in report.checks if c.time and "R^2" in c.name), default=0)
+        )
+        spread /= setup.spacing * math.sqrt(spider.dimension)
+    else:
+        report = _judge_exactly(data, sample, motion, comparisons)
+        spread = math.sqrt(motion.exact[-1][1] / spider.dimension)
+    if report.diagnosis:
+        return report
+    failed, fastest = report.verdict == "fail", data.times * setup.hop_rate * max(float(setup.r), 1)
+    refuse_wrapped(sites, fastest, rules, data.where, failed=failed, spread=spread)
+    return diagnose_spread(report, motion, legs) if failed and motion else report
+
+
+def _exact_motion(
+    sample: Sample, setup: Setup, firsts: Integers | None, is_off_lattice: bool
+) -> Motion | None:
+    """Prepare the tests against exact values; None if there are none to be had."""
+    if setup.r != 1 or sample.moves is None:
+        return None
+    try:
+        starts = Starts.declared(setup)
+        if firsts is not None and not starts.uniform:
+            starts = Starts.observed(setup.spider, firsts)
+        return Motion(sample.moves, sample.times, setup, starts, is_off_lattice=is_off_lattice)
+    except TooLargeError as error:
+        if has_start(setup) or firsts is not None:
+            return None
+        raise TooLargeError(
+            f"{str(error).partition(';')[0]}; to compare with a simulation instead, give many "
+            "separate runs and their start (--start)"
+        ) from None
+
+
+def _judge_exactly(
+    data: Trajectories, sample: Sample, motion: Motion, comparisons: list[Comparison]
+) -> Report:
+    """Test against exact values, and simulate a reference for what they leave out."""
+    setup, starts = motion.setup, motion.starts
     tests, notes = motion.comparisons()
-    comparisons += tests
+    comparisons = comparisons + tests
+    needs_paths = bool(notes) and is_quick(sample, setup)
+    if needs_paths or (sample.visited is not None and sample.has_start(setup)):
+        rest = sample if needs_paths else replace(sample, moves=None)
+        simulated, remarks = compare_sample(rest, setup)
+        names = {test.name for test in tests}
+        comparisons += [test for test in simulated if test.name not in names]
+        notes = remarks if needs_paths else notes + remarks
     report = conclude(
         comparisons,
         setup.criteria,
         subject=setup.subject,
         data=(
-            f"{len(moves):,} walker(s), {'legs' if data.per_leg else 'centres'} at "
+            f"{len(sample):,} walker(s), {'legs' if data.per_leg else 'centres'} at "
             f"{len(data.times):,} times up to {data.times[-1]:g}, {starts}"
         ),
-        walkers=len(moves),
+        walkers=len(sample),
         notes=notes,
         remedy=_REMEDY,
     )
     if report.walkers_needed and 1e-3 < slack(motion.exact[0]) < math.inf:
         advice = "Fewer walkers will do if you give the start (--start)."
         report = replace(report, notes=(*report.notes, advice))
-    if report.diagnosis:
-        return report
-    failed, spread = report.verdict == "fail", math.sqrt(motion.exact[-1][1] / spider.dimension)
-    refuse_wrapped(sites, motion.times, rules, data.where, failed=failed, spread=spread)
-    return diagnose_spread(report, motion, legs) if failed else report
+    return report
 
 
 def check_positions(
-    spider: Spider, times: ArrayLike, positions: ArrayLike, **options: Unpack[CheckOptions]
+    spider: Spider | Network,
+    times: ArrayLike,
+    positions: ArrayLike,
+    **options: Unpack[CheckOptions],
 ) -> Report:
     """Check independent walkers' positions at fixed times against the exact <R²>.
+
+    With memory, or if the spider is too large to solve, they are held against a simulation from
+    the same `start`, and the report says so.
 
     A few long runs at evenly spaced times are cut into windows, which then count as walkers.
 
     Parameters
     ----------
     spider
-        The spider that was simulated.
+        The spider that was simulated, or the `Network` of any other walker.
     times
         The times. Unless `start` gives the sites, 0 must be among them.
     positions
@@ -146,8 +221,10 @@ def check_positions(
     ------
     InvalidDataError
         If the arrays are misshapen, not finite or wrapped by a periodic box.
+    UnsupportedError
+        If a simulation is needed and the start is not known.
     TooLargeError
-        If the spider has too many configurations for its exact <R²>.
+        If neither exact values nor a simulation can be had within a few minutes.
 
     Examples
     --------
@@ -158,4 +235,4 @@ def check_positions(
     'pass'
     """
     setup = Setup.read(spider, **options)
-    return judge_positions(trajectories_from_arrays(spider, times, positions), setup)
+    return judge_positions(trajectories_from_arrays(setup.spider, times, positions), setup)

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from exactspider import Spider, UnsupportedError
 from verify.checks.simulated.diagnosis import diagnose_sample
-from verify.checks.simulated.reference import state_of
+from verify.checks.simulated.reference import EASY_WORK, state_of, work_per_walker
 from verify.checks.simulated.sample import Sample
 from verify.checks.simulated.visits import compare_count_rules
 from verify.checks.statistics import Comparison, Sensitivity
@@ -27,6 +27,12 @@ def _start_text(sample: Sample, setup: Setup) -> str:
     if setup.start is not None:
         return f"start {sites_text(setup.start)}"
     return "start drawn uniformly" if setup.uniform_start else "one possible start"
+
+
+def is_quick(sample: Sample, setup: Setup) -> bool:
+    """Tell whether a reference for these walkers can be simulated, and within a few seconds."""
+    work = work_per_walker(setup, sample.times[-1]) * max(len(sample), 1000)
+    return sample.has_start(setup) and 5 * work <= EASY_WORK
 
 
 def compare_sample(sample: Sample, setup: Setup) -> tuple[list[Comparison], list[str]]:

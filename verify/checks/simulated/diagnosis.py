@@ -51,7 +51,7 @@ def _memory_mistakes(setup: Setup) -> Iterator[tuple[Finding, Setup]]:
         yield Finding("start-on-wrong-sites", text), other
 
 
-def _fit(sample: Sample, setup: Setup) -> float:
+def _fit(sample: Sample, setup: Setup, failed: set[str]) -> float:
     """Return how well the walkers fit `setup`: 0 if it does not allow their start."""
     if (
         sample.starts is not None
@@ -62,7 +62,7 @@ def _fit(sample: Sample, setup: Setup) -> float:
     for stride in sorted({max(1, len(sample) // _FIRST_LOOK), 1}, reverse=True):
         part = sample.every(stride)
         sized = setup if stride == 1 else replace(setup, reference_walkers=None)
-        fit = fit_of(part.comparisons(part.reference(sized), setup, use_exact=False))
+        fit = fit_of(part.comparisons(part.reference(sized), setup, use_exact=False), failed)
         if fit < FIT_LEVEL:
             break
     return fit
@@ -75,9 +75,10 @@ def diagnose_sample(report: Report, sample: Sample, setup: Setup) -> Report:
         reason = "a network has none" if not is_costly else "the runs are too long to simulate each"
         return replace(report, notes=(*report.notes, f"No known mistake was tried: {reason}."))
     # A failure that only the exact values show is too slight for simulations to tell its cause.
-    if _fit(sample, setup) >= FIT_LEVEL:
+    failed = {check.name for check in report.checks if check.failed}
+    if _fit(sample, setup, failed) >= FIT_LEVEL:
         return report
-    fits = [(_fit(sample, other), finding) for finding, other in _memory_mistakes(setup)]
+    fits = [(_fit(sample, other, failed), finding) for finding, other in _memory_mistakes(setup)]
     untried = []
     for variant in variants(Rules(setup.spider, float(setup.r))):
         moves = None if sample.moves is None else sample.moves / variant.rules.scale
@@ -86,7 +87,7 @@ def diagnose_sample(report: Report, sample: Sample, setup: Setup) -> Report:
             if (other := _setup_under(variant.rules, setup)) is None:
                 untried.append(variant.finding.mistake)
             else:
-                fits.append((_fit(replace(sample, moves=moves), other), variant.finding))
+                fits.append((_fit(replace(sample, moves=moves), other, failed), variant.finding))
     diagnosis, tried = ranked(fits), {finding.mistake for _, finding in fits}
     untried = [mistake for mistake in untried if mistake not in tried]
     notes = (*report.notes, f"Not tried: {', '.join(dict.fromkeys(untried))}.", LOG_ADVICE)

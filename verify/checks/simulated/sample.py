@@ -11,7 +11,7 @@ from exactspider.support.arrays import Floats
 from verify.checks.schedule import chosen_times
 from verify.checks.simulated.exact_means import exact_means, sharpened
 from verify.checks.simulated.motion import compare_paths, compare_square, squared
-from verify.checks.simulated.reference import Reference
+from verify.checks.simulated.reference import Reference, has_start
 from verify.checks.simulated.visits import compare_count, compare_histories
 from verify.checks.statistics import Comparison
 from verify.options import Setup
@@ -20,6 +20,7 @@ from verify.values import Integers
 
 _MOST_STEPS = 16
 _FIRST_TIMES = 4
+_DECIMALS = 7
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,10 @@ class Sample:
 
     def __len__(self) -> int:
         return next(len(data) for data in (self.moves, self.visited) if data is not None)
+
+    def has_start(self, setup: Setup) -> bool:
+        """Tell whether the data or the options say where the walkers started."""
+        return self.starts is not None or has_start(setup)
 
     def thinned(self) -> "Sample":
         """Keep the first few times, those of the means, and evenly spaced ones."""
@@ -78,13 +83,15 @@ class Sample:
         exact = exact_means(setup, tuple(chosen)) if has_exact else {}
         if self.moves is not None:
             moves, area = reference.groups(self.moves, reference.moves), setup.spacing**2
+            # Rounding errors must not tell the user's walkers from ours.
+            unit = 1.0 if setup.network is None else Hopping.of(setup.network).longest_shift or 1.0
+            moves = (moves / unit).round(_DECIMALS) * unit
             for time, index in chosen.items():
                 test = compare_square(moves[:, :, index], time, setup)
                 if time in exact and setup.network is not None:
                     theirs, ours = squared(self.moves[:, index]), reference.squares[:, index]
                     mean = area * exact[time][0], area * exact[time][1]
-                    grain = area * Hopping.of(setup.network).longest_shift ** 2
-                    test = sharpened(test, area * theirs, area * ours, mean, grain)
+                    test = sharpened(test, area * theirs, area * ours, mean, area * unit**2)
                 yield test
             yield from compare_paths(moves, self.times, setup)
         if self.visited is not None and reference.visited is not None:

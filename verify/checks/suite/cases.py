@@ -1,10 +1,10 @@
 """The standard set of spiders."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from exactspider import Spider
-from exactspider.support.inputs import Number, WholeNumber, whole_number
+from exactspider.support.inputs import Number, WholeNumber, one_of, whole_number
 from exactspider.support.wording import counted
 from verify import limits
 from verify.checks.verdict import round_up
@@ -16,6 +16,8 @@ _TIMES = (0.0, 0.1, 0.7, 4.0)
 # Enough for a conclusive verdict at the default tolerance, by the lattice's dimension.
 _WALKERS = {1: 36_000, 2: 18_000, 3: 13_000}
 _MEMORY_WALKERS, _MEMORY_HOPS, _MEMORY_R = 3_000, 30, 0.25
+# Positions show memory only once the legs have had time to come back to their trail.
+_MEMORY_TIMES = (0.0, 0.5, 4.0, 8.0, 12.0, 16.0)
 _SHAPES = (
     ("one-leg", 1, 1, "the clock, the 2d factor, fixed time steps"),
     ("biped", 2, 2, "exclusion, blocked hops, < for <=, the mean of the legs"),
@@ -41,7 +43,7 @@ class Case:
     times
         When to record positions, 0 included. It is empty if an event log is wanted.
     r, hops
-        For memory: the rate on substrates, and the number of hops to log for each walker.
+        For memory: the rate on substrates, and for an event log the hops of each walker.
     """
 
     name: str
@@ -82,7 +84,7 @@ def standard_cases(
     *,
     lattice: str = "square",
     metric: str | None = None,
-    memory: bool = False,
+    memory: bool | Literal["events", "positions"] = False,
     tolerance: Number = TOLERANCE,
     seed: WholeNumber = 0,
 ) -> tuple[Case, ...]:
@@ -93,7 +95,8 @@ def standard_cases(
     lattice, metric
         As for a `Spider`.
     memory
-        Whether to add two runs with memory, which ask for an event log.
+        Adds two runs with memory. With ``"positions"`` they ask for positions like the others, and
+        with ``"events"`` or True for an event log.
     tolerance
         The relative error that a pass must rule out. It sets the numbers of walkers.
     seed
@@ -131,8 +134,13 @@ def standard_cases(
         # On the chain, L legs in span L - 1 cannot move.
         span = max(span, legs + 1) if dimension == 1 and legs > 2 else span
         add(name, legs, span, exposes, _WALKERS[dimension], times=_TIMES)
-    if memory:
-        exposes = "r on the wrong kind of site"
-        for name, legs in (("one-leg-memory", 1), ("biped-memory", 2)):
+    if isinstance(memory, str):
+        one_of(memory, "memory", ("events", "positions"))
+    exposes = "r on the wrong kind of site"
+    for name, legs in (("one-leg-memory", 1), ("biped-memory", 2)) if memory else ():
+        if memory == "positions":
+            walkers = _WALKERS[dimension] // 2
+            add(f"{name}-positions", legs, legs, exposes, walkers, r=_MEMORY_R, times=_MEMORY_TIMES)
+        else:
             add(name, legs, legs, exposes, _MEMORY_WALKERS, r=_MEMORY_R, hops=_MEMORY_HOPS)
     return tuple(cases)

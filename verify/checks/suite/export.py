@@ -32,7 +32,10 @@ def _exported(case: Case, criteria: Criteria) -> dict[str, Any]:
     arguments += ["--lattice", case.lattice, "--start", sites_text(case.start)]
     arguments += ["--tolerance", criteria.tolerance]
     arguments += ["--false-alarm-rate", f"{criteria.false_alarm_rate:.6g}"]
-    if case.times:
+    if case.times and case.r != 1:
+        document.update(output="positions", times=case.times, r=case.r)
+        arguments += ["--r", case.r]
+    elif case.times:
         ends = [b.decimals(12) for b in msd_curve(spider, case.times, start=case.start)]
         document.update(
             output="positions",

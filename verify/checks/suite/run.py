@@ -29,14 +29,19 @@ def _loaded(case: Case, output: Any) -> Any:
     if isinstance(output, str | os.PathLike):
         return read_source(output, case.spider.dimension)
     if isinstance(output, Mapping):
-        return dict(output)
+        is_block = "positions" in output and {"time", "times", "t"}.isdisjoint(output)
+        return {"times": case.times, **output} if is_block else dict(output)
     if case.hops:
         return event_columns(output, case.spider.dimension)
     return {"times": case.times, "positions": output} if column_names(output) is None else output
 
 
 def check_simulator(
-    simulator: Simulator, cases: Iterable[Case] | None = None, **options: Unpack[SuiteOptions]
+    simulator: Simulator,
+    cases: Iterable[Case] | None = None,
+    *,
+    memory: bool = False,
+    **options: Unpack[SuiteOptions],
 ) -> Report:
     """Run a simulator over a set of cases, and give one report.
 
@@ -44,12 +49,16 @@ def check_simulator(
     ----------
     simulator
         Called with each `Case`. It returns an array as `check_positions` takes it, named columns,
-        or the path of a file. For a case with memory it returns an event log.
+        the path of a file, or ``{"positions": ..., "visited": ...}`` to have its counts of visited
+        sites checked too. For a case with `hops` it returns an event log.
     cases
         By default, `standard_cases` for the tolerance.
+    memory
+        Whether the default cases include two with memory, whose `r` is not 1. They ask for
+        positions, and are held against a simulation.
     **options
-        `spacing`, `hop_rate`, `tolerance` and `false_alarm_rate`, as in `CheckOptions`. The
-        simulator is asked for times in its own unit.
+        `spacing`, `hop_rate`, `tolerance`, `false_alarm_rate` and `reference_walkers`, as in
+        `CheckOptions`. The simulator is asked for times in its own unit.
 
     Returns
     -------
@@ -71,7 +80,10 @@ def check_simulator(
     'fail'
     """
     if cases is None:
-        cases = standard_cases(tolerance=options.get("tolerance", TOLERANCE))
+        tolerance = options.get("tolerance", TOLERANCE)
+        cases = standard_cases(tolerance=tolerance, memory="positions" if memory else False)
+    elif memory:
+        raise InvalidValueError('with cases of your own, give standard_cases memory="positions"')
     cases = tuple(cases)
     if not callable(simulator):
         raise InvalidValueError("the simulator must be a function that takes a Case")
@@ -95,13 +107,17 @@ def check_simulator(
 
 
 def assert_simulator(
-    simulator: Simulator, cases: Iterable[Case] | None = None, **options: Unpack[SuiteOptions]
+    simulator: Simulator,
+    cases: Iterable[Case] | None = None,
+    *,
+    memory: bool = False,
+    **options: Unpack[SuiteOptions],
 ) -> Report:
     """Make a test fail unless a simulator passes.
 
     Parameters
     ----------
-    simulator, cases, **options
+    simulator, cases, memory, **options
         As in `check_simulator`.
 
     Returns
@@ -125,7 +141,7 @@ def assert_simulator(
     'pass'
     """
     __tracebackhide__ = True
-    report = check_simulator(simulator, cases, **options)
+    report = check_simulator(simulator, cases, memory=memory, **options)
     if not report:
         raise AssertionError(str(report))
     return report
