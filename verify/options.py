@@ -4,7 +4,7 @@ The keywords that the checks share are listed in `CheckOptions`, and read once, 
 """
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import TypedDict, Unpack, cast
 
@@ -106,14 +106,6 @@ class Criteria:
         )
 
 
-def _single_leg(network: Network, r: Fraction) -> Spider:
-    if r != 1:
-        raise UnsupportedError("a network has no sites to remember, so it takes no --r")
-    if network.dimension > 3:
-        raise UnsupportedError("a network can be checked in at most three dimensions")
-    return Spider(1, 1, lattice=("chain", "square", "cubic")[network.dimension - 1])
-
-
 @dataclass(frozen=True)
 class Setup:
     """The spider that was simulated, its start and memory, the user's units, and the criteria.
@@ -137,7 +129,7 @@ class Setup:
     @classmethod
     def read(
         cls,
-        spider: Spider | Network,
+        spider: Spider,
         *,
         start: Sites | Hashable | None = None,
         r: Number = 1,
@@ -149,10 +141,6 @@ class Setup:
     ) -> "Setup":
         """Validate a user's `CheckOptions`."""
         bounded(r, "r", 1e-12, 1e12)
-        network = state = None
-        if isinstance(spider, Network):
-            network, state = spider, None if start is None else read_state(start)
-            spider, start = _single_leg(network, exact_number(r, "r")), None
         require_spider(spider)
         if reference_walkers is not None:
             bounds = limits.MIN_WALKERS, limits.ESTIMATE_WALKERS
@@ -168,9 +156,28 @@ class Setup:
             hop_rate=positive_float(hop_rate, "the hop rate"),
             criteria=Criteria.read(**criteria),
             reference_walkers=reference_walkers,
-            network=network,
-            state=state,
         )
+
+    @classmethod
+    def read_walker(cls, walker: Spider | Network, **options: Unpack[CheckOptions]) -> "Setup":
+        """Like `read`, for the checks that take a network too."""
+        if not isinstance(walker, Network):
+            return cls.read(walker, **options)
+        if walker.dimension > 3:
+            raise UnsupportedError("a network can be checked in at most three dimensions")
+        state = read_state(options.pop("start", None))
+        leg = Spider(1, 1, lattice=("chain", "square", "cubic")[walker.dimension - 1])
+        setup = replace(cls.read(leg, **options), network=walker, state=state)
+        if setup.r != 1:
+            raise UnsupportedError("a network has no sites to remember, so it takes no --r")
+        return setup
+
+    def refuse_network(self, data: str) -> None:
+        """Raise if the walker is a network, for `data` that only a spider can have checked."""
+        if self.network is not None:
+            raise UnsupportedError(
+                f"a network cannot be checked from {data}; give its positions at fixed times"
+            )
 
     def refuse_memory(self) -> None:
         """Raise if there is memory, for data that cannot show whether it is right."""

@@ -9,6 +9,7 @@ import numpy as np
 from exactspider import (
     ClassesDifferError,
     InvalidValueError,
+    Network,
     Spider,
     TooLargeError,
     diffusion,
@@ -38,10 +39,12 @@ _REMEDY = "A smaller error would not help: give the start (--start), or a later 
 
 
 def _long_time_range(setup: Setup) -> Range:
+    walker = setup.spider if setup.network is None else setup.network
     try:
-        bounds = diffusion_bounds(setup.spider, digits=10)
+        bounds = diffusion_bounds(walker, digits=10)
     except ClassesDifferError:
-        result = diffusion(setup.spider, start=setup.start)
+        state = None if setup.state in ("uniform", "equilibrium") else setup.state
+        result = diffusion(walker, start=setup.start or state)
         values = [
             float(result.classes[i].value) for i in result.reachable or range(len(result.classes))
         ]
@@ -137,7 +140,7 @@ def judge_estimate(reported: Reported, setup: Setup, unbinding: Unbinding | None
     if report.verdict == "inconclusive" and 1e-3 < slack(exact) < setup.criteria.tolerance:
         report = replace(report, notes=(*report.notes, "Less will do if you give --start."))
     has_drift = reported.time is None and not setup.spider.has_symmetric_gait
-    if report.verdict != "fail" or unbinding or has_drift:
+    if report.verdict != "fail" or unbinding or has_drift or setup.network is not None:
         return report
     return _diagnosed(report, reported, setup)
 
@@ -152,6 +155,8 @@ def judge_reported(
     time: Number | None,
 ) -> Report:
     """Read an estimate and judge it. With a `duration`, it is the mean of that time."""
+    if duration or time is not None or quantity not in (None, "D"):
+        setup.refuse_network("an estimate other than D")
     if isinstance(duration, Passage):
         if time is not None or quantity not in (None, duration.quantity):
             raise InvalidValueError(
@@ -165,7 +170,7 @@ def judge_reported(
 
 
 def check_estimate(
-    spider: Spider,
+    spider: Spider | Network,
     estimate: Number,
     error: Number,
     *,
@@ -183,7 +188,7 @@ def check_estimate(
     Parameters
     ----------
     spider
-        The spider that was simulated.
+        The spider that was simulated, or the `Network` of any other walker.
     estimate, error
         The value and its standard error, which is taken on trust.
     quantity
@@ -218,6 +223,6 @@ def check_estimate(
     >>> check_estimate(Spider(legs=3, span=2), 0.1872, 0.0002).verdict
     'pass'
     """
-    setup = Setup.read(spider, **options)
+    setup = Setup.read_walker(spider, **options)
     duration = read_duration(setup, rate, site_rate, radius, attached)
     return judge_reported(setup, duration, quantity, estimate, error, samples, time)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Literal, Unpack
 
-from exactspider import InvalidDataError, InvalidValueError, Spider
+from exactspider import InvalidDataError, InvalidValueError, Network, Spider
 from exactspider.model import SpanLike
 from exactspider.support.inputs import Number, WholeNumber
 from exactspider.support.storage import FilePath
@@ -15,6 +15,7 @@ from verify.checks.events.check import judge_log
 from verify.checks.passage import judge_passage
 from verify.checks.positions.check import judge_positions
 from verify.checks.positions.recording import at_fixed_times, judge_leaps
+from verify.checks.simulated.check import judge_visits
 from verify.checks.unbinding import judge_unbinding
 from verify.options import CheckOptions, Setup
 from verify.predictions.passage import Duration, Passage, read_duration
@@ -31,7 +32,12 @@ from verify.reading.records import Records
 from verify.reading.runs import with_walkers
 from verify.reading.side_by_side import one_walker_a_row
 from verify.reading.sources import read_source
-from verify.reading.trajectories import trajectories_from_arrays, trajectories_from_table
+from verify.reading.trajectories import (
+    Trajectories,
+    trajectories_from_arrays,
+    trajectories_from_table,
+)
+from verify.reading.visits import Visits, visits_among, visits_from_table
 from verify.reporting.report import Report
 
 # Gives up its table when called, so that a large one is freed as soon as it has been rearranged.
@@ -42,6 +48,8 @@ def _kind_to_judge(table: Records, setup: Setup, form: Form) -> str:
     """Settle the kind of data, and refuse options that do not go with it."""
     is_times = form.holds_durations and "estimate" not in table.columns
     kind = form.kind or ("unbinding" if is_times else kind_of(table, setup.spider, form))
+    if kind not in ("positions", "estimate"):
+        setup.refuse_network(f"data of the kind {kind}")
     if kind in ("unbinding", "estimate"):
         setup.refuse_memory()
     elif form.holds_durations:
@@ -66,6 +74,14 @@ def _judge_estimate(table: Records, setup: Setup, form: Form, duration: Duration
     return judge_reported(setup, duration, form.quantity, estimate[0], error[0], samples, time)
 
 
+def _visits_beside(table: Records, data: Trajectories) -> Visits | None:
+    """Arrange the counts of visited sites, if the table of these positions has them."""
+    if "visited" not in table.columns:
+        return None
+    is_long = {"leg", "x"} <= table.columns.keys()
+    return visits_from_table(table, data.points.shape[2] if is_long else None)
+
+
 def _judge_centres(take: _Take, setup: Setup, form: Form) -> Report:
     """Judge positions, whether they were written at fixed times or at every hop."""
     table, hops = take(), None
@@ -75,8 +91,10 @@ def _judge_centres(take: _Take, setup: Setup, form: Form) -> Report:
     if hops is None or not (form.kind or hops.are_single):
         form.refuse_unused("positions at fixed times", "window")
         data = trajectories_from_table(setup.spider, table)
+        visits = _visits_beside(table, data)
         del table, hops
-        return judge_positions(data, setup, form.window)
+        return judge_positions(data, setup, form.window, visits)
+    setup.refuse_network("its centres at each hop")
     form.refuse_unused("centres at each hop", "window", "until")
     if len(hops.leaps):
         return judge_leaps(hops, setup)
@@ -95,7 +113,10 @@ def _judge_kind(
     if kind == "events":
         form.refuse_unused("an event log")
         return judge_log(log_from_table(take(), setup), setup)
-    if kind in ("curve", "visited"):
+    if kind == "visited":
+        form.refuse_unused("each walker's visited sites", "quantity")
+        return judge_visits(visits_from_table(take()), setup)
+    if kind == "curve":
         form.refuse_unused("a curve", "quantity", "samples")
         return judge_curve(curve_from_table(take(), setup.spider.dimension, form), setup)
     if kind == "estimate":
@@ -121,7 +142,11 @@ def judge_data(
     may_be_grid = isinstance(table, dict) and form.kind in (None, "positions")
     if may_be_grid and (grid := gridded(table, spider.dimension, form)):
         form.refuse_unused("positions at fixed times", "window")
-        return judge_positions(trajectories_from_arrays(spider, *grid), setup, form.window)
+        data, visits = trajectories_from_arrays(spider, *grid), visits_among(table, grid[0])
+        return judge_positions(data, setup, form.window, visits)
+    if isinstance(table, dict) and not form.kind and (visits := visits_among(table, form.times)):
+        form.refuse_unused("each walker's visited sites", "quantity")
+        return judge_visits(visits, setup)
     if not isinstance(table, Records):
         table = table_from_columns(table, spider.dimension, form)
     with schema_for(spider.dimension).explaining(table.notes):
@@ -134,7 +159,7 @@ def judge_data(
 
 
 def check_file(
-    spider: Spider,
+    spider: Spider | Network,
     path: FilePath | Sequence[FilePath],
     *,
     kind: Literal["positions", "hops", "events", "curve", "unbinding", "estimate"] | None = None,
@@ -157,7 +182,7 @@ def check_file(
     Parameters
     ----------
     spider
-        The spider that was simulated.
+        The spider that was simulated, or the `Network` of any other walker.
     path
         A file, a folder, or a list of them; ``"-"`` is standard input. A file is a text table,
         JSON Lines, ``.npy``, ``.npz``, Parquet or ``.xlsx``, and may be compressed.
@@ -211,7 +236,7 @@ def check_file(
     >>> check_file(Spider(legs=3, span=2), "result.csv").verdict
     'pass'
     """
-    setup = Setup.read(spider, **options)
+    setup = Setup.read_walker(spider, **options)
     duration = read_duration(setup, rate, site_rate, radius, attached)
     form = Form.read(
         kind=kind,

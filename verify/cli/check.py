@@ -2,14 +2,16 @@
 
 import os
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from exactspider import Spider
-from exactspider.cli.toolkit import json_option, spider_options
+from exactspider.cli.toolkit import json_option, walker_options
 from exactspider.support.commands import Suggested
 from exactspider.support.pictures import check_picture_path
+
+if TYPE_CHECKING:
+    from exactspider import Network, Spider
 
 _EXIT_STATUS = {"pass": 0, "fail": 1, "inconclusive": 3}
 _FILE_ONLY = ("kind", "columns", "side_by_side", "frame_time", "window", "until", "r", "start_on")
@@ -36,12 +38,13 @@ def _require_outputs(files: tuple[str, ...], outputs: list[Path]) -> None:
 
 @click.command()
 @click.argument("file", nargs=-1)
-@spider_options
+@walker_options
 @click.option(
     "--start",
     type=Suggested(["uniform"]),
     metavar="SITES",
-    help='Where the legs start, e.g. "0,0 1,0 2,0", or "uniform". Default: allow for any start.',
+    help='Where the legs start, e.g. "0,0 1,0 2,0", or "uniform"; for a network a state, '
+    '"uniform" or "equilibrium". Default: allow for any start, where exact values can.',
 )
 @click.option("--spacing", metavar="A", help="Your distance between neighbouring sites.")
 @click.option(
@@ -51,7 +54,7 @@ def _require_outputs(files: tuple[str, ...], outputs: list[Path]) -> None:
     metavar="K",
     help="Your rate of hops per direction, or of detachment.",
 )
-@click.option("--r", metavar="R", help="Memory, for event logs: the relative rate on fresh sites.")
+@click.option("--r", metavar="R", help="Memory: the relative rate on fresh sites.")
 @click.option("--start-on", type=click.Choice(["substrates", "products"]), help="With --r.")
 @click.option(
     "--rate", metavar="λ", is_eager=True, help="Unbinding: the rate of attachment. Needs no --span."
@@ -98,11 +101,16 @@ def _require_outputs(files: tuple[str, ...], outputs: list[Path]) -> None:
 @click.option("--until", metavar="T", help="Centres at each hop: the time that every run reached.")
 @click.option("--tolerance", metavar="E", help="The error that a pass rules out. Default: 5%.")
 @click.option("--false-alarm-rate", metavar="P", help="For the whole report. Default: 0.001.")
+@click.option(
+    "--reference-walkers",
+    metavar="N",
+    help="Walkers to simulate where there is no exact value. Default: five for each of yours.",
+)
 @json_option
 @click.option("--junit", type=_OUTPUT, help="Also write the report as JUnit XML.")
 @click.option("--plot", type=_OUTPUT, help="Also draw the report (.png, .svg or .pdf).")
 def command(
-    spider: Spider,
+    walker: "Spider | Network",
     file: tuple[str, ...],
     as_json: bool,
     junit: Path | None,
@@ -118,6 +126,7 @@ def command(
     walker,time,x,y            centres at fixed times, or at every hop
     walker,time,x1,y1,x2,...   all legs at fixed times
     walker,time,leg,x,y        an event log: each leg at time 0, then one row a hop
+    walker,time,visited        the number of sites visited, alone or beside x,y
     time,msd,stderr            a curve; or time,visited,stderr
     time                       unbinding times, with --rate or --site-rate
     time                       exit times, with --radius
@@ -143,7 +152,7 @@ def command(
 
     if plot:
         check_picture_path(plot)
-    report = check_file(spider, file, **options) if file else check_estimate(spider, **options)
+    report = check_file(walker, file, **options) if file else check_estimate(walker, **options)
     click.echo(report.to_json() if as_json else str(report))
     if junit:
         junit.write_text(report.to_junit(), encoding="ascii")
@@ -153,11 +162,9 @@ def command(
 
 
 def _span_unless_unbinding(context: click.Context, option: click.Parameter, span: Any) -> Any:
-    if span is None and not isinstance(context.params.get("rate"), str):
-        raise click.MissingParameter(ctx=context, param=option)
-    return 1 if span is None else span
+    return 1 if span is None and isinstance(context.params.get("rate"), str) else span
 
 
 # Unbinding does not depend on the span.
 _span = next(option for option in command.params if option.name == "span")
-_span.required, _span.callback = False, _span_unless_unbinding
+_span.callback = _span_unless_unbinding

@@ -234,5 +234,5 @@ def check_positions(
     >>> check_positions(biped, run.times, run.positions, start=run.start).verdict
     'pass'
     """
-    setup = Setup.read(spider, **options)
+    setup = Setup.read_walker(spider, **options)
     return judge_positions(trajectories_from_arrays(setup.spider, times, positions), setup)

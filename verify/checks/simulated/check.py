@@ -5,7 +5,7 @@ from typing import Unpack
 
 from numpy.typing import ArrayLike
 
-from exactspider import Spider, UnsupportedError
+from exactspider import Spider
 from verify.checks.simulated.diagnosis import diagnose_sample
 from verify.checks.simulated.reference import EASY_WORK, state_of, work_per_walker
 from verify.checks.simulated.sample import Sample
@@ -68,8 +68,7 @@ def judge_sample(sample: Sample, setup: Setup, rules: list[Comparison], contents
 
 def judge_visits(visits: Visits, setup: Setup) -> Report:
     """Judge each walker's counts of visited sites."""
-    if setup.network is not None:
-        raise UnsupportedError("a network has no sites to count; check its positions")
+    setup.refuse_network("visited sites")
     visits = visits.from_time_zero(setup.spider.legs)
     rules = compare_count_rules(visits, setup.spider.legs)
     return judge_sample(Sample(visits.times, visited=visits.counts), setup, rules, "visited sites")
