@@ -11,7 +11,7 @@ import zipfile
 import numpy as np
 import pytest
 
-from exactspider import StorageError, TooLargeError, UnsupportedError
+from exactspider import StorageError, TooLargeError
 from exactspider.support.text_tables import rows as text_rows
 from tests.checking import plain
 from tests.checking.support import ROW, TIMES, TRIPOD, centres, frame, legs, log
@@ -201,9 +201,8 @@ def test_a_missing_file(tmp_path):
         check_file(TRIPOD, tmp_path / "absent.csv")
 
 
-def test_memory_needs_a_log(check):
-    with pytest.raises(UnsupportedError, match="event log"):
-        check(TEXT, r=0.5)
+def test_memory_is_held_against_a_simulation(check):
+    assert {test.reference for test in check(TEXT, r=0.5).checks} == {"simulated"}
 
 
 def test_reading_stops_at_the_limit(check, monkeypatch):

@@ -51,7 +51,7 @@ def test_equilibrium_and_slanted_axes():
 
 
 def test_starts_that_go_nowhere_and_runs_that_never_end():
-    network = Network.from_arrays("abcs", "bacf", [1, 1, 1, 1], [1, -1, 1, 1])
+    network = Network.from_arrays([*"abcs"], [*"bacf"], [1, 1, 1, 1], [1, -1, 1, 1])
     warnings = {start: simulate(network, 1, walkers=2, start=start).warning for start in "acf"}
     assert ("caged" in warnings["a"], warnings["c"], "frozen" in warnings["f"]) == (True, "", True)
     for start, cause in (("z", "no state"), ("equilibrium", "several"), ([1], "one of its")):

@@ -123,7 +123,7 @@ def test_one_wild_walker_cannot_pass():
     assert not check_visited(
         TRIPOD, TIMES, run().visited + 10**4 * (centres[..., 0] > 99), **MEMORY
     )
-    with pytest.raises(InvalidDataError, match="far more than hops can cover"):
+    with pytest.raises(InvalidDataError, match="jumps 300 sites"):
         check_positions(TRIPOD, TIMES, centres, **MEMORY)
 
 

@@ -150,8 +150,8 @@ def _exact_motion(
         if has_start(setup) or firsts is not None:
             return None
         raise TooLargeError(
-            f"{str(error).partition(';')[0]}; to compare with a simulation instead, give many "
-            "separate runs and their start (--start)"
+            f"{str(error).partition(';')[0]}; check an event log, or give many separate runs "
+            "and their start (--start) to have them compared with a simulation"
         ) from None
 
 

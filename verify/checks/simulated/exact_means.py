@@ -6,7 +6,14 @@ from functools import lru_cache
 
 import numpy as np
 
-from exactspider import Bounds, SolverStalledError, TooLargeError, msd_curve, visited_curve
+from exactspider import (
+    Bounds,
+    InvalidStartError,
+    SolverStalledError,
+    TooLargeError,
+    msd_curve,
+    visited_curve,
+)
 from exactspider.support.arrays import Floats
 from verify import limits
 from verify.checks.simulated.reference import state_of
@@ -40,7 +47,7 @@ def exact_means(setup: Setup, times: tuple[float, ...]) -> dict[float, Range]:
     """Return a network's <R²> or a spider's visited sites, at those times that can be afforded."""
     texts = [f"{time * setup.hop_rate:.12g}" for time in times]
     for count in range(len(times), 0, -1):
-        with suppress(TooLargeError, SolverStalledError):
+        with suppress(TooLargeError, SolverStalledError, InvalidStartError):
             curve = zip(times, _curve(setup, texts[:count]), strict=False)
             return {time: (float(mean.lower), float(mean.upper)) for time, mean in curve}
     return {}
