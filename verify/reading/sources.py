@@ -113,8 +113,11 @@ def _read_workbook(archive: zipfile.ZipFile, stream: Any, dimension: int, form: 
     sheets, notes = workbook_sheets(archive, stream)
     parts = {}
     for name, sheet in sheets.items():
-        with _naming(f"sheet {name}"):
+        try:
             parts[f"sheet {name}"] = replace(_read_text(sheet, dimension, form), places=("row",))
+        except InvalidDataError as error:
+            in_rows = re.sub(r"\bline(?= [0-9])", "row", str(error))
+            raise InvalidDataError(f"sheet {name}: {in_rows}") from None
     table = joined(parts, form, "sheets")
     return replace(table, notes=(*table.notes, *notes))
 
