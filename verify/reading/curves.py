@@ -1,6 +1,7 @@
 """A mean against time, with its standard errors or the number of walkers behind it."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -69,8 +70,8 @@ def _value_column(table: Records, form: Form) -> str:
     return found[0]
 
 
-def _spread(table: Records, value: str, kind: str) -> Floats | None:
-    """Return the column of errors or deviations that belongs to the column `value`."""
+def _spread(table: Records, value: str, kind: str, *, keep_zeros: bool) -> Floats | None:
+    """Return the errors or deviations of the column `value`, as large as rounding allows."""
     name = f"{value}.{kind}" if f"{value}.{kind}" in table.columns else kind
     if name not in table.columns:
         return None
@@ -81,15 +82,14 @@ def _spread(table: Records, value: str, kind: str) -> Floats | None:
     column = table.columns[name]
     if column.min() < 0:
         raise InvalidDataError(f"{table.where(int(column.argmin()))}: the {kind} is negative")
-    return column + _half_place(column)
+    return np.where(keep_zeros & (column == 0), 0, column + _half_place(column))
 
 
 def _counts(table: Records, form: Form) -> Floats | None:
-    if "samples" not in table.columns:
-        return None if form.samples is None else np.full(len(table), float(form.samples))
-    counts = table.columns["samples"]
     if form.samples:
-        return np.full(len(table), float(form.samples))
+        return np.full(len(table), form.samples / len(table.codes("walker")[1]))
+    if (counts := table.columns.get("samples")) is None:
+        return None
     # The fewer walkers reach a time, the fewer there are; a count that rises is something else.
     rises = np.r_[False, (np.diff(counts) > 0) & (np.diff(table.columns["time"]) > 0)]
     if (wrong := (counts < 1) | (counts % 1 != 0) | rises).any():
@@ -103,8 +103,10 @@ def _counts(table: Records, form: Form) -> Floats | None:
 
 
 def _errors_and_counts(table: Records, value: str, form: Form) -> tuple[Floats | None, ...]:
-    errors, counts = _spread(table, value, "error"), _counts(table, form)
-    if errors is None and (deviations := _spread(table, value, "deviation")) is not None:
+    counts = _counts(table, form)
+    # Where the error is written as 0, the number of walkers can stand in for it.
+    spread = partial(_spread, table, value, keep_zeros=counts is not None)
+    if (errors := spread("error")) is None and (deviations := spread("deviation")) is not None:
         if counts is None:
             raise InvalidDataError(
                 "a standard deviation gives the error only with the number of walkers; give "
@@ -131,7 +133,7 @@ def curve_from_table(table: Records, dimension: int, form: Form) -> Curve:
     rows = cells[:, :, 0]
     runs, weights = values[rows], np.ones(rows.shape) if counts is None else counts[rows]
     shares = weights / weights.sum(axis=0)
-    samples = None if counts is None else weights.sum(axis=0)
+    samples = None if counts is None else weights.sum(axis=0).round()
     if errors is not None:
         errors = np.sqrt(((shares * errors[rows]) ** 2).sum(axis=0))
     elif counts is None and len(runs) > 1:

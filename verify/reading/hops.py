@@ -18,6 +18,8 @@ from verify.values import Integers, basis
 # The share of the moves that must be single hops for a file to be taken as such unasked.
 _LEAST_SHARE = 0.99
 _MOST_TIES = 0.1
+_FEWEST_TO_STOP_TOGETHER = 100
+_MOST_IDLE_WAITS = 1.6
 # In units of a leg's mean wait for one direction.
 _EARLY_TIME = 0.1
 _FINEST_STEP = 0.25
@@ -99,9 +101,23 @@ def has_own_times(table: Records) -> bool:
     return bool(filled < 0.9 * walkers * (moments.max() + 1))
 
 
+def _stop_together(hops: Hops) -> bool:
+    """Tell whether the runs went on to one time, so that each last hop came one wait before it.
+
+    After a fixed number of hops, or the first hop past a time, the ends lie further apart.
+    """
+    ends, waits = hops.times[hops.lasts], int((hops.lasts - hops.firsts).sum())
+    if len(ends) < _FEWEST_TO_STOP_TOGETHER or waits < 3 * len(ends):
+        return False
+    mean_wait = (ends - hops.times[hops.firsts]).sum() / waits
+    return bool(ends.max() - ends.mean() < _MOST_IDLE_WAITS * mean_wait)
+
+
 def known_until(hops: Hops, until: float | None) -> float:
     """Return the time up to which every walker's position is known."""
     ends = hops.times[hops.lasts]
+    if until is None and _stop_together(hops):
+        return float(ends.max())
     if until is None:
         if ends.min() == 0:
             raise InvalidDataError(

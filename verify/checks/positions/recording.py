@@ -7,7 +7,7 @@ import numpy as np
 from exactspider import InvalidDataError, TooLargeError
 from exactspider.support.arrays import Floats
 from exactspider.support.text_tables.columns import refuse_cut_short
-from verify.checks.statistics import compare_rule
+from verify.checks.statistics import Comparison, SkewedMean, compare_rule, worst_of
 from verify.checks.verdict import conclude
 from verify.options import Setup
 from verify.predictions.expectations import Starts
@@ -21,6 +21,8 @@ from verify.values import basis
 
 # So many tries of a hop, in all, cannot go by without one being made.
 _TRIES_FOR_A_MOVE = 200
+# Each longer window joins this many of the last length, for as long as there are enough of them.
+_JOINED, _FEWEST_JOINED = 4, 8
 
 
 def _mean_move(setup: Setup, time: float) -> Floats | None:
@@ -104,6 +106,29 @@ def as_walkers(
         return windows[0], replace(setup, start=None, uniform_start=False), [windows[1]]
     data, notes = _from_time_zero(data, setup)
     return data, setup, notes
+
+
+def compare_longer_windows(
+    moves: Floats, length: float, runs: int, setup: Setup
+) -> list[Comparison]:
+    """Test <R²> over successive windows joined, where walls or a short period of random numbers show.
+
+    `moves` has a row for each window, run after run, and is in lattice units.
+    """
+    by_run, tests, joined = moves.reshape(runs, -1, moves.shape[1]), [], _JOINED
+    grain, area = Rules(setup.spider).longest_squared_step, setup.spacing**2
+    while joined <= by_run.shape[1] and runs * (by_run.shape[1] // joined) >= _FEWEST_JOINED:
+        whole = by_run[:, : by_run.shape[1] // joined * joined]
+        squares = (whole.reshape(-1, joined, moves.shape[1]).sum(axis=1) ** 2).sum(axis=1)
+        try:
+            ((low, high),) = Starts(setup.spider).msd([joined * length * setup.hop_rate])
+        except TooLargeError:
+            break
+        sample = SkewedMean.of(squares * area, grain * area, 2 / moves.shape[1])
+        name = f"<R^2> in longer windows, of {joined * length:g}"
+        tests.append(sample.compare(name, (low * area, high * area), decisive=False))
+        joined *= _JOINED
+    return [worst_of(tests)] if tests else []
 
 
 def at_fixed_times(
