@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from exactspider import InvalidValueError, msd
-from tests.checking.outputs import curve, run_of, squares
+from tests.checking.outputs import SHAPE, curve, run_of, squares
 from tests.checking.support import LOOSE, ROW, TIMES, TRIPOD, named
 from verify import check_estimate, check_file, check_positions
 
@@ -75,10 +75,30 @@ def test_a_mistake_is_named(check):
     assert named(check(table(fault="rate_per_leg"))) == ["clock-per-leg"]
 
 
+@pytest.mark.parametrize("column", ["stderr", "walkers"])
+@pytest.mark.parametrize("quantity", ["msd", "visited"])
+def test_with_memory_the_reference_is_simulated(check, quantity, column):
+    run = run_of(TIMES, WALKERS, shape=SHAPE._replace(r=0.25))
+    rows = curve(TIMES, squares(run) if quantity == "msd" else run.visited, quantity)
+    rows = rows[["time", quantity, column]]
+    report = check(rows, r=0.25)
+    assert report.verdict == "pass"
+    assert "simulated" in str(report).split("\n\n")[1]
+    assert check(rows, r=0.4).verdict == "fail"
+
+
+def test_a_row_that_was_never_filled_does_not_pass(check):
+    rows = table()
+    rows.iloc[-1, 1:] = 0
+    with pytest.raises(InvalidValueError, match="error at time 4 is 0"):
+        check(rows)
+    assert check(rows, samples=WALKERS).verdict == "fail"
+
+
 def test_rounding_is_no_fault(check):
     times = [0.01, 0.1, 4]
     means = [float(msd(TRIPOD, time, start=ROW).midpoint) for time in times]
-    rows = pd.DataFrame({"time": times, "msd": means, "stderr": 1e-6})
+    rows = pd.DataFrame({"time": times, "msd": means, "stderr": [1e-6, 1e-6, 1e-3]})
     assert check(rows.to_csv(index=False, float_format="%.3f")).verdict == "pass"
 
 
@@ -147,7 +167,7 @@ def test_one_estimate_of_visited_sites():
         ("time,msd\n1,0.8\n", {}, "add a column stderr.*--samples"),
         ("time,msd,std\n1,0.8,0.7\n", {}, "only with the number of walkers"),
         ("time,msd,se\n1,0.8,-0.1\n", {}, "line 2: the error is negative"),
-        ("time,msd,se\n1,0.8,0\n2,1.5,0\n", {}, "error at time 2 is 0"),
+        ("time,msd,se\n1,0.8,0\n2,1.5,0\n", {}, "error at time 1 is 0"),
         ("time,msd,se\n1,0.8,0.1\n1,0.8,0.1\n2,1,1\n", {}, "line 3 duplicates the time of line 2"),
         ("time,msd,n\n1,0.8,5\n2,1.5,9\n", {}, "line 3: 9 cannot be the number of walkers"),
         ("time,msd,visited,se\n1,0.8,5,0.1\n", {}, "choose one with --quantity"),

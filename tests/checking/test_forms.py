@@ -299,7 +299,7 @@ REFUSED = {
     "line 2: the earliest time is 0.1.*--start": lambda: check(
         csv(table().query("time > 0")), start=None
     ),
-    "a drawn start does not say where": lambda: check(
+    "this kind of start does not say where": lambda: check(
         csv(table().query("time > 0")), start="uniform"
     ),
     r"lie around \(50.*give --start where they began": lambda: check(

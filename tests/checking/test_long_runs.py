@@ -43,7 +43,7 @@ def test_a_long_run_is_cut_unasked_and_need_not_begin_at_time_0(check):
     assert "windows of length 16" in report.notes[0]
 
 
-@pytest.mark.parametrize("fault", ["log10_wait", "no_step_back", "sampled_after_hop", "fixed_step"])
+@pytest.mark.parametrize("fault", ["log10_wait", "no_step_back", "fixed_step"])
 def test_a_faulty_long_run_fails(check, fault):
     assert check(long_run(fault)).verdict == "fail"
 

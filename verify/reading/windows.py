@@ -5,11 +5,13 @@ starts, whatever came before, so windows can be held against that range as walke
 """
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from exactspider import InvalidDataError, InvalidValueError
+from exactspider import InvalidDataError, InvalidValueError, TooLargeError, count_configurations
+from verify import limits
 from verify.options import Setup
 from verify.reading.trajectories import Trajectories
 
@@ -22,18 +24,29 @@ _SQUARED_SPANS = 4
 _UNEVENNESS = 0.05
 
 
+def _obstacle(setup: Setup) -> str | None:
+    """Say why there is no exact range over all starts to hold windows against."""
+    if setup.r != 1:
+        return "with memory a window depends on the whole trail before it"
+    if setup.network is not None:
+        return "windows of a network begin in states that are not known"
+    with suppress(TooLargeError):
+        if (
+            count_configurations(setup.spider, max_configurations=limits.PREDICTED_STATES)
+            <= limits.PREDICTED_STATES
+        ):
+            return None
+    return f"windows need a spider of at most {limits.PREDICTED_STATES:,} configurations"
+
+
 def window_length(walkers: int, duration: float, setup: Setup, asked: float | None) -> float | None:
     """Return the length `asked` for, or one that suits few long runs; None leaves them whole."""
-    if setup.r != 1:
-        if asked:
-            raise InvalidValueError(
-                "with memory a window depends on the whole trail before it, so --window cannot "
-                "be used; check an event log, or many separate runs"
-            )
-        return None
     length = _SQUARED_SPANS * max(float(setup.spider.span), 2) ** 2 / setup.hop_rate
-    is_suitable = walkers < _FEWEST_WALKERS <= walkers * (duration // length)
-    return asked or (length if is_suitable else None)
+    if not asked and not walkers < _FEWEST_WALKERS <= walkers * (duration // length):
+        return None
+    if (obstacle := _obstacle(setup)) and asked:
+        raise InvalidValueError(f"{obstacle}; leave --window out, and check many separate runs")
+    return None if obstacle else asked or length
 
 
 def cut(data: Trajectories, setup: Setup, asked: float | None) -> tuple[Trajectories, str] | None:

@@ -46,7 +46,8 @@ def _origin(firsts: Floats, time: float, setup: Setup, place: str) -> tuple[Floa
     Where the data cannot tell the two apart, the choice moves <R²> by less than its error.
     """
     if setup.start is None:
-        remedy = "a drawn start does not say where" if setup.uniform_start else "or give --start"
+        is_sited = not setup.uniform_start and setup.network is None
+        remedy = "or give --start" if is_sited else "this kind of start does not say where"
         raise InvalidDataError(
             f"{place}; every walker needs a position at time 0, from which its displacement is "
             f"measured ({remedy})"

@@ -97,7 +97,7 @@ def side_by_side(walkers, runs, seed):
         yield checked(rows.to_csv(index_label="time"), start=ROW)
 
 
-SLOW = simulators.Spider(5, 2)
+SLOW, MEMORY = simulators.Spider(5, 2), SHAPE._replace(r=0.25)
 SCENARIOS = {
     "curve of MSD with errors, 20 times": partial(curves, "msd", ["stderr"]),
     "curve of MSD with errors and walkers, printed `%.3f`": partial(
@@ -111,6 +111,10 @@ SCENARIOS = {
     "five files of curves without errors": averaged_curves,
     "curve of visited sites with errors": partial(curves, "visited", ["stderr"]),
     "curve of visited sites with the number of walkers": partial(curves, "visited", ["walkers"]),
+    "curve of MSD with memory, with errors": partial(curves, "msd", ["stderr"], shape=MEMORY),
+    "curve of visited sites with memory, with the number of walkers": partial(
+        curves, "visited", ["walkers"], shape=MEMORY
+    ),
     "one long run in windows, tripod": partial(windows, SHAPE),
     "one long run in windows, five legs": partial(windows, SLOW),
     "centres at each hop": partial(hops, "%r"),
