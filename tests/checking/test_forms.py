@@ -157,7 +157,7 @@ SAME = {
     "npy of a block": lambda: check(saved(np.save, centres()), times="0,0.1,0.7,4"),
     "npy, gzipped": lambda: check(gzip.compress(saved(np.save, table()))),
     "JSON Lines": lambda: check(table().to_json(orient="records", lines=True)),
-    "JSON Lines with a title": lambda: check('{"seed": 1}\n\n' + json_lines(named_walkers())),
+    "JSON Lines with a title": lambda: check('# a\n{"seed": 1}\n\n' + json_lines(named_walkers())),
     "JSON as the title of a table": lambda: check('{"seed": "one"}\n' + csv(table())),
     "a count as the title": lambda: check("480\n" + csv(named_walkers(), sep=" ")),
     "Parquet": lambda: check(named_walkers().assign(note="a").to_parquet()),

@@ -35,8 +35,8 @@ _REMEDY = (
 )
 _DEVIATION_SHARES = {"msd": 0.7, "visited": 0.15}
 _DEVIATIONS = (
-    "The errors are as large as single walkers scatter. If they are standard deviations, name their "
-    "column std, and give the number of walkers."
+    "The errors are as large as single walkers scatter. If they are standard deviations, name "
+    "their column std, and give the number of walkers."
 )
 
 

@@ -71,6 +71,11 @@ def _chosen(headers: list[str], names: list[str] | None, schema: Schema) -> dict
     return {name: headers[position] for name, position in positions.items()}
 
 
+def is_content(line: str) -> bool:
+    """Tell a line of JSON from a blank one, a comment or Markdown's fence."""
+    return line.lstrip()[:1] not in ("", "#", "/", "`")
+
+
 def _objects(lines: list[str], numbers: Integers) -> list[dict[str, Any]]:
     try:
         objects = json.loads(f"[{','.join(lines)}]")
@@ -95,7 +100,9 @@ def _json_blocks(source: Source) -> Iterator[tuple[list[dict[str, Any]], Integer
     first, rows, padding = 1, 0, Padding()
     for block in text_blocks(source.as_text()):
         lines = block.removesuffix("\n").split("\n")
-        kept = [index for index, line in enumerate(lines) if line.strip()] if block.strip() else []
+        kept = (
+            [index for index, line in enumerate(lines) if is_content(line)] if block.strip() else []
+        )
         rows += len(kept)
         padding.count(block, rows, lines[kept[0]].count(",") if kept else 0)
         if kept:

@@ -16,7 +16,7 @@ from exactspider.support.text_tables.rows import read_table
 from exactspider.support.text_tables.streams import Source, opened
 from verify import limits
 from verify.reading.blocks import table_from_arrays
-from verify.reading.data_frames import read_json_lines, read_parquet, workbook_sheets
+from verify.reading.data_frames import is_content, read_json_lines, read_parquet, workbook_sheets
 from verify.reading.foreign import refuse_foreign
 from verify.reading.form import Form
 from verify.reading.names import require_size, schema_for
@@ -147,7 +147,7 @@ def _read_file(path: FilePath, dimension: int, form: Form) -> Data:
             return read_parquet(_rewound(source), schema_for(dimension, form), form.columns)
         refuse_foreign(start, text)
         # A line of JSON may also be the title of a text table.
-        lines = [line.lstrip() for line in text.splitlines() if line.strip()][:2]
+        lines = [line.lstrip() for line in text.splitlines() if is_content(line)][:2]
         if lines and all(line.startswith("{") for line in lines):
             return read_json_lines(source, schema_for(dimension, form), form.columns)
         return _read_text(source, dimension, form)

@@ -112,7 +112,7 @@ def as_walkers(
 def compare_longer_windows(
     moves: Floats, length: float, runs: int, setup: Setup
 ) -> list[Comparison]:
-    """Test <R²> over successive windows joined, where walls or a short period of random numbers show.
+    """Test <R²> over successive windows joined, where walls and other slow faults show.
 
     `moves` has a row for each window, run after run, and is in lattice units.
     """
