@@ -182,7 +182,9 @@ class Setup:
     def refuse_memory(self) -> None:
         """Raise if there is memory, for data that cannot show whether it is right."""
         if self.r != 1:
-            raise InvalidValueError("memory (--r) does not go with unbinding or a single estimate")
+            raise InvalidValueError(
+                "memory (--r) does not go with unbinding, or with an estimate without --time"
+            )
 
     @property
     def subject(self) -> str:

@@ -83,7 +83,8 @@ def test_a_real_pipe_of_gzip():
         (f"good.csv {SPIDER} --plot report.txt", ".png"),
         ("good.csv --legs 5 --span 1", "at most 4 fit"),
         (f"{SPIDER} --estimate 1", "--error"),
-        (f"{SPIDER} --estimate 1 --error 1 --r 2", "goes with a FILE"),
+        (f"{SPIDER} --estimate 1 --error 1 --r 2", "an estimate without --time"),
+        (f"{SPIDER} --estimate 1 --error 1 --window 2", "goes with a FILE"),
     ],
 )
 def test_bad_input_gets_one_message(line, message):

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from exactspider import InvalidValueError, msd
+from exactspider import InvalidValueError, Network, msd
 from tests.checking.outputs import SHAPE, curve, run_of, squares
 from tests.checking.support import LOOSE, ROW, TIMES, TRIPOD, named
 from verify import check_estimate, check_file, check_positions
@@ -85,6 +85,24 @@ def test_with_memory_the_reference_is_simulated(check, quantity, column):
     assert report.verdict == "pass"
     assert "simulated" in str(report).split("\n\n")[1]
     assert check(rows, r=0.4).verdict == "fail"
+
+
+def test_one_estimate_with_memory():
+    run = run_of(TIMES, WALKERS, shape=SHAPE._replace(r=0.25))
+    mean, error = curve(TIMES, squares(run), "msd")[["msd", "stderr"]].iloc[-1]
+    options = {"time": 4, "start": ROW, **LOOSE}
+    assert check_estimate(TRIPOD, mean / 16, error / 16, r=0.25, **options).verdict == "pass"
+    assert check_estimate(TRIPOD, mean, error, quantity="msd", r=0.4, **options).verdict == "fail"
+
+
+@pytest.mark.parametrize("spread", [{"samples": 20_000}, {}])
+@pytest.mark.parametrize(("factor", "verdict"), [(1.01, "pass"), (1.1, "fail")])
+def test_a_network(tmp_path, spread, factor, verdict):
+    # Hops of 0.01 either way at rate 3 give <R²> = 0.0006 t.
+    network = Network.from_arrays([0, 0], [0, 0], [3, 3], [[0.01], [-0.01]])
+    rows = pd.DataFrame({"time": [0.1, 9], "msd": factor * np.array([0.00006, 0.0054])})
+    (rows if spread else rows.assign(se=rows.msd / 99)).to_csv(tmp_path / "data", index=False)
+    assert check_file(network, tmp_path / "data", tolerance=0.1, **spread).verdict == verdict
 
 
 def test_a_row_that_was_never_filled_does_not_pass(check):

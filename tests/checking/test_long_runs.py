@@ -54,6 +54,7 @@ def test_walls_that_no_window_feels_show_over_longer_times(check):
     rows[["x", "y"]] = abs((rows[["x", "y"]] + 12) % 24 - 12)
     report = check(rows, window=1)
     assert any(c.failed and "longer windows" in c.name for c in report.checks)
+    assert report.diagnosis == ()
 
 
 def test_a_fault_in_a_window_is_named_with_its_line(check):

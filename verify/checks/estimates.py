@@ -90,10 +90,13 @@ def _other_quantities(reported: Reported, setup: Setup) -> list[tuple[float, Fin
     ]
 
 
-def _as_curve(reported: Reported) -> Curve:
+def _as_curve(reported: Reported, setup: Setup) -> Curve:
     times, means, errors = np.array([[reported.time], [reported.value], [reported.error]], float)
     samples = None if reported.samples is None else np.array([float(reported.samples)])
-    return Curve(reported.quantity, times, means, np.zeros(1), errors, samples, means[None])
+    if (quantity := reported.quantity) == "D":
+        unit = 2 * setup.spider.dimension * times
+        quantity, means, errors = "msd", unit * means, unit * errors
+    return Curve(quantity, times, means, np.zeros(1), errors, samples, means[None])
 
 
 def _diagnosed(report: Report, reported: Reported, setup: Setup) -> Report:
@@ -115,8 +118,9 @@ def judge_estimate(reported: Reported, setup: Setup, unbinding: Unbinding | None
     """Compare the estimate with its exact value; `unbinding` is given just for that quantity."""
     if (reported.quantity == "unbinding") != (unbinding is not None):
         raise InvalidValueError("the rate of attachment goes with unbinding, which needs it")
-    if reported.quantity == "visited":
-        return judge_curve(_as_curve(reported), setup)
+    has_own_rules = setup.r != 1 or setup.network is not None
+    if reported.time and not unbinding and (reported.quantity == "visited" or has_own_rules):
+        return judge_curve(_as_curve(reported, setup), setup)
     setup.refuse_memory()
     starts, subject, notes = Starts.declared(setup), setup.subject, []
     if unbinding:
@@ -155,8 +159,8 @@ def judge_reported(
     time: Number | None,
 ) -> Report:
     """Read an estimate and judge it. With a `duration`, it is the mean of that time."""
-    if duration or time is not None or quantity not in (None, "D"):
-        setup.refuse_network("an estimate other than D")
+    if duration:
+        setup.refuse_network("unbinding and exit times")
     if isinstance(duration, Passage):
         if time is not None or quantity not in (None, duration.quantity):
             raise InvalidValueError(

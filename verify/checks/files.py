@@ -48,11 +48,11 @@ def _kind_to_judge(table: Records, setup: Setup, form: Form) -> str:
     """Settle the kind of data, and refuse options that do not go with it."""
     is_times = form.holds_durations and "estimate" not in table.columns
     kind = form.kind or ("unbinding" if is_times else kind_of(table, setup.spider, form))
-    if kind not in ("positions", "estimate"):
+    if kind not in ("positions", "curve", "estimate"):
         setup.refuse_network(f"data of the kind {kind}")
-    if kind in ("unbinding", "estimate"):
+    if kind == "unbinding":
         setup.refuse_memory()
-    elif form.holds_durations:
+    elif kind != "estimate" and form.holds_durations:
         raise InvalidValueError(
             f"a rate of attachment (--rate, --site-rate) or a radius does not go with {kind}"
         )

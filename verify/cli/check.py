@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from exactspider import Network, Spider
 
 _EXIT_STATUS = {"pass": 0, "fail": 1, "inconclusive": 3}
-_FILE_ONLY = ("kind", "columns", "side_by_side", "frame_time", "window", "until", "r", "start_on")
+_FILE_ONLY = ("kind", "columns", "side_by_side", "frame_time", "window", "until")
 _OUTPUT = click.Path(dir_okay=False, writable=True, path_type=Path)
 
 

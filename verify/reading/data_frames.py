@@ -100,9 +100,7 @@ def _json_blocks(source: Source) -> Iterator[tuple[list[dict[str, Any]], Integer
     first, rows, padding = 1, 0, Padding()
     for block in text_blocks(source.as_text()):
         lines = block.removesuffix("\n").split("\n")
-        kept = (
-            [index for index, line in enumerate(lines) if is_content(line)] if block.strip() else []
-        )
+        kept = [] if block.isspace() else [n for n, line in enumerate(lines) if is_content(line)]
         rows += len(kept)
         padding.count(block, rows, lines[kept[0]].count(",") if kept else 0)
         if kept:

@@ -71,9 +71,6 @@ def hops_from_table(table: Records, setup: Setup) -> Hops:
     del walkers
     times, points, where = times[order], table.points(setup.spider.dimension)[order], table.where
     moves, leaps = (marks & is_within for marks in _moves_and_leaps(points, setup))
-    if setup.network is not None:
-        # A network's hops have any lengths, so only the user can say that the rows are hops.
-        moves[:] = leaps[:] = False
     if is_shuffled and (ties := np.diff(times) == 0).mean() < _MOST_TIES:
         # The order of hops at one printed time is lost, so the steps around them prove nothing.
         leaps &= np.convolve(ties, np.ones(3), "full")[1:-1] == 0

@@ -12,7 +12,7 @@ from exactspider.support.arrays import Floats
 from exactspider.support.text_tables.columns import refuse_cut_short
 from verify.checks.positions.diagnosis import diagnose_spread
 from verify.checks.positions.motion import Motion
-from verify.checks.positions.recording import as_walkers
+from verify.checks.positions.recording import as_walkers, explains_longer_windows
 from verify.checks.positions.wrapping import refuse_wrapped
 from verify.checks.repeats import compare_repeats
 from verify.checks.simulated.check import compare_sample, is_quick, judge_sample
@@ -70,7 +70,7 @@ def judge_positions(
     data: Trajectories, setup: Setup, window: float | None = None, visits: Visits | None = None
 ) -> Report:
     """Judge walkers at shared times, with their `visits` if any, or the windows of long runs."""
-    data, setup, notes = as_walkers(data, setup, window)
+    data, setup, tests, notes = as_walkers(data, setup, window)
     if visits is not None:
         visits = visits.from_time_zero(setup.spider.legs)
         is_cut = visits.counts.shape != data.points.shape[:2]
@@ -78,7 +78,7 @@ def judge_positions(
             reason = "they need whole runs of a spider, and its start (--start)"
             visits, notes = None, [*notes, f"The visited sites were not checked: {reason}."]
     report = (
-        _judge_walkers(data, setup, visits)
+        _judge_walkers(data, setup, visits, tests)
         if setup.network is None
         else _judge_network(data, setup)
     )
@@ -92,8 +92,10 @@ def _judge_network(data: Trajectories, setup: Setup) -> Report:
     return judge_sample(Sample(data.times, moves), setup, repeats, "positions")
 
 
-def _judge_walkers(data: Trajectories, setup: Setup, visits: Visits | None) -> Report:
-    """Test the rules that always hold, and then the motion."""
+def _judge_walkers(
+    data: Trajectories, setup: Setup, visits: Visits | None, tests: list[Comparison]
+) -> Report:
+    """Test the rules that always hold, and then the motion, and add the given `tests`."""
     spider, rules = setup.spider, Rules(setup.spider)
     sites, comparisons = _on_lattice(data, setup)
     legs, firsts, is_off_lattice = None, None, bool(comparisons)
@@ -115,6 +117,7 @@ def _judge_walkers(data: Trajectories, setup: Setup, visits: Visits | None) -> R
     )
     if visits is not None:
         comparisons += compare_count_rules(visits, spider.legs)
+    comparisons += tests
     counts = None if visits is None else visits.counts
     sample = Sample(data.times, moves, counts, None if has_start(setup) else firsts)
     motion = _exact_motion(sample, setup, firsts, is_off_lattice)
@@ -132,7 +135,8 @@ def _judge_walkers(data: Trajectories, setup: Setup, visits: Visits | None) -> R
         return report
     failed, fastest = report.verdict == "fail", data.times * setup.hop_rate * max(float(setup.r), 1)
     refuse_wrapped(sites, fastest, rules, data.where, failed=failed, spread=spread)
-    return diagnose_spread(report, motion, legs) if failed and motion else report
+    is_open = failed and explains_longer_windows(report)
+    return diagnose_spread(report, motion, legs) if is_open and motion else report
 
 
 def _exact_motion(

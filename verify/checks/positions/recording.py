@@ -23,6 +23,8 @@ from verify.values import basis
 _TRIES_FOR_A_MOVE = 200
 # Each longer window joins this many of the last length, for as long as there are enough of them.
 _JOINED, _FEWEST_JOINED = 4, 8
+_LONGER = "<R^2> in longer windows, of"
+_ERRORS_TO_DIFFER = 4
 
 
 def _mean_move(setup: Setup, time: float) -> Floats | None:
@@ -99,23 +101,9 @@ def _from_time_zero(data: Trajectories, setup: Setup) -> tuple[Trajectories, lis
     ), [note]
 
 
-def as_walkers(
-    data: Trajectories, setup: Setup, window: float | None
-) -> tuple[Trajectories, Setup, list[str]]:
-    """Return the walkers to judge, with the setup that holds for them and notes."""
-    if windows := cut(data, setup, window):
-        return windows[0], replace(setup, start=None, uniform_start=False), [windows[1]]
-    data, notes = _from_time_zero(data, setup)
-    return data, setup, notes
-
-
-def compare_longer_windows(
-    moves: Floats, length: float, runs: int, setup: Setup
-) -> list[Comparison]:
-    """Test <R²> over successive windows joined, where walls and other slow faults show.
-
-    `moves` has a row for each window, run after run, and is in lattice units.
-    """
+def _compare_longer_windows(windows: Trajectories, runs: int, setup: Setup) -> list[Comparison]:
+    """Test <R²> over successive windows joined, where walls and other slow faults show."""
+    moves, length = (windows.points[:, -1] - windows.points[:, 0]).mean(axis=1), windows.times[-1]
     by_run, tests, joined = moves.reshape(runs, -1, moves.shape[1]), [], _JOINED
     grain, area = Rules(setup.spider).longest_squared_step, setup.spacing**2
     while joined <= by_run.shape[1] and runs * (by_run.shape[1] // joined) >= _FEWEST_JOINED:
@@ -125,11 +113,33 @@ def compare_longer_windows(
             ((low, high),) = Starts(setup.spider).msd([joined * length * setup.hop_rate])
         except TooLargeError:
             break
-        sample = SkewedMean.of(squares * area, grain * area, 2 / moves.shape[1])
-        name = f"<R^2> in longer windows, of {joined * length:g}"
+        sample = SkewedMean.of(squares, grain * area, 2 / moves.shape[1])
+        name = f"{_LONGER} {joined * length:g}"
         tests.append(sample.compare(name, (low * area, high * area), decisive=False))
         joined *= _JOINED
     return [worst_of(tests)] if tests else []
+
+
+def as_walkers(
+    data: Trajectories, setup: Setup, window: float | None
+) -> tuple[Trajectories, Setup, list[Comparison], list[str]]:
+    """Return the walkers to judge, the setup that holds for them, tests of their own, and notes."""
+    if not (pieces := cut(data, setup, window)):
+        data, notes = _from_time_zero(data, setup)
+        return data, setup, [], notes
+    tests = _compare_longer_windows(pieces[0], len(data.points), setup)
+    return pieces[0], replace(setup, start=None, uniform_start=False), tests, [pieces[1]]
+
+
+def explains_longer_windows(report: Report) -> bool:
+    """Tell whether what fits the windows can fit the longer ones, which are then as far off."""
+    longer = [check for check in report.checks if check.failed and check.name.startswith(_LONGER)]
+    timed = [check for check in report.checks if check.time and check.exact_upper]
+    if not longer or not timed:
+        return True
+    long, short = longer[0], timed[-1]
+    expected = long.exact_upper * short.estimate / short.exact_upper
+    return abs(long.estimate - expected) < _ERRORS_TO_DIFFER * long.error + 0.05 * expected
 
 
 def at_fixed_times(
