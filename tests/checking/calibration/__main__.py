@@ -1,13 +1,18 @@
 """The commands that print each table."""
 
+import math
 import time
+from collections import Counter
 from dataclasses import replace
+from itertools import chain
+from zlib import crc32
 
 import click
 import numpy as np
 
 import verify
 from tests.checking import plain
+from tests.checking.calibration import careless
 from tests.checking.calibration.correct import SCENARIOS
 from tests.checking.calibration.samples import simulated
 from tests.checking.support import ROW, TIMES, TRIPOD, named
@@ -27,19 +32,54 @@ def main():
     """Print a table of measurements."""
 
 
+def reports_within(seconds, reports):
+    """Take reports until their CPU time is used up. The first one fills caches, and is free."""
+    taken, end = [next(reports)], time.process_time() + seconds
+    while time.process_time() < end and (report := next(reports, None)) is not None:
+        taken.append(report)
+    return taken
+
+
 @main.command()
 @click.option("--runs", default=2000, help="For each small size; a quarter as many of the largest.")
-def false_alarms(runs):
-    """Count correct runs that fail, by sample size."""
-    for seed, (name, scenario) in enumerate(SCENARIOS.items()):
-        fails, passes, least = [], [], []
+@click.option("--seconds", default=math.inf, help="Stop each scenario after this much CPU time.")
+@click.option("--only", default="", help="A part of the names of the scenarios to run.")
+def false_alarms(runs, seconds, only):
+    """Count correct runs that fail, among small samples and among large ones."""
+    for name, scenario in SCENARIOS.items():
+        if only not in name:
+            continue
+        samples = []
         for index, walkers in enumerate(SIZES):
-            reports = list(scenario(walkers, runs // (4 if index == 3 else 1), 10 * seed + index))
-            fails.append(sum(report.verdict == "fail" for report in reports))
-            passes.append(sum(map(bool, reports)))
-            least += [min(check.adjusted_p_value for check in r.checks) for r in reports]
-        shares = (f"{np.mean(np.array(least) <= level):.4f}" for level in (0.01, 0.05))
-        print_row(name, len(least), *fails, *shares, sum(passes[:3]), passes[3])
+            seed = crc32(name.encode()) % 10_000 * 10 + index
+            reports = scenario(walkers, runs // (4 if index == 3 else 1) or 1, seed)
+            samples.append(reports_within(seconds / len(SIZES), iter(reports)))
+        small, large = [*chain(*samples[:3])], samples[3]
+        least = np.array([min(c.adjusted_p_value for c in r.checks) for r in small + large])
+        fails = sum(report.verdict == "fail" for report in small + large)
+        counts = (int((least <= level).sum()) for level in (0.01, 0.05))
+        passes = (sum(map(bool, reports)) for reports in (small, large))
+        print_row(name, len(small), len(large), fails, *counts, *passes)
+
+
+@main.command()
+@click.option("--runs", default=2)
+@click.option("--form", "forms", type=click.Choice([*careless.FORMS]), multiple=True)
+def faults(runs, forms):
+    """Count the faulty simulators that are caught in every run, and the causes that are named."""
+    for form in forms or careless.FORMS:
+        check, names = careless.FORMS[form]
+        namings, missed = Counter(), []
+        for name in names:
+            outcomes = [careless.outcome(check, name, seed) for seed in range(runs)]
+            kinds = [careless.naming(name, causes) for end, causes in outcomes if end == "fail"]
+            namings.update(kinds)
+            if any(end in ("pass", "inconclusive") for end, _ in outcomes):
+                missed.append(name)
+            if len(kinds) < runs or {*kinds} - {"right", "none"}:
+                click.echo(f"{form}, {name}: {outcomes}", err=True)
+        counts = (namings[kind] for kind in ("right", "none", "several wrong", "wrong alone"))
+        print_row(form, len(names), len(names) - len(missed), namings.total(), *counts)
 
 
 @main.command()

@@ -1,5 +1,7 @@
 """Checking the output of each faulty simulator, in samples that let a correct one pass."""
 
+import math
+
 import numpy as np
 
 import verify
@@ -9,7 +11,8 @@ from tests.simulators import FAULTS, simulate
 BLOCK = [(0, 0), (1, 0), (0, 1), (1, 1)]
 SHORT_TIMES = (0, 0.1, 0.7, 4)
 SHORT_WALKERS, LONG_WALKERS = 18_000, 3000
-# The walkers of a log share this much time, which makes about 100,000 hops of the tripod.
+# The walkers of a log share this much time, which makes about 100,000 hops of the tripod. Those
+# that are slowed by memory get more.
 LOGGED_TIME = 15_000
 
 # The causes that describe a fault. Any other is wrong, and so is any for a fault not listed.
@@ -27,6 +30,10 @@ RIGHT_CAUSES = {
     "manhattan_span": {"wrong-metric"},
     "no_exclusion": {"no-exclusion"},
     "memory_reversed": {"r-on-wrong-sites"},
+    "memory_ignored": {"memory-ignored"},
+    "bound_ignores_r": {"memory-ignored"},
+    "starts_as_products": {"start-on-wrong-sites"},
+    "starts_not_counted": {"starts-not-counted"},
     "same_seed": {"shared-seed"},
     "seed_from_clock": {"shared-seed"},
     "overlapping_streams": {"shared-seed"},
@@ -45,8 +52,9 @@ def _run(name, times, walkers, seed):
 
 
 def check_log(name, seed):
-    duration = FAULTS[name].setting.times[-1]
-    run, spider, options = _run(name, [duration], round(LOGGED_TIME / duration), seed)
+    shape, times, _ = FAULTS[name].setting
+    walkers = round(LOGGED_TIME / times[-1] / math.sqrt(min(shape.r, 1)))
+    run, spider, options = _run(name, times[-1:], walkers, seed)
     return verify.check_events(spider, run.log, **options)
 
 
@@ -65,12 +73,18 @@ def check_long_run(name, seed):
     return _check_positions(name, [0, *times], LONG_WALKERS, seed)
 
 
+def check_counts(name, seed):
+    run, spider, options = _run(name, FAULTS[name].setting.times, LONG_WALKERS, seed)
+    return verify.check_visited(spider, run.times, run.visited, **options)
+
+
 # Each form of data, with the faults that can show in it.
-_MOVING = [n for n, f in FAULTS.items() if f.alters != "visited" and f.setting.spider.r == 1]
+_MOVING = [name for name, fault in FAULTS.items() if fault.alters != "visited"]
 FORMS = {
     "log": (check_log, [name for name, fault in FAULTS.items() if fault.alters == "hops"]),
     "short run": (check_short_run, _MOVING),
     "long run": (check_long_run, _MOVING),
+    "counts": (check_counts, [name for name in FAULTS if name not in _MOVING]),
 }
 
 
@@ -83,5 +97,10 @@ def outcome(check, name, seed):
     return report.verdict, [finding.mistake for finding in report.diagnosis]
 
 
-def is_wrong_alone(name, causes):
-    return len(causes) == 1 and causes[0] not in RIGHT_CAUSES.get(name, ())
+def naming(name, causes):
+    """Say how well the causes that were named describe the fault."""
+    if not causes:
+        return "none"
+    if RIGHT_CAUSES.get(name, set()) & {*causes}:
+        return "right"
+    return "wrong alone" if len(causes) == 1 else "several wrong"

@@ -5,7 +5,7 @@ picked by a circumstance, the count of an outcome must be near the sum of its ch
 """
 
 import math
-from collections.abc import Iterator
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,8 +20,18 @@ _FAMILIES = ("waits", "waits and hops", "hops", "walkers", "time and place")
 
 
 @dataclass(frozen=True)
+class _Table:
+    """A circumstance's words, and the `sums` of an outcome over its groups."""
+
+    subject: str
+    labels: list[str]
+    trait: Trait | None
+    sums: Floats
+
+
+@dataclass(frozen=True)
 class _Lead:
-    """The count that departs the most in a table of so many `counts`."""
+    """The count that departs the most among so many `counts`."""
 
     surprise: float
     counts: int
@@ -54,40 +64,65 @@ def _relations(history: History) -> dict[Trait, dict[str, Flags]]:
 
 
 class _Outcome:
-    """A trait of every hop: the groups that it falls in, and their true chances."""
+    """A trait of every hop: the groups that it falls in, and their true chances.
+
+    A table has a row for each group of a circumstance, and then one for all hops that have it.
+    Its columns sum the trait's groups, then their chances, and last the hops.
+    """
 
     def __init__(self, own: Circumstance, chances: Floats, relations: dict[str, Flags]) -> None:
         self.own, self.relations = own, relations
         self.columns = np.column_stack([own.groups.T, chances, own.known]).astype(float)
 
-    def leads(self, circumstance: Circumstance, flags: Floats) -> Iterator[_Lead]:
-        """Test each group and relation; `flags` are the circumstance's groups, and then `known`."""
-        sums, size = flags @ self.columns, len(self.own.labels)
-        made, true, trials = sums[:, :size], sums[:, size:-1], sums[:, -1:]
-        # An outcome that is too common in all circumstances alike is no dependence, so the chances
-        # are scaled to the totals. That is rough in a small log: the true ones must fail as well.
-        expected = true * made[-1] / np.maximum(true[-1], 1e-300)
-        means = np.array([expected, expected if self.own.trait == "wait" else true])
-        inside = made[:-1], means[:, :-1], trials[:-1]
-        outside = made[-1] - inside[0], means[:, -1:] - inside[1], trials[-1] - inside[2]
-        surprise = (_surprise(*inside) + _surprise(*outside)).min(axis=0)
-        group, label = cell = np.unravel_index(surprise.argmax(), surprise.shape)
-        opening = f"{self.own.subject.removeprefix('the ')} a hop depends on {circumstance.subject}"
-        yield _Lead(
-            surprise[cell],
-            surprise.size,
-            made[cell],
-            expected[cell],
-            trials[group, 0],
-            f"{opening}. Where that is {circumstance.labels[group]}, it is "
-            f"{self.own.labels[label]} for {made[cell]:,.0f} of {trials[group, 0]:,.0f} hops",
+    def _counts(self, rows: Floats, totals: Floats) -> tuple[Floats, Floats, Floats]:
+        """Split rows into the counts, two versions of their means, and the number of hops.
+
+        An outcome that is too common in all circumstances alike is no dependence, so the chances
+        are scaled to the totals. That is rough in a small log: the true ones must fail as well.
+        """
+        size = len(self.own.labels)
+        true = rows[..., size:-1]
+        scaled = true * totals[..., :size] / np.maximum(totals[..., size:-1], 1e-300)
+        means = np.array([scaled, scaled if self.own.trait == "wait" else true])
+        return rows[..., :size], means, rows[..., -1:]
+
+    def _opening(self, table: _Table) -> str:
+        return f"{self.own.subject.removeprefix('the ')} a hop depends on {table.subject}"
+
+    def worst_group(self, tables: list[_Table]) -> _Lead:
+        """Test each of the trait's groups in each group of a circumstance, and outside it."""
+        rows = np.concatenate([table.sums[:-1] for table in tables])
+        totals = np.array([table.sums[-1] for table in tables for _ in table.labels])
+        made, means, trials = inside = self._counts(rows, totals)
+        surprise = (_surprise(*inside) + _surprise(*self._counts(totals - rows, totals))).min(0)
+        row, column = cell = np.unravel_index(surprise.argmax(), surprise.shape)
+        table, label = [(table, label) for table in tables for label in table.labels][row]
+        detail = (
+            f"{self._opening(table)}. Where that is {label}, it is {self.own.labels[column]} "
+            f"for {made[cell]:,.0f} of {trials[row, 0]:,.0f} hops"
         )
-        if circumstance.trait == self.own.trait:
-            for name, pairs in self.relations.items():
-                count, mean = made[:-1][pairs].sum(), means[:, :-1][:, pairs].sum(axis=1)
-                detail = f"{opening}: {count:,.0f} of {trials[-1, 0]:,.0f} hops {name}"
-                least = float(_surprise(count, mean, trials[-1, 0]).min())
-                yield _Lead(least, 1, count, mean[0], trials[-1, 0], detail)
+        return _Lead(
+            surprise[cell], surprise.size, made[cell], means[0][cell], trials[row, 0], detail
+        )
+
+    def worst_relation(self, tables: list[_Table]) -> list[_Lead]:
+        """Test how hops relate to other hops, such as by going the same way."""
+        tables = [table for table in tables if table.trait == self.own.trait]
+        if not tables or not self.relations:
+            return []
+        sums, pairs = np.array([table.sums for table in tables]), [*self.relations.values()]
+        counts = self._counts(sums[:, :-1], sums[:, -1:])[:2]
+        made, means = (np.einsum("...ab,rab->...r", part, pairs) for part in counts)
+        trials = sums[:, -1, -1:]
+        surprise = _surprise(made, means, trials).min(axis=0)
+        row, column = cell = np.unravel_index(surprise.argmax(), surprise.shape)
+        detail = (
+            f"{self._opening(tables[row])}: {made[cell]:,.0f} of {trials[row, 0]:,.0f} hops "
+            f"{[*self.relations][column]}"
+        )
+        return [
+            _Lead(surprise[cell], surprise.size, made[cell], means[0][cell], trials[row, 0], detail)
+        ]
 
 
 def _comparison(family: str, leads: list[_Lead], strongest: float) -> Comparison:
@@ -116,14 +151,19 @@ def compare_dependence(history: History) -> list[Comparison]:
         "direction": history.direction_chances,
     }
     outcomes = {trait: _Outcome(own[trait], chances[trait], relations[trait]) for trait in own}
-    leads: dict[str, list[_Lead]] = {family: [] for family in _FAMILIES}
-    for circumstance in circumstances(history, own):
-        if not circumstance.known.any():
+    tables: dict[tuple[str, Trait], list[_Table]] = defaultdict(list)
+    for held in circumstances(history, own):
+        if not held.known.any():
             continue
-        flags = np.vstack([circumstance.groups, circumstance.known], dtype=float)
-        for trait in (trait for trait in circumstance.outcomes if trait in outcomes):
-            waits = (trait, circumstance.trait).count("wait")
-            family = circumstance.family or ("hops", "waits and hops", "waits")[waits]
-            leads[family] += outcomes[trait].leads(circumstance, flags)
+        flags = np.vstack([held.groups, held.known], dtype=float)
+        for trait in (trait for trait in held.outcomes if trait in outcomes):
+            waits = (trait, held.trait).count("wait")
+            family = held.family or ("hops", "waits and hops", "waits")[waits]
+            sums = flags @ outcomes[trait].columns
+            tables[family, trait].append(_Table(held.subject, held.labels, held.trait, sums))
+    leads: dict[str, list[_Lead]] = {family: [] for family in _FAMILIES}
+    for (family, trait), found in tables.items():
+        outcome = outcomes[trait]
+        leads[family] += [outcome.worst_group(found), *outcome.worst_relation(found)]
     strongest = max(lead.surprise for found in leads.values() for lead in found)
     return [_comparison(family, found, strongest) for family, found in leads.items() if found]
