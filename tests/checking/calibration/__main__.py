@@ -71,7 +71,8 @@ def faults(runs, forms):
         check, names = careless.FORMS[form]
         namings, missed = Counter(), []
         for name in names:
-            outcomes = [careless.outcome(check, name, seed) for seed in range(runs)]
+            # The seed 0 is the one that the checks were developed with.
+            outcomes = [careless.outcome(check, name, seed + 1) for seed in range(runs)]
             kinds = [careless.naming(name, causes) for end, causes in outcomes if end == "fail"]
             namings.update(kinds)
             if any(end in ("pass", "inconclusive") for end, _ in outcomes):

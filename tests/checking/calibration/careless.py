@@ -73,18 +73,12 @@ def check_long_run(name, seed):
     return _check_positions(name, [0, *times], LONG_WALKERS, seed)
 
 
-def check_counts(name, seed):
-    run, spider, options = _run(name, FAULTS[name].setting.times, LONG_WALKERS, seed)
-    return verify.check_visited(spider, run.times, run.visited, **options)
-
-
-# Each form of data, with the faults that can show in it.
-_MOVING = [name for name, fault in FAULTS.items() if fault.alters != "visited"]
+# Each form of data, with the faults that can show in it. `two_sample` has the other forms.
+_MOVING = [n for n, f in FAULTS.items() if f.alters != "visited" and f.setting.spider.r == 1]
 FORMS = {
     "log": (check_log, [name for name, fault in FAULTS.items() if fault.alters == "hops"]),
     "short run": (check_short_run, _MOVING),
     "long run": (check_long_run, _MOVING),
-    "counts": (check_counts, [name for name in FAULTS if name not in _MOVING]),
 }
 
 
