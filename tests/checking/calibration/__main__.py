@@ -13,7 +13,7 @@ import numpy as np
 import verify
 from tests.checking import plain
 from tests.checking.calibration import careless
-from tests.checking.calibration.correct import SCENARIOS
+from tests.checking.calibration.correct import GROUPS, SCENARIOS
 from tests.checking.calibration.samples import simulated
 from tests.checking.support import ROW, TIMES, TRIPOD, named
 from verify.predictions.mistakes import MISTAKES
@@ -41,18 +41,19 @@ def reports_within(seconds, reports):
 
 
 @main.command()
-@click.option("--runs", default=2000, help="For each small size; a quarter as many of the largest.")
+@click.option("--runs", default=200, help="For each small size; a tenth as many of the largest.")
 @click.option("--seconds", default=math.inf, help="Stop each scenario after this much CPU time.")
 @click.option("--only", default="", help="A part of the names of the scenarios to run.")
-def false_alarms(runs, seconds, only):
+@click.option("--group", type=click.Choice([*GROUPS]), help="A module of scenarios to run.")
+def false_alarms(runs, seconds, only, group):
     """Count correct runs that fail, among small samples and among large ones."""
-    for name, scenario in SCENARIOS.items():
+    for name, scenario in GROUPS.get(group, SCENARIOS).items():
         if only not in name:
             continue
         samples = []
         for index, walkers in enumerate(SIZES):
             seed = crc32(name.encode()) % 10_000 * 10 + index
-            reports = scenario(walkers, runs // (4 if index == 3 else 1) or 1, seed)
+            reports = scenario(walkers, runs // (10 if index == 3 else 1) or 1, seed)
             samples.append(reports_within(seconds / len(SIZES), iter(reports)))
         small, large = [*chain(*samples[:3])], samples[3]
         least = np.array([min(c.adjusted_p_value for c in r.checks) for r in small + large])

@@ -7,8 +7,8 @@ is called with the size of a run in walkers, a number of runs and a seed, and yi
 from importlib import import_module
 from pkgutil import iter_modules
 
-SCENARIOS = {
-    name: scenario
+GROUPS = {
+    module.name: import_module(f"{__name__}.{module.name}").SCENARIOS
     for module in iter_modules(__path__)
-    for name, scenario in import_module(f"{__name__}.{module.name}").SCENARIOS.items()
 }
+SCENARIOS = {name: scenario for group in GROUPS.values() for name, scenario in group.items()}
