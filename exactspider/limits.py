@@ -11,7 +11,10 @@ MAX_DIGITS = 10_000
 
 # The default number of configurations for each question; `max_configurations` replaces it.
 EXACT_CONFIGURATIONS = 1_000_000
-BOUNDS_CONFIGURATIONS = 6_000_000
+# For D and its digits, a spider's default is lowered to what the available memory holds.
+BOUNDS_CONFIGURATIONS = 250_000_000
+UNCOMPILED_CONFIGURATIONS = 25_000_000
+NETWORK_BOUNDS_STATES = 6_000_000
 BIASED_BOUNDS_CONFIGURATIONS = 3_000_000
 COUNTED_CONFIGURATIONS = 20_000_000
 GRAPH_CONFIGURATIONS = 200_000
@@ -31,6 +34,10 @@ DENSE_FALLBACK_SECONDS = 600
 # Networks: the rows of a file, and the bits of all rates or shifts over their common denominator.
 NETWORK_FILE_HOPS = 5_000_000
 NETWORK_BITS = 10**10
+
+# A spider past these limits is advised a simulation, whose work is the legs times the span squared.
+ADVISED_SIMULATION_LEGS = 1_000
+ADVISED_SIMULATION_WORK = 2_000_000
 
 # Closed forms.
 EUCLIDEAN_BIPED_SPAN = 10**8

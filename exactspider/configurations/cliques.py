@@ -57,6 +57,7 @@ class CliqueSearch:
             if missing == 1:
                 yield placed, open_sites
                 continue
+            self._spend(len(placed) * len(self.sites))
             flags = self._unpack(open_sites)
             if crowded:
                 flags = self._without_dead_ends(flags, missing)
@@ -75,7 +76,6 @@ class CliqueSearch:
         return np.column_stack([placed[rows], self.sites[sites]])
 
     def _unpack(self, bitsets: Bitsets) -> Flags:
-        self._spend(len(bitsets) * len(self.sites))
         return np.unpackbits(bitsets.view(np.uint8), axis=1, count=len(self.sites)).view(np.bool_)
 
     def _spend(self, work: int) -> None:

@@ -1,7 +1,9 @@
 """Listing and counting a spider's configurations, within a size limit."""
 
+import math
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -18,24 +20,40 @@ from exactspider.configurations.sizes import (
 from exactspider.errors import ImpossibleSpiderError, TooLargeError
 from exactspider.model.spider import Spider
 from exactspider.support.arrays import Integers
+from exactspider.support.threads import slices
+
+_BATCH_LEGS = 2**19
+_CHEAP_TO_LIST = 5_000_000
 
 
-def enumerate_configurations(codes: SiteCodes, limit: int) -> Integers:
-    """Return one row of increasing site codes per configuration, the first leg at the origin."""
+def configuration_batches(codes: SiteCodes, limit: int) -> Iterator[Callable[[], Integers]]:
+    """Yield functions that each list some configurations, all in lexicographic order.
+
+    A configuration is a row of increasing site codes, the first leg at the origin. The functions
+    hold most of the work, and may run on any thread.
+    """
     spider = codes.spider
     limit = limit_for(spider, limit)
     _refuse_early(spider, limit)
     if spider.legs == 1:
-        return np.zeros((1, 1), dtype=codes.dtype)
-    if _is_plainly_impossible(spider):
+        yield lambda: np.zeros((1, 1), dtype=codes.dtype)
+    elif _is_plainly_impossible(spider):
         raise _impossible(spider)
-    if spider.centipede:
-        return _centipedes(codes)
-    search = CliqueSearch(codes, limit)
-    batches = [search.complete(*step) for step, _ in _counted_steps(search)]
-    if not any(map(len, batches)):
-        raise _impossible(spider)
-    return np.concatenate(batches)
+    elif spider.centipede:
+        for batch in slices(count_at_least(spider), _BATCH_LEGS // spider.legs):
+            yield partial(_centipedes, codes, batch)
+    else:
+        if limit > _CHEAP_TO_LIST and not has_count_formula(spider) and _may_pass(spider, limit):
+            # Counting is many times quicker than listing, and so is the refusal.
+            count_by_search(spider, limit)
+        search, total = CliqueSearch(codes, limit), 0
+        for (placed, open_sites), count in _counted_steps(search):
+            total += count
+            size = len(placed) * _BATCH_LEGS // max(1, count * spider.legs)
+            for batch in slices(len(placed), size):
+                yield partial(search.complete, placed[batch], open_sites[batch])
+        if not total:
+            raise _impossible(spider)
 
 
 def count_by_search(spider: Spider, limit: int) -> int:
@@ -51,6 +69,12 @@ def _refuse_early(spider: Spider, limit: int) -> None:
         raise too_many(count, limit, exact=has_count_formula(spider))
 
 
+def _may_pass(spider: Spider, limit: int) -> bool:
+    sites = _bounding_box(spider)
+    ways = math.lgamma(sites + 1) - math.lgamma(sites - spider.legs + 1)
+    return ways - math.lgamma(spider.legs + 1) > math.log(limit)
+
+
 def _counted_steps(search: CliqueSearch) -> Iterator[tuple[tuple[Integers, Bitsets], int]]:
     total = 0
     for step in search.last_steps(search.codes.spider.legs):
@@ -61,9 +85,9 @@ def _counted_steps(search: CliqueSearch) -> Iterator[tuple[tuple[Integers, Bitse
         yield step, count
 
 
-def _centipedes(codes: SiteCodes) -> Integers:
+def _centipedes(codes: SiteCodes, batch: slice) -> Integers:
     legs, span = codes.spider.legs, codes.spider.span.floor
-    numbers = np.arange(span ** (legs - 1))
+    numbers = np.arange(batch.start, batch.stop)
     rows = np.zeros((len(numbers), legs), dtype=codes.dtype)
     for leg in range(1, legs):
         rows[:, leg] = rows[:, leg - 1] + 1 + numbers // span ** (legs - 1 - leg) % span

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
 from typing import TYPE_CHECKING, Any, cast
 
 from exactspider import limits
-from exactspider.configurations.hops import list_hops
+from exactspider.configurations.hops import HopRules
 from exactspider.configurations.sizes import RAISE_THE_LIMIT
 from exactspider.configurations.space import ConfigurationSpace
 from exactspider.errors import InvalidValueError, TooLargeError
 from exactspider.model.spider import Configuration, Spider, require_spider
-from exactspider.network.graph import HopKinds, Network
-from exactspider.support.arrays import exact_integers, group_sums, running_offsets
+from exactspider.network.graph import Network
+from exactspider.support.arrays import exact_integers, group_sums
 from exactspider.support.inputs import WholeNumber, chosen_limit, quoted
 from exactspider.support.progress import Progress, silent
 from exactspider.support.rational import Rational
@@ -33,14 +32,14 @@ def network_of(walker: Spider | Network, limit: int, progress: Progress = silent
     if not isinstance(walker, Spider):
         raise InvalidValueError(f"expected a Spider or a Network, not {quoted(walker)}")
     space = ConfigurationSpace(walker, limit)
-    counts, targets, kinds = list_hops(space, progress)
-    pairs = [(rate, [Fraction(x, walker.legs) for x in hop]) for hop, rate in walker.gait]
+    hops = HopRules(space.codes).network(space.orbits, progress)
+    # Without symmetries, a hop's label is its kind.
     return Network(
         space,
-        running_offsets(counts),
-        targets,
-        kinds,
-        HopKinds.from_pairs(pairs),
+        hops.offsets,
+        hops.targets,
+        hops.labels,
+        hops.hop_kinds,
         walker.geometry.gram,
         walker.has_symmetric_gait,
     )

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from exactspider.configurations.sizes import reach
+from exactspider.model.lattice import Matrix
 from exactspider.model.spider import Spider, within_span
 from exactspider.support.arrays import Integers
 
@@ -23,6 +24,7 @@ class SiteCodes:
         self.width = 2 * self.reach + 1
         self.count: int = self.width**spider.dimension
         self.dtype = np.min_scalar_type(-self.count)
+        self._turned: dict[Matrix, Integers] = {}
 
     def encode(self, offset: Any) -> Any:
         """Pack coordinates, which may be integers or arrays."""
@@ -36,6 +38,12 @@ class SiteCodes:
         shape = (self.width,) * self.spider.dimension
         shifted = codes.astype(np.int64) + self.count // 2
         return np.array(np.unravel_index(shifted, shape)) - self.reach
+
+    def turned(self, matrix: Matrix, codes: Integers) -> Integers:
+        """Apply a symmetry to offsets that lie between two legs."""
+        if matrix not in self._turned:
+            self._turned[matrix] = self.encode(np.array(matrix) @ self.offsets).astype(self.dtype)
+        return self._turned[matrix].take(codes)
 
     @cached_property
     def offsets(self) -> Integers:

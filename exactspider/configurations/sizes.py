@@ -6,6 +6,7 @@ from bisect import bisect_left
 from exactspider.errors import TooLargeError
 from exactspider.model.lattice import VON_NEUMANN
 from exactspider.model.spider import Spider, within_span
+from exactspider.support.inputs import FinalLimit
 
 RAISE_THE_LIMIT = "raise the limit with --max-configurations (max_configurations= in Python)"
 
@@ -72,13 +73,16 @@ def too_many(count: int, limit: int, *, exact: bool) -> TooLargeError:
     digits = str(count)
     size = f"{count:,}" if len(digits) <= 15 else f"{digits[0]}.{digits[1:3]}e{len(digits) - 1}"
     qualifier = "at least " if not exact else "about " * (len(digits) > 15)
+    origin = f", {limit.origin}" if isinstance(limit, FinalLimit) and limit.origin else ""
     return TooLargeError(
-        f"this spider has {qualifier}{size} configurations, past its limit of {limit:,}; "
+        f"this spider has {qualifier}{size} configurations, past its limit of {limit:,}{origin}; "
         f"{RAISE_THE_LIMIT}"
     )
 
 
 def limit_for(spider: Spider, limit: int) -> int:
-    """Lower `limit` in proportion for a spider whose configurations each have very many hops."""
+    """Lower a default in proportion for a spider whose configurations have very many hops."""
+    if isinstance(limit, FinalLimit):
+        return limit
     tries = spider.legs * max(len(spider.gait), spider.legs // 16)
     return max(1, limit * _USUAL_TRIES // max(_USUAL_TRIES, tries))

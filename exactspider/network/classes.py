@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from exactspider.model.results import Kind
 from exactspider.network.graph import Network, degrees, hop_sources, hops_out_of
 from exactspider.support.arrays import Integers, exact_integers
 
@@ -50,6 +51,13 @@ def closed_classes(network: Network) -> list[Integers]:
     grouped = np.split(np.argsort(component, kind="stable"), np.cumsum(np.bincount(component))[:-1])
     closed: list[Integers] = [group for i, group in enumerate(grouped) if i not in leaking]
     return sorted(closed, key=lambda states: (-len(states), states[0]))
+
+
+def class_kind(closed: Network) -> Kind:
+    """Tell whether a closed class is frozen, caged or mobile."""
+    if not len(closed.targets):
+        return "frozen"
+    return "caged" if is_caged(closed) else "mobile"
 
 
 def is_caged(closed: Network) -> bool:

@@ -1,4 +1,4 @@
-"""Using a closed class's symmetries: which directions to solve for, and on which orbits."""
+"""Using a closed class's symmetries: which directions to solve for, and under which group."""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -9,7 +9,6 @@ import numpy as np
 from flint import fmpq_mat
 
 from exactspider.model.lattice import Matrix, transform
-from exactspider.network.graph import Network
 from exactspider.support.arrays import Integers
 from exactspider.support.inputs import Vector
 from exactspider.support.rational import Rational
@@ -19,14 +18,44 @@ def _pulled_back(matrix: Matrix, direction: Vector) -> Vector:
     return transform(tuple(zip(*matrix, strict=True)), direction)
 
 
-def _parities(symmetries: tuple[Matrix, ...], direction: Vector) -> dict[Matrix, int]:
-    """Map the symmetries that keep or reverse the component along `direction` to +1 or -1."""
-    return {
-        matrix: sign
-        for matrix in symmetries
-        for sign in (1, -1)
-        if _pulled_back(matrix, direction) == tuple(sign * x for x in direction)
-    }
+def parity(matrix: Matrix, direction: Vector) -> int:
+    """Return 1 if a symmetry keeps the component along `direction`, -1 if it reverses it, or 0."""
+    signs = {direction: 1, tuple(-x for x in direction): -1}
+    return signs.get(_pulled_back(matrix, direction), 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """Matrices closed under products, the identity first. An element is its place in the list.
+
+    ``products[a, b]`` applies ``b`` and then ``a``.
+    """
+
+    matrices: tuple[Matrix, ...]
+    products: Integers
+    inverses: Integers
+
+    def __len__(self) -> int:
+        return len(self.matrices)
+
+
+@cache
+def group_of(dimension: int, matrices: frozenset[Matrix] = frozenset()) -> Group:
+    """Tabulate a group; no matrices give the trivial one. Equal groups are the same object."""
+    identity = tuple(tuple(int(i == j) for j in range(dimension)) for i in range(dimension))
+    if identity in matrices:
+        return group_of(dimension, matrices - {identity})
+    ordered = (identity, *sorted(matrices))
+    stack = np.array(ordered)
+    matches = (stack[:, None] @ stack)[:, :, None] == stack
+    products = matches.all(axis=(3, 4)).argmax(axis=2)
+    return Group(ordered, products, products.argmin(axis=1))
+
+
+@cache
+def group_along(symmetries: tuple[Matrix, ...], direction: Vector) -> Group:
+    """Return the symmetries that keep or reverse the component along `direction`: 16 at most."""
+    return group_of(len(direction), frozenset(m for m in symmetries if parity(m, direction)))
 
 
 @dataclass(frozen=True)
@@ -51,7 +80,7 @@ def plan_tensor(dimension: int, symmetries: tuple[Matrix, ...]) -> TensorPlan:
 
     probes = [tuple(int(k == i) for k in axes) for i in axes]
     probes += [tuple(int(k in pair) for k in axes) for pair in combinations(axes, 2)]
-    probes.sort(key=lambda u: -len(_parities(symmetries, u)))
+    probes.sort(key=lambda u: -len(group_along(symmetries, u)))
     invariance = [
         [a - b for a, b in zip(form(u), form(_pulled_back(matrix, u)), strict=True)]
         for matrix in symmetries
@@ -72,41 +101,3 @@ def plan_tensor(dimension: int, symmetries: tuple[Matrix, ...]) -> TensorPlan:
         return tuple(Rational.from_flint(inverse[entry, column]) for column in chosen.values())
 
     return TensorPlan(tuple(chosen), tuple(tuple(weights(i, j) for j in axes) for i in axes))
-
-
-@dataclass(frozen=True)
-class Orbits:
-    """The free values of a function on states that transforms like one component of a vector.
-
-    The function at state ``c`` is ``signs[c]`` times unknown number ``unknowns[c]``. Where no
-    symmetry reverses the component, one orbit is `grounded`: held at 0 to fix the constant.
-    """
-
-    representatives: Integers
-    sizes: Integers
-    unknowns: Integers
-    signs: Integers
-    grounded: bool
-
-
-def orbits_along(closed: Network, symmetries: tuple[Matrix, ...], direction: Vector) -> Orbits:
-    """Group the states of a closed class by the symmetries that respect `direction`."""
-    parities = _parities(symmetries, direction)
-    states = np.arange(len(closed))
-    lowest: Integers = states.copy()
-    signs = np.ones(len(closed), dtype=np.int8)
-    vanishes = np.zeros(len(closed), dtype=bool)
-    for matrix, parity in parities.items():
-        if np.array_equal(matrix, np.eye(closed.dimension)):
-            continue
-        image = closed.states.image(matrix, states)
-        signs[image < lowest] = parity
-        np.minimum(lowest, image, out=lowest)
-        if parity < 0:
-            vanishes |= image == states
-    grounded = -1 not in parities.values()
-    signs[lowest == 0 if grounded else vanishes] = 0
-    is_free = (lowest == states) & (signs != 0)
-    numbers = np.maximum(np.cumsum(is_free) - 1, 0).astype(closed.targets.dtype)
-    sizes = np.bincount(lowest, minlength=len(closed))[is_free]
-    return Orbits(np.flatnonzero(is_free), sizes, numbers[lowest], signs, grounded)

@@ -13,6 +13,7 @@ from exactspider.solvers.certified.forms import exact_form, form_enclosures
 from exactspider.solvers.checkpoints import Checkpoints
 from exactspider.solvers.dense import Solution, expected_seconds, solve_dense, system_entries
 from exactspider.solvers.dense_worker import Entry
+from exactspider.solvers.forest import Forest
 from exactspider.solvers.inner import InnerSolver, choose_inner_solver
 from exactspider.solvers.lifting import Lifting
 from exactspider.solvers.reconstruction import SPARE_BITS, fraction_within
@@ -27,6 +28,10 @@ Result = TypeVar("Result")
 LIFTING_FROM_UNKNOWNS = 300
 _TYPICAL_STEP_BITS = 44
 _QUICK_DENSE_SECONDS = 0.1
+# From here on, the iterations that a forest's closer bound saves repay growing it.
+_FOREST_FROM_ENTRIES = 500_000
+# What the bound on the error and the cancellation in D usually cost.
+_SLACK_BITS = 10
 
 
 class ExactSolver:
@@ -77,14 +82,7 @@ class ExactSolver:
         """Yield bounds on bᵀA⁻¹b that narrow without end; about `digits` will be wanted."""
         if system.vector.any() and system.fits_machine_words and self._prefers_lifting(system):
             try:
-                steps = 1 + 2 * digits // _TYPICAL_STEP_BITS
-                lifting = self._lifting(system, steps)
-                while True:
-                    self.progress("Lifting", lifting.state.bits, 2 * digits + _TYPICAL_STEP_BITS)
-                    with one_blas_thread():
-                        lifting.step()
-                    self.method = "lifting"
-                    yield lifting.enclosure()
+                yield from self._lifted_enclosures(system, digits)
             except SolverStalledError:
                 if self.choice == "lifting":
                     raise
@@ -152,6 +150,21 @@ class ExactSolver:
         if not system.fits_machine_words:
             raise SolverStalledError("the rates are too far apart for lifting in 64-bit words")
         return Lifting(system, self._inner(system, steps))
+
+    def _lifted_enclosures(self, system: System, digits: int) -> Iterator[tuple[fmpq, fmpq]]:
+        forest = Forest.spanning(system) if len(system.entries) >= _FOREST_FROM_ENTRIES else None
+        slack = _SLACK_BITS + (0 if forest else len(system).bit_length())
+        wanted = (10**digits).bit_length() // 2 + slack
+        lifting = self._lifting(system, -(-wanted // _TYPICAL_STEP_BITS))
+        while True:
+            done = lifting.state.bits
+            self.progress("Lifting", min(done, wanted - 1), wanted)
+            # Past the estimate, each step doubles the bits beyond it.
+            lacking = wanted - done if done < wanted else done - wanted
+            with one_blas_thread():
+                lifting.step(max(lacking, _SLACK_BITS))
+            self.method = "lifting"
+            yield lifting.enclosure(forest)
 
     def _lifted_form(self, system: System) -> fmpq:
         lifting = self._lifting(system, system.determinant_bits // _TYPICAL_STEP_BITS)

@@ -1,6 +1,7 @@
 """The floating-point solves inside the lifting. They affect its speed, never its result."""
 
 from collections.abc import Callable
+from importlib.util import find_spec
 
 import numpy as np
 
@@ -12,17 +13,27 @@ InnerSolver = Callable[[Floats, float], Floats]
 
 # Entries times steps at which the kernel repays loading Numba.
 _KERNEL_LOAD_WORK = 8_000_000
+# Where it pays to copy the matrix into the layout of `SweepSolver`.
+_COPY_STEPS = 20
+_MOST_COPIED_ENTRIES = 2**23
+
+
+def has_kernels() -> bool:
+    """Tell whether Numba is installed, without loading it."""
+    return find_spec("numba") is not None
 
 
 def choose_inner_solver(system: System, steps: int) -> InnerSolver:
-    """Pick the compiled kernel where Numba is installed and `steps` solves repay it."""
+    """Pick a compiled kernel where Numba is installed and `steps` solves repay it."""
     if len(system.entries) * steps >= _KERNEL_LOAD_WORK:
         try:
+            from exactspider.solvers.halves import HalvesSolver
             from exactspider.solvers.sweeps import SweepSolver
         except ImportError:
             pass
         else:
-            return SweepSolver(system)
+            repays_copy = steps >= _COPY_STEPS and len(system.entries) <= _MOST_COPIED_ENTRIES
+            return SweepSolver(system) if repays_copy else HalvesSolver(system)
     return JacobiSolver(system)
 
 

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import hashlib
+from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -10,10 +12,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 from flint import fmpz
 
-from exactspider.support.arrays import ExactIntegers, Integers, group_sums
+from exactspider.support.arrays import ExactIntegers, Integers, group_sums, index_type
+from exactspider.support.threads import in_order, slices
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
+
+_BATCH_ENTRIES = 2**19
+# Up to here, exact products use a matrix that is kept.
+_CACHED_ENTRIES = 2**23
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +28,9 @@ class System:
     """An integer system M·x = v whose rows times `weights` give A·x = b.
 
     A must be symmetric, positive definite and diagonally dominant; the proofs rest on that. M is
-    `diagonal` plus sparse rows (`offsets`, `columns`, `entries`) off it, where repeats add up.
+    `diagonal` plus sparse rows (`offsets`, `columns`, `entries`) off it, where repeats add up. The
+    weighted entries of each sign are symmetric on their own. `entries` and `weights` may be held
+    in narrow integers.
     """
 
     diagonal: ExactIntegers
@@ -51,17 +60,54 @@ class System:
 
     @cached_property
     def off_diagonal(self) -> csr_array:
-        """The off-diagonal part of M."""
+        """The off-diagonal part of M, which takes 8 more bytes for each entry."""
+        return self._block(slice(0, len(self)))
+
+    def times(self, vector: Integers) -> Integers:
+        """Return M·`vector` in int64, which the caller must know to be wide enough."""
+        product: Integers = self.diagonal * vector
+        if len(self.entries) <= _CACHED_ENTRIES:
+            product += self.off_diagonal @ vector
+            return product
+
+        def add(rows: slice) -> None:
+            product[rows] += self._block(rows) @ vector
+
+        self._for_each_batch(add)
+        return product
+
+    def absolute_sums(self) -> ExactIntegers:
+        """Return the sum of each row's absolute values off the diagonal."""
+        sums = np.empty_like(self.diagonal)
+
+        def add_up(rows: slice) -> None:
+            entries, offsets = self._entries_of(rows)
+            sums[rows] = group_sums(abs(self.entries[entries]).astype(sums.dtype), offsets)
+
+        self._for_each_batch(add_up)
+        return sums
+
+    def _for_each_batch(self, work: Callable[[slice], None]) -> None:
+        size = _BATCH_ENTRIES * len(self) // (len(self.entries) + 1)
+        deque(in_order(work, slices(len(self), size)), maxlen=0)
+
+    def _entries_of(self, rows: slice) -> tuple[slice, Integers]:
+        offsets = self.offsets[rows.start : rows.stop + 1]
+        return slice(offsets[0], offsets[-1]), offsets - offsets[0]
+
+    def _block(self, rows: slice) -> csr_array:
         from scipy.sparse import csr_array
 
-        index = np.int32 if len(self.columns) < 2**31 else np.int64
-        parts = (self.entries, self.columns.astype(index, copy=False), self.offsets.astype(index))
-        return csr_array(parts, shape=(len(self),) * 2)
+        entries, offsets = self._entries_of(rows)
+        index = index_type(max(len(self), offsets[-1]))
+        # A copy of the columns, since an inner solver may reorder the entries of a row.
+        parts = self.entries[entries].astype(np.int64), self.columns[entries].astype(index)
+        return csr_array((*parts, offsets.astype(index)), shape=(len(offsets) - 1, len(self)))
 
     @cached_property
     def row_norm(self) -> int:
         """The largest sum of absolute values in a row of M."""
-        return int((self.diagonal + group_sums(abs(self.entries), self.offsets)).max())
+        return int((self.diagonal + self.absolute_sums()).max())
 
     @cached_property
     def determinant_bits(self) -> int:

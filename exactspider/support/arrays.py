@@ -30,3 +30,18 @@ def group_sums(values: ExactIntegers, offsets: Integers) -> ExactIntegers:
     filled = offsets[:-1] < offsets[1:]
     sums[filled] = np.add.reduceat(values, offsets[:-1][filled])
     return sums
+
+
+def group_members(offsets: Integers, groups: Integers) -> tuple[Integers, Integers]:
+    """Return the places of the entries of `groups`, and how many each group has."""
+    firsts = offsets.take(groups)
+    counts = offsets.take(groups + 1) - firsts
+    starts = running_offsets(counts)
+    places = np.repeat(firsts - starts[:-1], counts)
+    places += np.arange(starts[-1])
+    return places, counts
+
+
+def index_type(count: int) -> type[np.signedinteger[Any]]:
+    """Return the type in which to store numbers below `count`."""
+    return np.int32 if count < 2**31 else np.int64

@@ -162,11 +162,22 @@ def significant_digits(value: object) -> int:
     return whole_number(value, "digits", 1, limits.MAX_DIGITS)
 
 
+class FinalLimit(int):
+    """A limit to be taken as it is, where a default one would be fitted to the walker."""
+
+    origin: str
+
+    def __new__(cls, value: int, origin: str = "") -> "FinalLimit":
+        limit = super().__new__(cls, value)
+        limit.origin = origin
+        return limit
+
+
 def chosen_limit(max_configurations: object, default: int) -> int:
     """Return the user's limit if one was given, and otherwise `default`."""
     if max_configurations is None:
         return default
-    return whole_number(max_configurations, "max_configurations", 1)
+    return FinalLimit(whole_number(max_configurations, "max_configurations", 1))
 
 
 def one_of(value: object, name: str, choices: Collection[str]) -> str:

@@ -6,17 +6,15 @@ import sys
 from click.testing import CliRunner
 
 from exactspider.cli.main import main
-from exactspider.configurations.graph import network_of
-from exactspider.network.reduction import component_along
+from exactspider.configurations.classes import spider_classes
 
 COMMAND = [sys.executable, "-m", "exactspider"]
 
 
 def system_of(spider):
     """The symmetry-reduced system behind D along x, for a spider with one class."""
-    network = network_of(spider, 10**7)
-    direction = (1, *[0] * (spider.dimension - 1))
-    return component_along(network, network.states.symmetries, direction).system
+    (closed,) = spider_classes(spider, 10**9)
+    return closed.component((1, *[0] * (spider.dimension - 1))).system
 
 
 def invoke(line):

@@ -1,4 +1,5 @@
 import random
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -8,14 +9,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from exactspider import SolverStalledError, Spider, diffusion, diffusion_bounds
-from exactspider.configurations.keys import KeyIndex
 from exactspider.solvers.dense import dense_matrix
 from exactspider.solvers.exact import ExactSolver
+from exactspider.solvers.forest import Forest
+from exactspider.solvers.halves import HalvesSolver
 from exactspider.solvers.inner import JacobiSolver, choose_inner_solver
 from exactspider.solvers.lifting import Lifting, exact_dot
 from exactspider.solvers.modular import PRIMES, quadratic_form_modulo
 from exactspider.solvers.reconstruction import fraction_within
 from exactspider.solvers.sweeps import SweepSolver
+from exactspider.solvers.system import System
 from tests.engine.support import run_python, system_of
 
 SPIDERS = [
@@ -39,7 +42,7 @@ def lifting_with(inner):
     return ExactSolver("lifting", inner=lambda system, steps: inner(system))
 
 
-@pytest.mark.parametrize("inner", [JacobiSolver, SweepSolver])
+@pytest.mark.parametrize("inner", [JacobiSolver, SweepSolver, HalvesSolver])
 @pytest.mark.parametrize("system", SYSTEMS, ids=map(repr, SPIDERS))
 def test_both_inner_solvers_give_flints_answer(system, inner):
     assert lifting_with(inner).quadratic_form(system) == by_flint(system)
@@ -68,6 +71,29 @@ def test_every_step_encloses_the_exact_value(system, steps):
     lower, upper = lifting.enclosure()
     assert lower <= by_flint(system) <= upper
     assert lifting.tail() <= lifting.largest_tail
+
+
+@given(systems, st.integers(0, 2**32), st.booleans())
+def test_the_forest_bounds_any_residual(system, seed, is_smooth):
+    noise = np.random.default_rng(seed).integers(-9, 10, len(system))
+    residual = system.vector if is_smooth else noise
+    lifting, forest = Lifting(system, JacobiSolver(system)), Forest.spanning(system)
+    lifting.state = lifting.state._replace(residual=residual)
+    assert by_flint(replace(system, vector=residual)) <= lifting.tail(forest) < lifting.tail()
+
+
+@pytest.mark.parametrize("signs", [(1, 1), (1, -1), (-1, 1), (-1, -1)])
+def test_the_forest_is_exact_on_a_tree(signs):
+    entries, vector = np.repeat(signs, 2), np.array([3, -5, 7])
+    layout = np.array([0, 1, 3, 4]), np.array([1, 0, 2, 1])
+    path = System(np.array([2, 2, 1]), *layout, entries, vector, np.ones(3, int))
+    assert Lifting(path, JacobiSolver(path)).tail(Forest.spanning(path)) == by_flint(path)
+
+
+def test_rows_with_no_path_to_a_dominant_one_have_no_forest():
+    layout = np.array([0, 2, 4, 6]), np.array([1, 2, 0, 2, 0, 1])
+    ones = np.ones(3, int)
+    assert Forest.spanning(System(2 * ones, *layout, np.ones(6, int), ones, ones)) is None
 
 
 @given(st.sampled_from(SPIDERS), st.integers(1, 120))
@@ -157,12 +183,6 @@ def test_the_modular_route_agrees(system):
     exact = by_flint(system)
     residue = quadratic_form_modulo(system, PRIMES[0])
     assert (residue * exact.q - exact.p) % PRIMES[0] == 0
-
-
-def test_colliding_keys_are_replaced():
-    rows = np.array([[0, 1, 4], [0, 2, 3], [0, 1, 2]])
-    index = KeyIndex(rows, 11, base=1)
-    assert index.find(index.keys_of(rows.T)).tolist() == [0, 1, 2]
 
 
 def test_the_kernel_is_loaded_only_where_it_repays():

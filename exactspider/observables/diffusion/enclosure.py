@@ -3,19 +3,20 @@
 from collections.abc import Sequence
 
 from exactspider import limits
+from exactspider.configurations.classes import spider_classes
 from exactspider.configurations.graph import network_of
 from exactspider.errors import SolverStalledError
 from exactspider.model.results import ClassBounds, Enclosure, MotionBounds
 from exactspider.model.results.wording import no_one_value
 from exactspider.model.spider import Spider
-from exactspider.network.classes import closed_classes, moving_axes, reachable_from
+from exactspider.network.classes import class_kind, closed_classes, moving_axes, reachable_from
 from exactspider.network.graph import Network, restrict
-from exactspider.network.reduction import component_along
-from exactspider.network.symmetry import plan_tensor
+from exactspider.network.reduction import ListedClass
 from exactspider.observables.diffusion.biased_bounds import enclose_biased
+from exactspider.observables.diffusion.budget import advising, digits_limit
 from exactspider.observables.diffusion.options import Options
-from exactspider.observables.diffusion.symmetric_bounds import enclose_symmetric
-from exactspider.observables.diffusion.transport import class_kind, solve_class
+from exactspider.observables.diffusion.symmetric_bounds import enclose_symmetric, mobile_bounds
+from exactspider.observables.diffusion.transport import solve_class
 from exactspider.solvers.dense import expected_seconds
 from exactspider.solvers.exact import ExactSolver
 
@@ -23,18 +24,27 @@ from exactspider.solvers.exact import ExactSolver
 _QUICK_DENSE_SECONDS = 0.01
 
 
-def bounds_limit(walker: Spider | Network) -> int:
-    """Return the default limit on the configurations, for proven digits."""
-    is_symmetric = walker.has_symmetric_gait if isinstance(walker, Spider) else walker.symmetric
-    return limits.BOUNDS_CONFIGURATIONS if is_symmetric else limits.BIASED_BOUNDS_CONFIGURATIONS
-
-
 def compute_enclosure(
     walker: Spider | Network, digits: int, options: Options, start: object = None
 ) -> Enclosure:
     """Enclose the motion in each closed class, or in those that `start` can end in."""
-    network = network_of(walker, options.limit(bounds_limit(walker)), options.progress)
     exact = ExactSolver(options.solver, options.dense_limit, progress=options.progress)
+    limit = digits_limit(walker, options)
+    with advising(walker, wants_fraction=False):
+        if not (isinstance(walker, Spider) and walker.has_symmetric_gait):
+            network = network_of(walker, limit, options.progress)
+            return _of_network(network, digits, options, start, exact)
+        classes = spider_classes(walker, limit, options.symmetry, options.progress)
+    configurations = sum(closed.size for closed in classes)
+    if start is not None:
+        classes = [closed for closed in classes if closed.holds(walker.check_start(start))]
+    enclosed = tuple(enclose_symmetric(closed, digits, exact) for closed in classes)
+    return Enclosure(enclosed, configurations, digits, exact.method)
+
+
+def _of_network(
+    network: Network, digits: int, options: Options, start: object, exact: ExactSolver
+) -> Enclosure:
     members = closed_classes(network)
     if start is not None:
         reached = set(reachable_from(network, network.states.locate(start)).tolist())
@@ -50,25 +60,11 @@ def enclose_class(
     closed: Network, digits: int, solver: ExactSolver, symmetry: bool = True
 ) -> ClassBounds:
     """Enclose the motion of one closed class to `digits` significant digits."""
-    motion = None
-    if not closed.symmetric:
-        motion = _biased_motion(closed, digits, solver)
-    elif class_kind(closed) == "mobile":
-        motion = _symmetric_motion(closed, digits, solver, symmetry)
-    if motion is None:
+    if closed.symmetric:
+        return enclose_symmetric(ListedClass(closed, symmetry), digits, solver)
+    if (motion := _biased_motion(closed, digits, solver)) is None:
         return ClassBounds.from_exact(solve_class(closed, solver), digits)
-    bounds, example = motion.value, closed.states.label(0)
-    value = None if bounds.width else bounds.lower
-    return ClassBounds(len(closed), "mobile", bounds, example, value, motion).rounded(digits)
-
-
-def _symmetric_motion(
-    closed: Network, digits: int, solver: ExactSolver, symmetry: bool
-) -> MotionBounds:
-    symmetries = closed.states.symmetries if symmetry else ()
-    plan = plan_tensor(closed.dimension, symmetries)
-    components = [component_along(closed, symmetries, u) for u in plan.directions]
-    return enclose_symmetric(plan, components, len(closed), closed.gram, digits, solver)
+    return mobile_bounds(len(closed), closed.states.label(0), motion, digits)
 
 
 def _biased_motion(closed: Network, digits: int, solver: ExactSolver) -> MotionBounds | None:

@@ -1,13 +1,13 @@
-"""Proven digits of the tensor of a mobile class whose rates are symmetric."""
+"""Proven digits of the tensor of a class whose rates are symmetric."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable
 from fractions import Fraction
 
 from exactspider.model.bounds import Bounds
-from exactspider.model.results import MotionBounds
-from exactspider.model.results.cartesian import Gram
-from exactspider.network.reduction import Component
-from exactspider.network.symmetry import TensorPlan
+from exactspider.model.results import ClassBounds, MotionBounds
+from exactspider.network.reduction import SymmetricClass
+from exactspider.network.symmetry import TensorPlan, plan_tensor
+from exactspider.observables.diffusion.transport import solve_symmetric
 from exactspider.observables.diffusion.widths import motion_lacks
 from exactspider.solvers.exact import ExactSolver
 from exactspider.support.rational import Rational
@@ -15,18 +15,26 @@ from exactspider.support.rational import Rational
 _ZERO = Bounds.exactly(0)
 
 
-def enclose_symmetric(
-    plan: TensorPlan,
-    components: Sequence[Component],
-    size: int,
-    gram: Gram,
-    digits: int,
-    solver: ExactSolver,
-) -> MotionBounds:
-    """Lift the components along the plan's directions, for a class of `size` configurations."""
+def enclose_symmetric(closed: SymmetricClass, digits: int, solver: ExactSolver) -> ClassBounds:
+    """Enclose the motion of one closed class to `digits` significant digits."""
+    if closed.kind != "mobile":
+        return ClassBounds.from_exact(solve_symmetric(closed, solver), digits)
+    motion = _lifted_motion(closed, digits, solver)
+    return mobile_bounds(closed.size, closed.example, motion, digits)
+
+
+def mobile_bounds(size: int, example: Hashable, motion: MotionBounds, digits: int) -> ClassBounds:
+    """Describe a mobile class by its enclosed motion."""
+    value = None if motion.value.width else motion.value.lower
+    return ClassBounds(size, "mobile", motion.value, example, value, motion).rounded(digits)
+
+
+def _lifted_motion(closed: SymmetricClass, digits: int, solver: ExactSolver) -> MotionBounds:
+    gram, plan = closed.gram, plan_tensor(len(closed.gram), closed.symmetries)
+    components = [*map(closed.component, plan.directions)]
     corrections = [solver.enclosures(component.system, digits) for component in components]
     # An axis along which the walker moves at all has a cycle that contributes this much.
-    least_positive = min(component.unit for component in components) / size
+    least_positive = min(component.unit for component in components) / closed.size
     while True:
         values = [
             (component.uncorrelated - Bounds(*map(Rational.from_flint, next(correction))))

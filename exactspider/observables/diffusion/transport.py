@@ -1,15 +1,16 @@
 """The diffusion tensor and velocity of one closed class."""
 
+from collections.abc import Hashable
 from fractions import Fraction
 from itertools import product
 
 from flint import fmpq, fmpz
 
-from exactspider.model.lattice import Matrix
 from exactspider.model.results import ClosedClass, Kind
-from exactspider.network.classes import is_caged
+from exactspider.model.results.cartesian import Gram
+from exactspider.network.classes import class_kind
 from exactspider.network.graph import Network, hop_sources
-from exactspider.network.reduction import component_along
+from exactspider.network.reduction import ListedClass, SymmetricClass
 from exactspider.network.symmetry import plan_tensor
 from exactspider.solvers.exact import ExactSolver
 from exactspider.support.rational import Rational, to_flint
@@ -17,42 +18,47 @@ from exactspider.support.rational import Rational, to_flint
 Motion = tuple[list[list[fmpq]], list[fmpq]]
 
 
-def class_kind(closed: Network) -> Kind:
-    """Tell whether a closed class is frozen, caged or mobile."""
-    if not len(closed.targets):
-        return "frozen"
-    return "caged" if is_caged(closed) else "mobile"
-
-
 def solve_class(closed: Network, solver: ExactSolver, symmetry: bool = True) -> ClosedClass:
-    """Compute the exact transport of a closed class."""
-    axes, kind = range(closed.dimension), class_kind(closed)
-    if kind != "mobile":
-        tensor, velocity = [[fmpq(0) for _ in axes] for _ in axes], [fmpq(0) for _ in axes]
-    elif closed.symmetric:
-        symmetries = closed.states.symmetries if symmetry else ()
-        tensor, velocity = _symmetric_motion(closed, solver, symmetries)
-    else:
-        tensor, velocity = _biased_motion(closed, solver)
-    trace = sum((to_flint(closed.gram[i][j]) * tensor[i][j] for i in axes for j in axes), fmpq())
+    """Compute the exact transport of a closed class that is listed in full."""
+    if closed.symmetric:
+        return solve_symmetric(ListedClass(closed, symmetry), solver)
+    kind = class_kind(closed)
+    motion = _biased_motion(closed, solver) if kind == "mobile" else _at_rest(closed.dimension)
+    return _closed_class(len(closed), kind, closed.states.label(0), closed.gram, motion)
+
+
+def solve_symmetric(closed: SymmetricClass, solver: ExactSolver) -> ClosedClass:
+    """Compute the exact transport of a closed class with symmetric rates."""
+    is_mobile = closed.kind == "mobile"
+    motion = _symmetric_motion(closed, solver) if is_mobile else _at_rest(len(closed.gram))
+    return _closed_class(closed.size, closed.kind, closed.example, closed.gram, motion)
+
+
+def _at_rest(dimension: int) -> Motion:
+    return [[fmpq(0)] * dimension] * dimension, [fmpq(0)] * dimension
+
+
+def _closed_class(
+    size: int, kind: Kind, example: Hashable, gram: Gram, motion: Motion
+) -> ClosedClass:
+    axes, (tensor, velocity) = range(len(gram)), motion
+    trace = sum((to_flint(gram[i][j]) * tensor[i][j] for i in axes for j in axes), fmpq())
     return ClosedClass(
-        size=len(closed),
+        size=size,
         kind=kind,
-        value=Rational.from_flint(trace / closed.dimension),
+        value=Rational.from_flint(trace / len(gram)),
         tensor=tuple(tuple(map(Rational.from_flint, row)) for row in tensor),
         velocity=tuple(map(Rational.from_flint, velocity)),
-        example=closed.states.label(0),
-        gram=closed.gram,
+        example=example,
+        gram=gram,
     )
 
 
-def _symmetric_motion(
-    closed: Network, solver: ExactSolver, symmetries: tuple[Matrix, ...]
-) -> Motion:
-    plan = plan_tensor(closed.dimension, symmetries)
+def _symmetric_motion(closed: SymmetricClass, solver: ExactSolver) -> Motion:
+    plan = plan_tensor(len(closed.gram), closed.symmetries)
     values = []
     for index, direction in enumerate(plan.directions):
-        component = component_along(closed, symmetries, direction)
+        component = closed.component(direction)
         with solver.part(index, len(plan.directions)):
             correction = solver.quadratic_form(component.system)
         values.append((to_flint(component.uncorrelated) - correction) * to_flint(component.unit))
@@ -60,7 +66,7 @@ def _symmetric_motion(
     def combined(weights: tuple[Fraction, ...]) -> fmpq:
         return sum((to_flint(w) * value for w, value in zip(weights, values, strict=True)), fmpq())
 
-    return [[*map(combined, row)] for row in plan.weights], [fmpq(0)] * closed.dimension
+    return [[*map(combined, row)] for row in plan.weights], [fmpq(0)] * len(closed.gram)
 
 
 def _biased_motion(closed: Network, solver: ExactSolver) -> Motion:

@@ -74,9 +74,9 @@ class Attachments:
         legs = space.spider.legs
         if legs == 2:
             return np.zeros((2, len(space)), dtype=np.int32)
-        keys = self._levels[-1].space.keys
+        fewer = self._levels[-1].space
         rests = (np.delete(space.rows, leg, axis=1).T for leg in range(legs))
-        return np.array([keys.find(keys.keys_of(rest)) for rest in rests], dtype=np.int32)
+        return np.array([*map(fewer.numbers_of, rests)], dtype=np.int32)
 
     def state_of(self, start: object) -> int:
         """Return the state in which all legs are attached on the sites `start`."""

@@ -1,0 +1,127 @@
+"""How large a walker may be by default, and what to tell one that is larger."""
+
+import shlex
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from fractions import Fraction
+
+from exactspider import limits
+from exactspider.configurations.sizes import count_at_least, limit_for
+from exactspider.errors import TooLargeError
+from exactspider.model.gait import gait_text
+from exactspider.model.lattice import metric_named
+from exactspider.model.spider import Spider, symmetry_matrices
+from exactspider.network.graph import HopKinds, Network
+from exactspider.network.symmetry import group_along, plan_tensor
+from exactspider.observables.diffusion.options import OnlyDigitsError, Options
+from exactspider.solvers.inner import has_kernels
+from exactspider.support.inputs import FinalLimit
+from exactspider.support.memory import available_memory
+
+# Measured peaks in bytes, rounded up; see docs/performance.md. Every hop tried counts as legal.
+_BASE_BYTES = 150_000_000
+_ROW_BYTES = 100
+_SHORT_RATE_HOP_BYTES = 5
+_WORD_RATE_HOP_BYTES = 14
+_LONG_RATE_HOP_BYTES = 200
+_COPIED_HOP_BYTES = 40
+_BIASED_HOP_BYTES = 100
+# Spiders this small are tried however little memory there seems to be.
+_ALWAYS_TRIED = 20_000
+
+
+def digits_limit(walker: Spider | Network, options: Options) -> int:
+    """Return the most configurations for proven digits."""
+    if not isinstance(walker, Spider):
+        is_symmetric = walker.symmetric
+        return options.limit(
+            limits.NETWORK_BOUNDS_STATES if is_symmetric else limits.BIASED_BOUNDS_CONFIGURATIONS
+        )
+    if not walker.has_symmetric_gait:
+        default = limits.BIASED_BOUNDS_CONFIGURATIONS
+    else:
+        default = (
+            limits.BOUNDS_CONFIGURATIONS if has_kernels() else limits.UNCOMPILED_CONFIGURATIONS
+        )
+    return _within_memory(walker, default, options, copies=not has_kernels())
+
+
+def fraction_limit(walker: Spider | Network, options: Options) -> int:
+    """Return the most configurations for an exact fraction."""
+    if not isinstance(walker, Spider):
+        return options.limit(limits.EXACT_CONFIGURATIONS)
+    return _within_memory(walker, limits.EXACT_CONFIGURATIONS, options, copies=True)
+
+
+@contextmanager
+def advising(walker: Spider | Network, *, wants_fraction: bool) -> Iterator[None]:
+    """Add to a refusal what the walker can have instead."""
+    try:
+        yield
+    except TooLargeError as error:
+        if wants_fraction and _may_have_digits(walker):
+            raise OnlyDigitsError(
+                f"{error}, or ask for proven digits (diffusion_bounds in Python)"
+            ) from None
+        if isinstance(walker, Spider):
+            raise TooLargeError(f"{error}. {_beyond_proof(walker)}") from None
+        raise
+
+
+def _within_memory(spider: Spider, default: int, options: Options, copies: bool) -> int:
+    if options.max_configurations is not None:
+        return options.limit(default)
+    limit, memory = limit_for(spider, default), available_memory()
+    if memory is not None:
+        each = _bytes_per_configuration(spider, options.symmetry, copies)
+        if (fitting := max(_ALWAYS_TRIED, (memory - _BASE_BYTES) // each)) < limit:
+            return FinalLimit(fitting, f"set by the {memory / 1e9:.1f} GB of memory available")
+    return FinalLimit(limit)
+
+
+def _bytes_per_configuration(spider: Spider, symmetry: bool, copies: bool) -> Fraction:
+    tries = spider.legs * len(spider.gait)
+    if not spider.has_symmetric_gait:
+        return Fraction(_ROW_BYTES + tries * _BIASED_HOP_BYTES)
+    rate = max(HopKinds.from_pairs([(rate, ()) for _, rate in spider.gait]).rates)
+    if rate < 2**7:
+        hop = _SHORT_RATE_HOP_BYTES
+    else:
+        # Rates far apart stall the lifting in words, and the solver for long rates takes over.
+        hop = _WORD_RATE_HOP_BYTES if rate < 2**20 else _LONG_RATE_HOP_BYTES
+    row = _ROW_BYTES + tries * (hop + _COPIED_HOP_BYTES * copies)
+    symmetries = symmetry_matrices(spider) if symmetry else ()
+    directions = plan_tensor(spider.dimension, symmetries).directions
+    return sum((Fraction(row, len(group_along(symmetries, u))) for u in directions), Fraction())
+
+
+def _may_have_digits(walker: Spider | Network) -> bool:
+    with suppress(TooLargeError):
+        size = count_at_least(walker) if isinstance(walker, Spider) else len(walker)
+        return size <= digits_limit(walker, Options())
+    return False
+
+
+def _beyond_proof(spider: Spider) -> str:
+    work = spider.legs * spider.span.floor**2
+    if spider.legs > limits.ADVISED_SIMULATION_LEGS or work > limits.ADVISED_SIMULATION_WORK:
+        return (
+            "It is too large to simulate as well; `exactspider large-span` gives the law by which "
+            "D approaches its limit as the span grows"
+        )
+    words = [
+        "exactspider-verify",
+        "simulate",
+        "--legs",
+        str(spider.legs),
+        "--span",
+        str(spider.span),
+    ]
+    if spider.metric != metric_named(None, spider.geometry):
+        words += ["--metric", spider.metric]
+    if spider.lattice != "square":
+        words += ["--lattice", spider.lattice]
+    if not spider.has_plain_gait:
+        words += ["--gait", gait_text(spider.gait)]
+    words += ["--no-passing"] * (not spider.passing) + ["--centipede"] * spider.centipede
+    return f"For a simulated estimate with its error, run: {shlex.join([*words, '--diffusion'])}"
