@@ -45,7 +45,7 @@ class HopArrays(NamedTuple):
 
 def number_array(values: Sequence[Any], unit: Fraction, exact: bool) -> NDArray[Any]:
     """Multiply nested integers or fractions by `unit`, giving fractions or the nearest floats."""
-    products = np.array(values, dtype=object) * Rational(unit)
+    products: NDArray[Any] = np.array(values, dtype=object) * Rational(unit)
     try:
         return products if exact else products.astype(float)
     except OverflowError:

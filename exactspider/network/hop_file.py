@@ -83,6 +83,8 @@ def read_file(path: FilePath, gram: object) -> tuple[HopList, list[str]]:
     notes = list(table.notes)
     if unused := [repr(name) for name in table.header if name and not _standard_name(name)]:
         notes.append(f"Columns that were not used: {listed(unused, 'and')}.")
+    if any(isinstance(label, str) and "\\x" in label for label in labels):
+        notes.append("The file is not in UTF-8, so some letters of its labels read like \\xe9.")
     if repeats := len(table) - len(hops.rates):
         notes.append(f"The rates of {counted(repeats, 'repeated hop')} were added up.")
     return hops, notes

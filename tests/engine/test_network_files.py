@@ -72,6 +72,9 @@ FORMS = {
     "NumPy": table((f"{int(a):.18e}", f"{int(b):.18e}", *rest) for a, b, *rest in ROWS),
     "joined": table([HEADER, ROWS[0], HEADER, ROWS[1]]),
     "fractions": PLAIN.replace("0.25", "1/4").replace("-1.5", "-3/2"),
+    "trailing commas": table((*row, "") for row in ROWS),
+    "a spreadsheet's title": "Report,,,,\n,,,,\n" + table(ROWS),
+    "remarks": "# Exported: today\n# Source: the lab\n" + table(ROWS),
     "no line end": PLAIN.strip(),
 }
 
@@ -86,6 +89,11 @@ def test_what_was_assumed_is_noted(tmp_path):
     assert hops_of(network) == {("a", "a", (1,)): Fraction(2, 3)}
     assert "'barrier'" in network.notes[0]
     assert "1 repeated hop" in network.notes[1]
+
+
+def test_labels_between_tabs_may_hold_commas_and_blanks(tmp_path):
+    network = read(tmp_path, "source\ttarget\tdx\trate\n0,0 1,0\t0,0 1,1\t1\t2\n")
+    assert hops_of(network) == {("0,0 1,0", "0,0 1,1", (1,)): 2}
 
 
 def test_labels_with_leading_zeros_stay_apart(tmp_path):

@@ -64,6 +64,13 @@ def _separator(lines: list[str]) -> str | None:
     return max(_SEPARATORS, key=share)
 
 
+def _has_tabbed_header(above: list[str], rows: list[str], schema: Schema) -> bool:
+    """Tell whether tabs divide a header and its rows alike, whatever text the fields hold."""
+    names = split(above[-1], "\t") if above and schema.text else []
+    is_header = len(names) > 1 and all(map(schema.standard_name, names))
+    return is_header and all(len(split(row, "\t")) == len(names) for row in rows)
+
+
 def _find_header(
     lines: list[str], separator: str | None, schema: Schema
 ) -> tuple[int, list[str]] | None:
@@ -72,7 +79,8 @@ def _find_header(
     for index, line in enumerate(lines):
         fields = header_fields(line, separator, schema)
         known = sum(schema.standard_name(field) is not None for field in fields)
-        is_header = not count_numbers(fields) and "=" not in line
+        # A line such as "Source: the lab" describes the file.
+        is_header = not count_numbers(fields) and "=" not in line and not _is_remark(fields)
         if is_header and known and (3 * known >= sum(map(bool, fields)) or known > 2):
             following = (split(without_comment(row), separator) for row in lines[index + 1 :])
             row = next((row for row in following if _is_row(row, schema)), fields)
@@ -82,6 +90,10 @@ def _find_header(
     return best
 
 
+def _is_remark(fields: list[str]) -> bool:
+    return bool(fields) and fields[0].endswith(":")
+
+
 def _first_rows(lines: list[str], schema: Schema) -> tuple[str | None, _Rows]:
     """Return the separator, and a sample of the lines that are rows."""
     bare = enumerate(map(without_comment, lines))
@@ -89,7 +101,8 @@ def _first_rows(lines: list[str], schema: Schema) -> tuple[str | None, _Rows]:
     sample = list(islice(with_digits, _SAMPLE_LINES))
     longest = max((len(line) for _, line in sample), default=1)
     sample = sample[: max(_SAMPLE_CHARACTERS // longest, _FEWEST_LINES)]
-    separator = _separator([line for _, line in sample])
+    above, texts = lines[: sample[0][0]] if sample else [], [line for _, line in sample]
+    separator = "\t" if _has_tabbed_header(above, texts, schema) else _separator(texts)
     rows = [(index, split(line, separator)) for index, line in sample]
     return separator, [(index, fields) for index, fields in rows if _is_row(fields, schema)]
 
@@ -133,12 +146,12 @@ def detect_layout(text: str, schema: Schema, columns: list[str] | None) -> Layou
     rows = [(index, fields) for index, fields in rows if index >= skip]
     if not rows:
         raise InvalidDataError("the file has no rows of numbers below its header")
+    filled = max(max(i for i, f in enumerate(row) if f) + 1 for _, row in rows if len(row) <= width)
     names, notes = columns or header, []
     if not names:
         _refuse_unknown_header(lines[:skip], separator, width, schema)
-        names = schema.default_names(width, skip + 1)
+        names = schema.default_names(filled, skip + 1)
         notes.append(schema.assumption(names))
-    filled = max(max(i for i, f in enumerate(row) if f) + 1 for _, row in rows if len(row) <= width)
     if not columns and filled == len(names) + 1 and _counts_rows([row[0] for _, row in rows]):
         names = ["", *names]
     named = max(i for i, name in enumerate(names) if name) + 1
@@ -174,6 +187,7 @@ def _refuse_unknown_header(
     for index, line in reversed(list(enumerate(lines))):
         if line.strip():
             fields = header_fields(line, separator, schema)
-            if len(fields) == width > 1 and not count_numbers(fields) and not line.startswith("#"):
+            is_title = sum(map(bool, fields)) < 2 or line.startswith("#")
+            if len(fields) == width and not count_numbers(fields) and not is_title:
                 schema.choose_columns(fields, f"line {index + 1}")
             return
