@@ -1,9 +1,11 @@
 """exactspider diffusion"""
 
+from __future__ import annotations
+
 import shlex
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 from click.core import ParameterSource
@@ -15,8 +17,6 @@ from exactspider.cli.toolkit import start_option, walker_line, walker_options, w
 from exactspider.errors import TooLargeError
 from exactspider.model.results import ClassBounds, ClosedClass, Diffusion, Enclosure, values_text
 from exactspider.model.spider import Spider
-from exactspider.network.graph import Network
-from exactspider.network.spelling import label_text
 from exactspider.observables.diffusion.lookup import enclosure, exact_result
 from exactspider.observables.diffusion.options import SOLVERS, OnlyDigitsError, Options
 from exactspider.support.commands import (
@@ -25,6 +25,9 @@ from exactspider.support.commands import (
     json_option,
     progress_bar,
 )
+
+if TYPE_CHECKING:
+    from exactspider.network.graph import Network
 
 _KIND_NOTES = {
     "frozen": "The spider is frozen: no leg can hop.",
@@ -110,7 +113,7 @@ def command(
 
 
 def _convention(walker: Spider | Network) -> str:
-    if isinstance(walker, Network):
+    if not isinstance(walker, Spider):
         return "R is the sum of the shifts, in the file's units; variance of R"
     rates = "rate 1 per direction; " if walker.has_plain_gait else ""
     moment = "<R^2>" if walker.has_symmetric_gait else "variance of R"
@@ -152,6 +155,8 @@ def _echo_classes(
         if len(classes) > 1:
             click.echo(f"This holds in each of its {len(classes):,} closed classes.")
         return
+    from exactspider.network.spelling import label_text
+
     click.echo(f"{len(classes):,} closed classes, each with its own D; --start picks one.")
     for closed in classes[:_MOST_CLASSES_SHOWN]:
         example = label_text(closed.example)
