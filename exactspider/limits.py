@@ -46,6 +46,12 @@ EUCLIDEAN_BIPED_SPAN = 10**8
 MSD_STEPS = 100_000
 MSD_TIME = 10**100
 MSD_DIGITS = 500
+MSD_SOLVES = 3_000
+# In multiplications of words, which take a few minutes.
+MSD_SQUARING_WORK = 10**11
+# The precision that a tiny value may need: for one state, and for all together.
+MSD_BITS = 2**17
+MSD_BITS_IN_ALL = 10**9
 
 # Visited sites. The work is in hops followed, about 10^9 a second; `max_work` replaces it.
 VISITED_CONFIGURATIONS = 200_000

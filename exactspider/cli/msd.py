@@ -1,14 +1,15 @@
 """exactspider msd"""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from exactspider.cli.common import echo_bounds, echo_exact, limit_option, proven_digits_option
 from exactspider.cli.toolkit import start_option, walker_line, walker_options, walker_record
 from exactspider.errors import InvalidValueError
-from exactspider.model.spider import Spider, chosen_start
-from exactspider.network.graph import Network
+from exactspider.model.spider import Spider
 from exactspider.support.commands import (
     echo_json,
     json_option,
@@ -17,6 +18,9 @@ from exactspider.support.commands import (
 )
 from exactspider.support.inputs import non_negative_number, significant_digits
 from exactspider.support.rational import Rational, decimal_text
+
+if TYPE_CHECKING:
+    from exactspider.network.graph import Network
 
 
 @click.command("msd")
@@ -38,22 +42,26 @@ def command(
 ) -> None:
     """The mean squared displacement at finite times.
 
-    Without --start, the first configuration is drawn uniformly.
+    Without --start, the first configuration is drawn uniformly. With --start equilibrium, it is
+    drawn from the stationary law.
 
     \b
-    Example:
+    Examples:
       exactspider msd --legs 3 --span 2 --time 0.25,1,10 --offset
+      exactspider msd --network hops.csv --time 1e-12,1e-9 --start equilibrium
     """
     from exactspider.observables.msd.curve import msd_curve
     from exactspider.observables.msd.offset import slope_and_offset
+    from exactspider.observables.msd.starts import EQUILIBRIUM, UNIFORM, random_start
     from exactspider.store.records import bounds_record
 
     durations = [non_negative_number(time, "time") for time in times]
-    start = None if chosen_start(walker, start) is None else start
+    how = random_start(walker, start)
+    start = None if how == UNIFORM else how or start
     wanted = significant_digits(digits)
     if not times and not offset:
         raise InvalidValueError("give --time, --offset or both")
-    if offset and start is not None:
+    if offset and how is None:
         raise InvalidValueError("--offset is for a uniformly drawn start; leave --start out")
     fractions: dict[str, Rational | None] = {}
     with progress_bar() as progress:
@@ -75,4 +83,6 @@ def command(
         if value is not None:
             echo_exact(name, value)
     click.echo(walker_line(walker))
-    click.echo(f"Start: {start or 'drawn uniformly from the configurations'}")
+    states = "configurations" if isinstance(walker, Spider) else "states"
+    draws = {UNIFORM: f"drawn uniformly from the {states}", EQUILIBRIUM: "drawn in equilibrium"}
+    click.echo(f"Start: {draws[how] if how else start}")

@@ -1,7 +1,9 @@
 """The mean squared displacement before the long-time limit.
 
-`curve` encloses it at given times by averaging the step-by-step `moments` over a Poisson clock.
-`offset` gives the exact constant by which it exceeds 2dDt in the end.
+`curve` encloses it at given times, for one of the `starts`. It solves the moments' `equations` by
+one of three `methods`: `ticks` averages the step-by-step `moments` over a Poisson clock, `squaring`
+serves small stiff walkers, and `sweeps`, with its `transform`, large ones. `offset` gives the exact
+constant by which it exceeds 2dDt in the end.
 """
 
 from exactspider.observables.msd.curve import msd, msd_curve, msd_envelope

@@ -1,20 +1,19 @@
 """Proven bounds on the mean squared displacement at finite times."""
 
-import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from fractions import Fraction
 
-from flint import arb, arb_poly
+import numpy as np
 
 from exactspider import limits
 from exactspider.configurations.graph import network_of
 from exactspider.errors import InvalidValueError, TooLargeError
 from exactspider.model.bounds import Bounds
-from exactspider.model.spider import Spider, Start, chosen_start
+from exactspider.model.spider import Spider, Start
 from exactspider.network.classes import reachable_from
 from exactspider.network.graph import Network, restrict
-from exactspider.observables.msd import moments
-from exactspider.observables.msd.moments import MomentSequence, SequenceBound, UniformisedChain
+from exactspider.observables.msd import starts
+from exactspider.observables.msd.methods import enclose
 from exactspider.support.inputs import (
     Number,
     WholeNumber,
@@ -23,11 +22,8 @@ from exactspider.support.inputs import (
     quoted,
     significant_digits,
 )
-from exactspider.support.precision import working_precision
 from exactspider.support.progress import Progress, silent
-from exactspider.support.rational import Rational, to_flint
-
-_ZERO = Bounds(Rational(0), Rational(0))
+from exactspider.support.rational import Rational
 
 
 def msd(
@@ -40,8 +36,8 @@ def msd(
 ) -> Bounds:
     """Enclose the mean squared displacement <R²> of the centre at a given time.
 
-    R is Cartesian. The cost grows only as the logarithm of large times. For many times,
-    `msd_curve` shares the work.
+    R is Cartesian, and the rates and shifts may be any numbers. The cost grows only as the
+    logarithm of large times. For many times, `msd_curve` shares the work.
 
     Parameters
     ----------
@@ -50,8 +46,8 @@ def msd(
     time
         The time, in the unit that the rates are in.
     start
-        Leg coordinates, or a network's state. By default, or with "uniform" for a spider, the
-        first configuration is drawn uniformly.
+        Leg coordinates, or a network's state. By default, or with "uniform", the first state is
+        drawn uniformly, and with "equilibrium" from the stationary law.
     digits
         The bounds are at most 10^-`digits` of the value apart.
     max_configurations
@@ -65,9 +61,10 @@ def msd(
     Raises
     ------
     InvalidStartError
-        If `start` is not a legal placement of the legs, or a state of the network.
+        If `start` is not a legal placement of the legs, or a state of the network, or if
+        there is no single equilibrium.
     TooLargeError
-        Past the limit on configurations, or if the walker relaxes too slowly for a time.
+        Past the limit on configurations, or if no method reaches a time within its limit.
 
     References
     ----------
@@ -101,8 +98,8 @@ def msd_curve(
     times
         The times, in any order.
     start
-        Leg coordinates, or a network's state. By default, or with "uniform" for a spider, the
-        first configuration is drawn uniformly.
+        Leg coordinates, or a network's state. By default, or with "uniform", the first state is
+        drawn uniformly, and with "equilibrium" from the stationary law.
     digits
         The bounds are at most 10^-`digits` of the value apart.
     max_configurations
@@ -118,25 +115,46 @@ def msd_curve(
     Raises
     ------
     InvalidStartError
-        If `start` is not a legal placement of the legs, or a state of the network.
+        If `start` is not a legal placement of the legs, or a state of the network, or if
+        there is no single equilibrium.
     TooLargeError
-        Past the limit on configurations, or if the walker relaxes too slowly for a time.
+        Past the limit on configurations, or if no method reaches a time within its limit.
 
     Examples
     --------
     >>> [f"{bounds:.4f}" for bounds in msd_curve(Spider(legs=3, span=2), [1, 10])]
     ['0.7655', '7.4974']
     """
-    durations = _read_times(times)
+    durations, wanted = _read_times(times), _read_digits(digits)
     network = network_of(
         spider, chosen_limit(max_configurations, limits.MSD_CONFIGURATIONS), progress
     )
-    if chosen_start(spider, start) is None:
-        observer = moments.summed(len(network))
+    how = starts.random_start(spider, start)
+    if how == starts.EQUILIBRIUM:
+        network = restrict(network, starts.only_class(network))
+        found = _in_equilibrium(network, durations, wanted, progress)
+    elif how == starts.UNIFORM:
+        found = enclose(network, starts.uniform(len(network)), durations, wanted, progress)
     else:
-        network = restrict(network, reachable_from(network, network.states.locate(start)))
-        observer = moments.from_state(network.states.locate(start))
-    return _enclose(network, [observer], durations, digits, progress)
+        state = network.states.locate(start)
+        reached = reachable_from(network, state)
+        draw = starts.certain(len(reached), int(reached.searchsorted(state)))
+        found = enclose(restrict(network, reached), draw, durations, wanted, progress)
+    return tuple(found[time].rounded(wanted) for time in durations)
+
+
+def _in_equilibrium(
+    closed: Network, times: list[Rational], digits: int, progress: Progress
+) -> dict[Fraction, Bounds]:
+    """Enclose <R²> from ever closer stationary laws, until their error does not show."""
+    fastest = max(closed.hop_kinds.rates, default=0) * closed.hop_kinds.rate_unit
+    accuracy = Fraction(1, 10**digits * 2**64 * int(1 + fastest * max(times, default=0)))
+    while True:
+        draw = starts.stationary(closed, np.arange(len(closed)), accuracy, progress)
+        found = enclose(closed, draw, times, digits, progress)
+        if all(bounds.has_digits(digits) for bounds in found.values()):
+            return found
+        accuracy **= 2
 
 
 def msd_envelope(
@@ -171,18 +189,19 @@ def msd_envelope(
     Raises
     ------
     TooLargeError
-        Past the limit on configurations, or if the walker relaxes too slowly for a time.
+        Past the limit on configurations, or if no method reaches a time within its limit.
 
     Examples
     --------
     >>> f"{msd_envelope(Spider(legs=3, span=2), [1])[0]:.2f}"
     '[0.70, 0.84]'
     """
-    durations = _read_times(times)
+    durations, wanted = _read_times(times), _read_digits(digits)
     network = network_of(
         spider, chosen_limit(max_configurations, limits.MSD_CONFIGURATIONS), progress
     )
-    return _enclose(network, [moments.LEAST, moments.GREATEST], durations, digits, progress)
+    found = enclose(network, None, durations, wanted, progress)
+    return tuple(found[time].rounded(wanted) for time in durations)
 
 
 def _read_times(times: Iterable[Number]) -> list[Rational]:
@@ -194,76 +213,8 @@ def _read_times(times: Iterable[Number]) -> list[Rational]:
     return durations
 
 
-def _enclose(
-    network: Network,
-    observers: list[moments.Observer],
-    times: list[Rational],
-    digits: WholeNumber,
-    progress: Progress,
-) -> tuple[Bounds, ...]:
-    """Return the interval from the first observer's value to the last one's, at each time."""
-    digits = significant_digits(digits)
-    if digits > limits.MSD_DIGITS:
+def _read_digits(digits: WholeNumber) -> int:
+    wanted = significant_digits(digits)
+    if wanted > limits.MSD_DIGITS:
         raise TooLargeError(f"finite-time results have at most {limits.MSD_DIGITS} digits")
-    pending = sorted(set(times) - {0})
-    if not pending or not any(
-        any(network.hop_kinds.shifts[k]) for k in set(network.kinds.tolist())
-    ):
-        return (_ZERO,) * len(times)
-    chain = UniformisedChain(network)
-    most_ticks = math.ceil(chain.tick_rate * pending[-1]) + 1
-    rounding_growth = most_ticks**3 * limits.MSD_STEPS**2 * chain.lever * chain.ticks**2
-    bits = math.ceil(3.33 * digits) + rounding_growth.bit_length() + 16
-    sequence = MomentSequence(chain, observers, bits)
-    unit = chain.squared_unit / observers[0].weight / 2**sequence.scale_bits
-    brevity_bits = math.ceil(1 / (chain.tick_rate * pending[0])).bit_length()
-
-    results = {Fraction(0): _ZERO}
-    goal = 16
-    while pending:
-        if sequence.steps > limits.MSD_STEPS:
-            raise TooLargeError(
-                f"this walker relaxes too slowly: {limits.MSD_STEPS:,} steps at its fastest rate "
-                f"do not give {digits} digits at time {pending[0]:.6g}"
-            )
-        while sequence.steps < goal:
-            sequence.step()
-            progress(f"Relaxing (up to step {goal:,})", sequence.steps, goal)
-        goal += goal // 2
-        with working_precision(sequence.scale_bits + brevity_bits + 128):
-            averages = [
-                (_poisson_mean(low), _poisson_mean(high)) for low, high in sequence.bounds()
-            ]
-            while pending:
-                ticks = arb(to_flint(chain.tick_rate * pending[0]))
-                balls = [(low(ticks), high(ticks)) for low, high in averages]
-                size = balls[-1][0]
-                if not all(4 * 10**digits * (high - low) < size for low, high in balls):
-                    break
-                lower = max(Bounds.from_ball(balls[0][0]).lower, Rational(0))
-                upper = Bounds.from_ball(balls[-1][1]).upper
-                bounds = Bounds(Rational(lower * unit), Rational(upper * unit))
-                results[pending.pop(0)] = bounds.rounded(digits)
-    return tuple(results[time] for time in times)
-
-
-def _poisson_mean(bound: SequenceBound) -> Callable[[arb], arb]:
-    """Return the function that averages a sequence over a Poisson index with a given mean."""
-    base = len(bound.head)
-    # The tail's cubic, rewritten from binomial(n - base, j) to binomial(n, j).
-    cubic = [
-        sum(
-            bound.tail[j] * (-1) ** (j - i) * math.comb(base + j - i - 1, j - i)
-            for j in range(i, 4)
-        )
-        for i in range(4)
-    ]
-    of_cubic = arb_poly([arb(term) / math.factorial(i) for i, term in enumerate(cubic)])
-    differences, weight = [], arb(1)
-    for step, value in enumerate(bound.head):
-        differences.append(
-            weight * (value - sum(c * math.comb(step, i) for i, c in enumerate(cubic)))
-        )
-        weight /= step + 1
-    of_head = arb_poly(differences)
-    return lambda ticks: of_cubic(ticks) + of_head(ticks) * (-ticks).exp()
+    return wanted

@@ -1,18 +1,19 @@
 """Mean squared displacements of the uniformised chain, step by step. See docs/method.md."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from exactspider.errors import TooLargeError
-from exactspider.network.graph import Network, degrees, hop_sources
-from exactspider.solvers.fixed_point import FixedPointIteration
-from exactspider.support.arrays import ExactIntegers, exact_integers, group_sums
+from exactspider.observables.msd.equations import MomentEquations
+from exactspider.observables.msd.starts import Draw
+from exactspider.solvers.certified.equations import SparseMatrix
+from exactspider.solvers.fixed_point import Block, FixedPointIteration, FixedPointMatrix
+from exactspider.support.arrays import ExactIntegers
 
-_MAX_ROW_NORM = 2**52
+# Integers up to this length are used as they are. Longer ones are scaled by a power of two.
+_SHORT_BITS = 8
 
 
 class Observer(NamedTuple):
@@ -24,21 +25,24 @@ class Observer(NamedTuple):
     weight: int = 1
 
 
-def from_state(state: int) -> Observer:
-    """Observe one start."""
-    return Observer(
-        lambda iteration, part: iteration.total(slice(part.start + state, part.start + state + 1)),
-        lambda values: int(values[state]),
-    )
+def observers_of(draw: Draw | None) -> list[Observer]:
+    """Observe the weighted sum over the starts, or without a draw the least and the greatest."""
+    if draw is None:
+        return [
+            Observer(lambda iteration, part: iteration.extreme(part, largest=False), min),
+            Observer(lambda iteration, part: iteration.extreme(part, largest=True), max),
+        ]
+    states = np.flatnonzero(draw.weights)
+    weights = draw.weights[states].astype(object)
 
+    def of_array(values: ExactIntegers) -> int:
+        return int(weights.dot(values[states]))
 
-def summed(states: int) -> Observer:
-    """Observe the sum over all starts."""
-    return Observer(FixedPointIteration.total, lambda values: int(values.sum()), states)
+    def of_iteration(iteration: FixedPointIteration, part: slice) -> int:
+        return int(weights.dot(iteration.values(part.start + states)))
 
-
-LEAST = Observer(lambda iteration, part: iteration.extreme(part, largest=False), min)
-GREATEST = Observer(lambda iteration, part: iteration.extreme(part, largest=True), max)
+    is_sum = len(states) == len(draw.weights) == draw.total
+    return [Observer(FixedPointIteration.total if is_sum else of_iteration, of_array, draw.total)]
 
 
 @dataclass(frozen=True)
@@ -55,52 +59,50 @@ class UniformisedChain:
     Squared displacements are in multiples of `squared_unit`.
     """
 
-    def __init__(self, network: Network) -> None:
-        from scipy.sparse import block_array, csr_array, diags_array
-
-        kinds, size, axes = network.hop_kinds, len(network), range(network.dimension)
-        gram_scale = math.lcm(*(x.denominator for row in network.gram for x in row))
-        gram = np.array([[int(x * gram_scale) for x in row] for row in network.gram], dtype=object)
-        shifts = np.array(kinds.shifts, dtype=object)
-        covectors = shifts @ gram
-        squares = (shifts * covectors).sum(axis=1)
-        self.size, self.dimension = size, network.dimension
-        self.squared_unit = kinds.shift_unit**2 / gram_scale
-        self.lever = int(abs(covectors).sum(axis=1).max())
-        longest = max(self.lever, squares.max(), abs(shifts).max(), 1)
-        if 5 * longest * max(kinds.rates) * int(degrees(network).max()) >= _MAX_ROW_NORM:
-            raise TooLargeError("the rates or shifts are too far apart for a finite-time result")
-
-        rates = exact_integers(kinds.rates, 1)[network.kinds]
-        leaving = group_sums(rates, network.offsets)
+    def __init__(self, equations: MomentEquations) -> None:
+        self.size, self.dimension = size, dimension = equations.size, equations.dimension
         # Strictly above every rate, so that the chain cannot be periodic.
-        self.ticks = int(leaving.max()) * 9 // 8 + 1
-        self.tick_rate = self.ticks * kinds.rate_unit
-        pairs = (hop_sources(network), network.targets)
+        least_ticks = equations.fastest * 9 // 8 + 1
+        tick_bits = _excess_bits(least_ticks)
+        ticks = -(-least_ticks >> tick_bits)
+        self.tick_rate = (ticks << tick_bits) * equations.rate_unit
+        # Long shifts get a larger unit, in which they need no more digits than the rates do.
+        mean_bits = _excess_bits(equations.longest_shift)
+        lever_bits = _excess_bits(equations.lever)
+        square_bits = mean_bits + lever_bits
+        self.squared_unit = equations.squared_unit * 2**square_bits
+        self.lever = -(-equations.lever >> lever_bits)
 
-        def weighted(by_kind: ExactIntegers) -> csr_array:
-            values = rates * by_kind.astype(np.int64)[network.kinds]
-            matrix = csr_array((values, pairs), shape=(size, size))
-            matrix.eliminate_zeros()
-            return matrix
-
-        def row_sums(by_kind: ExactIntegers) -> csr_array:
-            return csr_array(weighted(by_kind).sum(axis=1)[:, None])
-
-        walk = weighted(np.ones(len(shifts))) + diags_array(self.ticks - leaving, dtype=np.int64)
         # The unknowns are the constant 1, then each axis's mean displacement, then the squares.
-        self.matrix = block_array(
-            [
-                [csr_array([[self.ticks]]), *(None for _ in axes), None],
-                *(
-                    [row_sums(shifts[:, i]), *(walk if i == j else None for j in axes), None]
-                    for i in axes
-                ),
-                [row_sums(squares), *(weighted(2 * covectors[:, i]) for i in axes), walk],
-            ],
-            format="csr",
-            dtype=np.int64,
-        )
+        *means, squares = range(1, 2 + dimension * size, size)
+        states, first = np.arange(size), np.zeros(size, dtype=np.int64)
+        sources = np.repeat(states, np.diff(equations.links.offsets))
+        staying = (ticks << tick_bits) - equations.leaving
+
+        def of_hops(row: int, column: int, matrix: SparseMatrix, bits: int) -> Block:
+            return Block(
+                row + sources,
+                column + matrix.columns.astype(np.int64),
+                matrix.values << bits,
+                matrix.kinds,
+            )
+
+        one = np.array([ticks << tick_bits + square_bits], dtype=object)
+        blocks = [
+            Block(first[:1], first[:1], one, first[:1]),
+            Block(squares + states, first, equations.spreading, states),
+        ]
+        for row, drift, coupling in zip(means, equations.drifts, equations.couplings, strict=True):
+            blocks.append(Block(row + states, first, drift << lever_bits, states))
+            blocks.append(of_hops(squares, row, coupling, mean_bits))
+        for row in (*means, squares):
+            blocks.append(of_hops(row, row, equations.links, square_bits))
+            blocks.append(Block(row + states, row + states, staying << square_bits, states))
+        self.matrix = FixedPointMatrix(squares + size, blocks, ticks, tick_bits + square_bits)
+
+
+def _excess_bits(number: int) -> int:
+    return max(0, number.bit_length() - _SHORT_BITS)
 
 
 class MomentSequence:
@@ -108,7 +110,7 @@ class MomentSequence:
 
     def __init__(self, chain: UniformisedChain, observers: list[Observer], bits: int) -> None:
         self._chain, self._observers = chain, observers
-        self._iteration = FixedPointIteration(chain.matrix, chain.ticks, bits)
+        self._iteration = FixedPointIteration(chain.matrix, bits)
         self.scale_bits = self._iteration.scale_bits
         self._means = slice(1, 1 + chain.dimension * chain.size)
         self._squares = slice(self._means.stop, self._means.stop + chain.size)

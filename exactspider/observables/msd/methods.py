@@ -1,0 +1,98 @@
+"""Choosing among the three ways to enclose <R²>, whose costs grow with different things."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from fractions import Fraction
+
+import numpy as np
+
+from exactspider import limits
+from exactspider.errors import InvalidStartError, SolverStalledError, TooLargeError
+from exactspider.model.bounds import Bounds
+from exactspider.network.graph import Network
+from exactspider.observables.msd import starts
+from exactspider.observables.msd.equations import MomentEquations
+from exactspider.observables.msd.squaring import Squaring
+from exactspider.observables.msd.starts import Draw
+from exactspider.observables.msd.sweeps import Sweeps
+from exactspider.observables.msd.ticks import Ticks
+from exactspider.support.progress import Progress
+from exactspider.support.rational import Rational
+
+# Costs in multiplications of words: a tick's own and that of each of its matrix entries, and for
+# each digit, the sweeps' own and that of each hop and axis.
+_TICK, _TICK_ENTRY = 50_000, 10
+_SWEEP_DIGIT, _SWEEP_DIGIT_HOP = 10**8, 10_000
+_FEWEST_TICKS = 200
+_ROUGH_LAW = Fraction(1, 2**64)
+
+
+def enclose(
+    network: Network, draw: Draw | None, times: Sequence[Fraction], digits: int, progress: Progress
+) -> dict[Fraction, Bounds]:
+    """Enclose <R²> at each time, or without a `draw` its range over all starts.
+
+    Every state must be reachable from those drawn. But for the error of the draw, each end is
+    within a quarter of 10^-`digits` of the value.
+    """
+    found = dict.fromkeys(times, Bounds.exactly(0))
+    pending = sorted(set(times) - {0})
+    shifts = network.hop_kinds.shifts
+    if not pending or not any(any(shifts[kind]) for kind in np.unique(network.kinds).tolist()):
+        return found
+    equations = MomentEquations(network)
+    for attempt in _attempts(network, equations, draw, pending, digits, progress):
+        for time, bounds in attempt:
+            error = draw.error * equations.largest_square(time) if draw else 0
+            widened = bounds + Bounds.around(0, error)
+            found[time] = Bounds(max(widened.lower, Rational(0)), widened.upper)
+            pending.remove(time)
+        if not pending:
+            return found
+    raise TooLargeError(
+        f"this walker relaxes too slowly: {limits.MSD_STEPS:,} steps at its fastest rate do not "
+        f"give {digits} digits at time {Rational(pending[0]):.6g}, and no other method reaches "
+        f"it with {len(network):,} states; ask for fewer digits or an earlier time"
+    )
+
+
+def _attempts(
+    network: Network,
+    equations: MomentEquations,
+    draw: Draw | None,
+    pending: list[Fraction],
+    digits: int,
+    progress: Progress,
+) -> Iterator[Iterable[tuple[Fraction, Bounds]]]:
+    """Yield the methods to try in turn on the times that are `pending` by then."""
+    ticks = Ticks(equations, draw, digits, progress)
+    squaring = Squaring(equations, draw, digits, progress)
+    hops = len(network.targets) * (network.dimension + 1)
+    sweeping_work = (digits + 10) * (_SWEEP_DIGIT + _SWEEP_DIGIT_HOP * hops)
+    squaring_work = squaring.work(pending[-1])
+    # Ticks go first, for half of what the next method would cost: most walkers relax by then.
+    steps = min(squaring_work, sweeping_work) // (2 * (_TICK + _TICK_ENTRY * ticks.products))
+    steps = min(max(steps, _FEWEST_TICKS), limits.MSD_STEPS)
+    yield ticks.enclose(pending, steps)
+    if draw is not None and sweeping_work < squaring_work:
+        yield _swept(network, equations, draw, pending, digits, progress)
+    yield squaring.enclose(pending)
+    if draw is not None and sweeping_work >= squaring_work:
+        yield _swept(network, equations, draw, pending, digits, progress)
+    if steps < limits.MSD_STEPS:
+        yield ticks.enclose(pending, limits.MSD_STEPS)
+
+
+def _swept(
+    network: Network,
+    equations: MomentEquations,
+    draw: Draw,
+    times: list[Fraction],
+    digits: int,
+    progress: Progress,
+) -> Iterator[tuple[Fraction, Bounds]]:
+    law = None
+    with suppress(InvalidStartError, SolverStalledError):
+        law = starts.stationary(network, starts.only_class(network), _ROUGH_LAW, progress).weights
+    with suppress(SolverStalledError):
+        yield from Sweeps(equations, draw, law, digits, progress).enclose(times)
