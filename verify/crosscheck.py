@@ -68,6 +68,23 @@ def _finite_time(seed: int) -> Pairs:
         yield f"<R²>({time})", exactspider.msd(tripod, time, start=start).midpoint, estimate
 
 
+def _visited(spider: Spider, start: str, seed: int) -> Pairs:
+    times = (1, 8)
+    run = simulate(spider, times, walkers=100_000, start=start, seed=seed)
+    proven = exactspider.visited_curve(spider, times, start=start, digits=7)
+    for time, bounds, estimate in zip(times, proven, run.mean_visited()[1:], strict=True):
+        yield f"<N>({time})", bounds.midpoint, estimate
+
+
+def _visited_law(spider: Spider, seed: int) -> Pairs:
+    # The long-time curve lacks a nearly constant term, so only its growth can be compared.
+    times = (400, 1200)
+    visited = simulate(spider, times, walkers=10_000, start="uniform", seed=seed).visited_counts()
+    early, late = exactspider.visited_law(spider, cache=False).curve(times)
+    growth = Estimate.mean_of(visited[:, 2] - visited[:, 1])
+    yield "curve's growth", Fraction(f"{late - early:.6g}"), growth
+
+
 def _unbinding(legs: int, rate: Fraction, attached: int, seed: int) -> Pairs:
     times = unbinding_times(legs, rate, attached=attached, walkers=10**6, seed=seed)
     mean = exactspider.unbinding_time(legs, rate, attached=attached)
@@ -147,6 +164,13 @@ TRANSPORT = {
 CASES: dict[str, Callable[[int], Pairs]] = {
     **{name: partial(_transport, *case) for name, case in TRANSPORT.items()},
     "finite time, tripod": _finite_time,
+    "visited, tripod": partial(_visited, Spider(3, 2), "uniform"),
+    "visited, cubic biped": partial(_visited, Spider(2, 1, lattice="cubic"), "0,0,0 1,1,0"),
+    "visited, biased triangular": partial(
+        _visited, Spider(2, 2, lattice="triangular", gait="1,0:2 -1,1 0,-1"), "0,0 1,0"
+    ),
+    "visited, chain jumps": partial(_visited, _chain(3, 4, _JUMPS), "uniform"),
+    "visited law, biped": partial(_visited_law, Spider(2, 1)),
     "unbinding, 4 legs, rate 1": partial(_unbinding, 4, Fraction(1), 4),
     "unbinding, 1 of 3, rate 5/2": partial(_unbinding, 3, Fraction(5, 2), 1),
     "lattice unbinding, 4 legs": partial(_lattice_unbinding, Spider(4, 2), Fraction(1, 20)),

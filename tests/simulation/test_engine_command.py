@@ -1,6 +1,7 @@
 """exactspider-verify engine"""
 
 import json
+from dataclasses import replace
 from fractions import Fraction
 from types import SimpleNamespace
 
@@ -46,6 +47,25 @@ def test_an_unbinding_time_that_is_off_by_one_percent_fails(monkeypatch):
     verdicts = {row["quantity"]: row["agrees"] for row in json.loads(result.stdout)["rows"]}
     assert verdicts == {"mean time": False, "variance": True, "P(attached, t=2)": True}
     assert result.exit_code == 1
+
+
+@pytest.mark.slow
+def test_visited_sites_that_are_off_fail(monkeypatch):
+    curve, law = exactspider.visited_curve, exactspider.visited_law
+
+    def wrong_law(spider, **options):
+        true = law(spider, **options)
+        return replace(true, B=replace(true.B, value=true.B.value * 1.15))
+
+    monkeypatch.setattr(exactspider, "visited_law", wrong_law)
+    monkeypatch.setattr(
+        exactspider,
+        "visited_curve",
+        lambda *a, **k: [bounds * Fraction(101, 100) for bounds in curve(*a, **k)],
+    )
+    for case in ("visited, tripod", "visited law"):
+        rows = json.loads(invoke(f"engine --only '{case}' --json").stdout)["rows"]
+        assert {row["agrees"] for row in rows} == {False}
 
 
 def test_a_count_that_is_off_by_one_fails(monkeypatch):
