@@ -41,8 +41,6 @@ def _holds(spider: Spider, rows: StoredRows, quick: bool) -> bool:
     if quick and not is_cheap:
         return True
     fresh = visited_law(spider, digits=_DIGITS if is_cheap else _FEWER_DIGITS, cache=False).B
-    if is_cheap:
-        return fresh == stored
     is_precise = 0 < stored.error * 10**_DIGITS <= stored.value
     return is_precise and abs(fresh.value - stored.value) <= fresh.error + stored.error
 

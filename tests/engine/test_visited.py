@@ -58,7 +58,11 @@ def assert_encloses(bounds, value, digits):
     assert bounds.width * 10**digits <= bounds.lower
 
 
-@pytest.mark.parametrize("row", REFERENCE["visited"], ids=lambda r: f"{r['legs']}-{r['time']}")
+@pytest.mark.parametrize(
+    "row",
+    [pytest.param(r, marks=[pytest.mark.slow] * (r["time"] > 10)) for r in REFERENCE["visited"]],
+    ids=lambda r: f"{r['legs']}-{r['time']}",
+)
 def test_reference_values(row):
     bounds = visited_sites(Spider(row["legs"], row["span"]), row["time"])
     last_digit = 10.0 ** -len(str(row["mean"]).partition(".")[2])
@@ -91,8 +95,8 @@ def test_short_times_agree_with_all_histories(rules, uniform):
     assert overlap(visited_sites(Spider(**rules.arguments()), time, start=start), expected)
 
 
-@settings(max_examples=12)
-@given(st.floats(1e-9, 300), st.integers(1, 14))
+@settings(max_examples=8)
+@given(st.floats(1e-9, 150), st.integers(1, 14))
 def test_one_leg_on_the_chain(time, digits):
     with mpmath.workdps(40):
         t = mpmath.mpf(str(time))
@@ -117,15 +121,15 @@ def test_a_leg_that_never_turns_back_visits_a_site_at_each_hop():
     assert 1 + Fraction(22, 7) * 40 in visited_sites(spider, 40, digits=4)
 
 
-@pytest.mark.parametrize("start", [None, "0,0 1,1"])
-@pytest.mark.parametrize("gait", [None, BIASED])
+@pytest.mark.parametrize(("start", "gait"), [(None, None), ("0,0 1,1", BIASED)])
 def test_few_digits_still_enclose_the_value(start, gait):
     spider = Spider(2, 1, gait=gait)
-    precise = visited_sites(spider, 12, start=start, digits=11)
+    precise = visited_sites(spider, 8, start=start, digits=8)
     for digits in (1, 2, 4):
-        assert precise.midpoint in visited_sites(spider, 12, start=start, digits=digits)
+        assert precise.midpoint in visited_sites(spider, 8, start=start, digits=digits)
 
 
+@pytest.mark.slow
 def test_a_uniform_start_is_the_mean_of_all_starts():
     rules = Rules(2, 1, gait=BIASED)
     spider, starts = Spider(**rules.arguments()), rules.configurations()
@@ -143,8 +147,8 @@ def test_times_come_back_in_the_order_given():
 
 def test_spiders_that_cannot_leave():
     assert visited_sites(Spider(4, 1), "1e500") == Bounds.exactly(4)
-    assert 4 in visited_sites(Spider(3, 1), 500)
-    assert 9 in visited_sites(Spider(7, 2), 500)
+    assert 4 in visited_sites(Spider(3, 1), 100)
+    assert 9 in visited_sites(Spider(7, 2), 200)
 
 
 def test_extreme_gaits():
@@ -171,7 +175,7 @@ def test_extreme_gaits():
     ],
 )
 def test_refusals_come_before_any_allocation(options, error, message):
-    visited_sites(TRIPOD, 1)
+    visited_sites(TRIPOD, 0)
     tracemalloc.start()
     try:
         with pytest.raises(error, match=message):

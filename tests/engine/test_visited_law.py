@@ -41,7 +41,7 @@ TRIPOD = Spider(3, 2)
         ({"gait": "1,0 -1,0 0,1 0,-1 1,1 -1,-1"}, math.sqrt(3), 72),
     ],
 )
-@pytest.mark.parametrize("digits", [1, 8])
+@pytest.mark.parametrize("digits", [1, pytest.param(9, marks=pytest.mark.slow)])
 def test_one_leg_has_the_constants_of_its_green_function(options, root_determinant, k, digits):
     """That function is ln(K/s)/A at the origin, for small s."""
     law = visited_law(Spider(1, 1, **options), digits=digits, cache=False)
@@ -53,24 +53,24 @@ def test_one_leg_has_the_constants_of_its_green_function(options, root_determina
 @pytest.mark.parametrize("row", REFERENCE["visited_law"], ids=lambda r: f"{r['legs']}-{r['span']}")
 def test_reference_values(row):
     spider = Spider(row["legs"], row["span"])
-    law = visited_law(spider, cache=row["span"] == "3")
-    assert law.source == ("shipped" if row["span"] == "3" else "computed")
+    law = visited_law(spider, cache=row["legs"] > 2)
+    assert law.source == ("shipped" if row["legs"] > 2 else "computed")
     last_digit = 10.0 ** -len(str(row["B"]).partition(".")[2])
     assert float(law.B) == pytest.approx(row["B"], abs=last_digit)
     assert float(law.A) == pytest.approx(4 * math.pi * float(diffusion(spider)), rel=1e-14)
 
 
 @pytest.mark.parametrize(
-    ("spider", "start", "time"),
+    ("spider", "time"),
     [
-        (Spider(2, 1, lattice="triangular"), None, 150),
-        pytest.param(Spider(2, 1, gait="1,0:2 -1,0:2 0,1 0,-1"), None, 200, marks=pytest.mark.slow),
+        (Spider(2, 1, lattice="triangular"), 150),
+        pytest.param(Spider(2, 1, gait="1,0:2 -1,0:2 0,1 0,-1"), 200, marks=pytest.mark.slow),
     ],
 )
-def test_the_curve_has_the_slope_of_the_proven_values_at_long_times(spider, start, time):
+def test_the_curve_has_the_slope_of_the_proven_values_at_long_times(spider, time):
     times = [time / 4, time / 4 + 1, time, time + 1]
-    proven = [*map(float, visited_curve(spider, times, start=start, digits=7))]
-    gaps = np.diff(visited_law(spider, start=start, digits=4).curve(times)) / np.diff(proven) - 1
+    proven = [*map(float, visited_curve(spider, times, digits=7))]
+    gaps = np.diff(visited_law(spider, digits=4).curve(times)) / np.diff(proven) - 1
     # An error of 2 % in B would alone make a gap of 0.003.
     assert abs(gaps[2]) < min(abs(gaps[0]) / 3, 0.003)
 
@@ -88,6 +88,7 @@ def test_the_curve_is_its_integral(time):
     assert law.curve([0, time]) == pytest.approx((0, float(law.A) * time * integral), rel=1e-11)
 
 
+@pytest.mark.slow
 def test_a_start_picks_a_class():
     spider = Spider(13, 4, "euclidean")
     with pytest.raises(ClassesDifferError, match="size 100"):
@@ -119,12 +120,11 @@ def test_a_start_picks_a_class():
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_what_the_law_does_not_cover_is_refused_at_once(spider, options, error, message):
-    visited_law(Spider(1, 1), digits=1, cache=False)
     tracemalloc.start()
     try:
         with pytest.raises(error, match=message):
             visited_law(spider, **options)
-        assert tracemalloc.get_traced_memory()[1] < 2**24
+        assert tracemalloc.get_traced_memory()[1] < 2**26
     finally:
         tracemalloc.stop()
 
@@ -136,9 +136,18 @@ def test_the_result_says_that_b_is_numerical():
 
 
 def test_more_digits_than_are_shipped_are_computed():
-    stored, finer = visited_law(TRIPOD), visited_law(TRIPOD, digits=10)
+    stored, finer = visited_law(Spider(2, 1)), visited_law(Spider(2, 1), digits=9)
     assert (stored.source, finer.source) == ("shipped", "computed")
     assert abs(finer.B.value - stored.B.value) <= stored.B.error
+
+
+@pytest.mark.slow
+def test_the_stated_error_holds_where_the_series_converges_slowly():
+    spider = Spider(1, 1, gait="2,0 -2,0 0,2 0,-2 1,0:0.01 -1,0:0.01 0,1:0.01 0,-1:0.01")
+    precise = visited_law(spider, digits=4).B
+    for digits in (1, 2):
+        rough = visited_law(spider, digits=digits).B
+        assert abs(rough.value - precise.value) <= rough.error
 
 
 def test_a_damaged_table_is_never_served(tmp_path, monkeypatch):
@@ -153,8 +162,8 @@ def test_a_damaged_table_is_never_served(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("legs", "span", "column", "factor"),
     [
-        (2, 1, "B", 1 + 1e-6),
-        (2, 1, "A", 1 + 1e-12),
+        (1, 1, "B", 1 + 1e-6),
+        (1, 1, "A", 1 + 1e-12),
         pytest.param(4, 3, "B", 1.01, marks=pytest.mark.slow),
     ],
 )

@@ -69,7 +69,7 @@ class VisitedLaw:
     def curve(self, times: Iterable[Number]) -> tuple[float, ...]:
         """Return the long-time curve, which sums the corrections in all powers of 1/ln t.
 
-        It is an approximation to <N>, and no bound: it lacks a term that does not grow with t.
+        It is an approximation to <N>, and no bound: it lacks a nearly constant term.
 
         Parameters
         ----------

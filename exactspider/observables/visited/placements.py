@@ -5,6 +5,7 @@ hop adds its vector to the cell. A symmetry turns the cell and the configuration
 of each orbit stands for the others.
 """
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ from exactspider.model.spider import Spider
 from exactspider.network.graph import Network, hops_out_of
 from exactspider.support.arrays import Integers, running_offsets
 
-_BATCH_PLACEMENTS = 2**15
+_BATCH_PLACEMENTS, _BATCH_POINTS = 2**15, 2**12
 # All coordinates of a cell share one key of this many bits.
 _KEY_BITS = 60
 
@@ -52,8 +53,12 @@ class Placements:
 
     def standard(self, points: Integers) -> tuple[Integers, Integers]:
         """Return the cell that stands for each point, and a symmetry that takes the point there."""
-        keys = self._keys_of_images(points)
-        return keys.max(axis=0), keys.argmax(axis=0)
+        flat = points.reshape(-1, points.shape[-1])
+        cells, turns = np.empty((2, len(flat)), dtype=np.int64)
+        for batch, keys in self._keys_of_images(flat):
+            turns[batch] = keys.argmax(axis=1)
+            cells[batch] = keys[np.arange(len(keys)), turns[batch]]
+        return cells.reshape(points.shape[:-1]), turns.reshape(points.shape[:-1])
 
     def points(self, cells: Integers) -> Integers:
         """Return the coordinates of cells."""
@@ -62,8 +67,9 @@ class Placements:
 
     def multiplicities(self, cells: Integers) -> Integers:
         """Count the cells that each one stands for."""
-        fixing = (self._keys_of_images(self.points(cells)) == cells).sum(axis=0)
-        counts: Integers = len(self._symmetries) // fixing
+        counts = np.empty(len(cells), dtype=np.int64)
+        for batch, keys in self._keys_of_images(self.points(cells)):
+            counts[batch] = len(self._symmetries) // (keys == cells[batch, None]).sum(axis=1)
         return counts
 
     def predecessors(self, cells: Integers) -> Integers:
@@ -94,22 +100,32 @@ class Placements:
         return cells[kept], np.repeat(self.ranks, self._legs)[kept]
 
     def _keys(self, points: Integers) -> Integers:
-        self._require_room(points)
         if self._period:
             points = points % self._period
         return (points + self._base // 2) @ self._place_values
 
-    def _keys_of_images(self, points: Integers) -> Integers:
-        return np.array([self._keys(points @ matrix.T) for matrix in self._symmetries])
+    def _keys_of_images(self, points: Integers) -> Iterator[tuple[slice, Integers]]:
+        """Yield batches of points, with the keys of their images by point and symmetry."""
+        self._require_room(points)
+        # Off the torus a key is linear in the point, so that no image need be formed.
+        forms = (self._place_values @ self._symmetries).T
+        origin = self._base // 2 * self._place_values.sum()
+        for first in range(0, len(points), _BATCH_POINTS):
+            batch = slice(first, first + _BATCH_POINTS)
+            if self._period:
+                yield batch, self._keys(np.inner(points[batch], self._symmetries))
+            else:
+                yield batch, points[batch] @ forms + origin
 
     def _residues(self, points: Integers) -> Integers:
         return points % self._legs @ self._place_values
 
     def _require_room(self, points: Integers) -> None:
-        if abs(points).max(initial=0) >= self._base // 2:
+        # A symmetry of the triangular lattice may double a coordinate.
+        if abs(points).max(initial=0) >= self._base // 4:
             raise TooLargeError(
                 "this spider's hops are too long for its visited sites to be counted: the "
-                f"coordinates of its legs must add up to less than {self._base // 2:,}"
+                f"coordinates of its legs must add up to less than {self._base // 4:,}"
             )
 
 

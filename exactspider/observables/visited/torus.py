@@ -31,12 +31,15 @@ from exactspider.support.rational import round_significant, to_flint
 
 BITS = 192
 
+_LARGEST = Fraction(10**250)
 # An extrapolation goes through this many tori at most, and at least.
 _MOST_TORI, _FEWEST_TORI = 7, 3
 # The hitting times need more digits than B, since extrapolating magnifies their errors.
 _GUARD_DIGITS = 6
 # The last torus has a side of about (this + digits) times the spider's extent.
 _SIDES_PER_EXTENT = 2
+# With more configurations at each site, LU factors fill up.
+_MOST_CONFIGURATIONS_FOR_LU = 12
 
 
 def require_room(spider: Spider, closed: Network, digits: int, limit: int) -> None:
@@ -54,7 +57,12 @@ def extrapolated_b(
     spider: Spider, closed: Network, tensor: Tensor, digits: int, limit: int, progress: Progress
 ) -> Approximation:
     """Add tori until three extrapolations in a row agree to `digits` digits."""
-    side = 2 * _extent(spider, closed)
+    # Where diffusion is much slower in one direction, the series needs larger tori.
+    (xx, xy), (_, yy) = tensor
+    squared_stretch = (xx + yy) ** 2 / (4 * (xx * yy - xy * xy))
+    extent = math.isqrt(math.floor(_extent(spider, closed) ** 2 * squared_stretch))
+    _require_torus(closed, (_SIDES_PER_EXTENT + digits) * extent, digits, limit)
+    side = 2 * extent
     logarithms: list[tuple[int, Bounds]] = []
     estimates: list[Bounds] = []
     while True:
@@ -65,9 +73,11 @@ def extrapolated_b(
             estimates.append(_at_infinity(logarithms[-_MOST_TORI:]))
         if len(estimates) >= 3:
             changes = [abs(b.midpoint - a.midpoint) for a, b in pairwise(estimates[-3:])]
-            error = max(changes) + estimates[-1].width
-            if 2 * error * 10**digits <= 1:
-                return _exponential(estimates[-1].midpoint, error, digits)
+            error = 2 * max(changes) + estimates[-1].width
+            if error * 10**digits < 1:
+                b = _exponential(estimates[-1].midpoint, error, digits)
+                if b.error * 10**digits <= b.value:
+                    return b
         side += 2 * math.ceil(side / 16)
 
 
@@ -90,7 +100,7 @@ def mean_hitting_time(
         np.ones(is_free.sum(), dtype=np.int64),
         [region.multiplicities[is_free]],
         digits,
-        iterate=True,
+        iterate=len(closed) > _MOST_CONFIGURATIONS_FOR_LU,
         progress=lambda stage, done, total: progress(f"Torus of side {side}", done, total),
     )
     return total * Fraction(1, side**2 * len(closed))
@@ -133,6 +143,8 @@ def _exponential(logarithm: Fraction, error: Fraction, digits: int) -> Approxima
     """Round B two digits past those asked for, and its error up to one digit."""
     with working_precision(BITS):
         value = Bounds.from_ball(arb(to_flint(logarithm)).exp()).midpoint
+    if not 1 / _LARGEST < value < _LARGEST:
+        raise TooLargeError("this spider's B is out of the range of floating-point numbers")
     rounded = round_significant(value, digits + 2)
     error = value * error * (1 + error) + abs(value - Fraction(rounded))
     return Approximation(float(rounded), float(round_significant(error, 1, decimal.ROUND_CEILING)))
