@@ -31,7 +31,7 @@ def test_the_page_holds_its_pictures_and_every_finding(folder):
     sources = re.findall(r'src="([^"]*)"', page)
     embedded = {base64.b64decode(text.removeprefix("data:image/png;base64,")) for text in sources}
     assert embedded == {path.read_bytes() for path in folder.glob("*.png")}
-    assert len(embedded) == 5
+    assert len(embedded) == 6
     links = set(re.findall(r'href="(?!#|https://arxiv)([^"]*)"', page))
     assert links == {path.name for path in folder.glob("*.csv")}
     findings = pd.read_csv(folder / "findings.csv", dtype=str)
@@ -52,12 +52,23 @@ def test_the_fits_without_memory_find_the_known_values(folder):
         assert abs(row.value - known) < 4 * row.error < 0.3 * known
 
 
+@pytest.mark.slow
+def test_table_ii_is_settled_and_places_are_the_readers(folder):
+    findings = pd.read_csv(folder / "findings.csv", dtype=str)
+    table = findings[findings.place == "Table II"].set_index("subject")
+    assert table.verdict.tolist() == ["agrees", *["off"] * 9]
+    assert table.ours["A for L = 3, S = 2"].startswith(
+        "2.349247, so the printed value is off by +1.3 %; the fit gives 2.421 on the curve"
+    )
+    assert findings.place.str.contains(r"Eqs?\. A?\d|Table [IV]|Fig\. \d|Sec\. |Appendix").all()
+
+
 def test_json_has_the_rows_and_their_counts(tmp_path, monkeypatch):
-    slip = Claim("Dtab", "D", "0.191", "0.187", Judgement.SLIP)
+    slip = Claim("Table I", "D", "0.191", "0.187", Judgement.SLIP)
     monkeypatch.setattr("verify.paper.report.write_report", lambda *_, **__: [slip, slip])
     document = json.loads(invoke(["paper", "--out", str(tmp_path), "--json"]).stdout)
     assert document["counts"] == {"slip": 2}
-    assert [(row["place"], row["verdict"]) for row in document["rows"]] == [("Dtab", "slip")] * 2
+    assert [(row["place"], row["verdict"]) for row in document["rows"]] == [("Table I", "slip")] * 2
 
 
 @pytest.mark.parametrize(

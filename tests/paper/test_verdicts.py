@@ -2,8 +2,9 @@
 
 import pytest
 
+from exactspider import Spider
 from verify import Estimate
-from verify.paper import euclidean, large_spans, printed, von_neumann
+from verify.paper import euclidean, large_spans, printed, visited, von_neumann
 from verify.paper.claims import Judgement, identity, judge_positive, judge_value
 from verify.simulation.fits import Parameter
 
@@ -12,10 +13,10 @@ def fitted(value, error, drift):
     return Parameter(value, error, Estimate(drift, error))
 
 
-def slips(sections):
+def slips(sections, verdict=Judgement.SLIP):
     findings = [finding for section in sections for finding in section.findings]
-    assert {finding.verdict for finding in findings} <= {Judgement.AGREES, Judgement.SLIP}
-    return {(f.place, f.subject): f.ours for f in findings if f.verdict == Judgement.SLIP}
+    assert Judgement.UNRESOLVED not in {finding.verdict for finding in findings}
+    return {(f.place, f.subject): f.ours for f in findings if f.verdict == verdict}
 
 
 @pytest.mark.parametrize(
@@ -52,8 +53,8 @@ def test_a_formula_agrees_only_if_cases_were_tried_and_all_match(pairs):
 
 def test_the_euclidean_tables_have_two_slips():
     assert slips(euclidean.sections()) == {
-        ("euctab", "ℓ = √50"): "80, 9/20, 4",
-        ("appendix text", "ℓ = 2: (1,0) (2,0) (1,1)"): "6 2 4",
+        ("Table III", "ℓ = √50"): "80, 9/20, 4",
+        ("Appendix, text", "ℓ = 2: (1,0) (2,0) (1,1)"): "6 2 4",
     }
 
 
@@ -61,20 +62,20 @@ def test_a_changed_entry_becomes_a_slip(monkeypatch):
     monkeypatch.setitem(printed.EUCTAB, 5, "10 7/21 3/2")
     monkeypatch.setitem(printed.KNIGHTTAB, 25, "8886660000000")
     found = slips(euclidean.sections())
-    assert found["euctab", "ℓ = √5"] == "10, 7/20, 3/2"
-    assert [place for place, _ in found].count("knighttab") == 1
+    assert found["Table III", "ℓ = √5"] == "10, 7/20, 3/2"
+    assert [place for place, _ in found].count("Table V") == 1
 
 
 def test_the_jumping_biped_needs_its_conditions():
     assert slips(large_spans.sections()) == {
-        ("D2_Sp", "biped that may leapfrog"): "7/24 at S = 3, p = 1/2",
-        ("D2_Sp", "span 1"): "0 at S = 1, p = 1/2",
+        ("Eq. 19", "biped that may leapfrog"): "7/24 at S = 3, p = 1/2",
+        ("Eq. 19", "span 1"): "0 at S = 1, p = 1/2",
     }
 
 
-def test_five_of_the_six_simulated_entries_of_dtab_are_off():
-    found = slips([von_neumann.section(walkers=100, seed=0)])
-    entries = {subject: ours[:8] for (place, subject), ours in found.items() if place == "Dtab"}
+def test_five_of_the_six_simulated_entries_of_table_i_are_off():
+    found = slips([von_neumann.section(walkers=100, seed=0)], Judgement.OFF)
+    entries = {subject: ours[:8] for (place, subject), ours in found.items() if place == "Table I"}
     assert entries == {
         "D for L = 3, S = 2": "0.186947",
         "D for L = 4, S = 2": "0.096872",
@@ -82,3 +83,11 @@ def test_five_of_the_six_simulated_entries_of_dtab_are_off():
         "D for L = 3, S = 3": "0.239468",
         "D for L = 4, S = 3": "0.154012",
     }
+
+
+def test_the_papers_fit_overshoots_on_the_long_time_curve_and_then_settles():
+    tripod = Spider(3, 2)
+    excesses = [visited.fitted_on_curve(tripod, end) / 2.349247 - 1 for end in (1e5, 1e10, 1e40)]
+    assert excesses[0] == pytest.approx(2.42 / 2.349247 - 1, abs=0.002)
+    assert excesses[0] > excesses[1] > excesses[2] > 0
+    assert excesses[2] < 0.001

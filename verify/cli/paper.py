@@ -23,7 +23,7 @@ from exactspider.support.commands import echo_json, json_option, progress_bar
     type=click.Choice(["quick", "full"]),
     default="quick",
     show_default=True,
-    help="quick: a minute or two on one core; full: up to an hour.",
+    help="How long the simulations run; full takes about ten times as long as quick.",
 )
 @click.option("--seed", type=int, default=0, show_default=True, help="Seed of the simulations.")
 @click.option("--jobs", type=int, default=1, metavar="N", help="Worker processes.")

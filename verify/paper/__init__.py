@@ -2,5 +2,5 @@
 
 `von_neumann`, `euclidean`, `visited`, `memory` and `large_spans` each hold a part of what is
 `printed` against the engine or the simulated `runs`, and give their rows as `claims`. `report`
-writes those and the `figures` as one page.
+writes those, our `additions` to the paper and the `figures` as one page.
 """

@@ -15,13 +15,14 @@ COARSEST = 0.1
 class Judgement(StrEnum):
     AGREES = "agrees"
     WITHIN_ERROR = "within simulation error"
+    OFF = "off"
     SLIP = "slip"
     UNRESOLVED = "unresolved at this run length"
 
 
 @dataclass(frozen=True)
 class Claim:
-    """One statement of the paper beside our result. `place` is its label in the LaTeX source."""
+    """One statement of the paper beside our result. `place` says where a reader finds it."""
 
     place: str
     subject: str
@@ -67,6 +68,19 @@ def identity(
 def rounding_of(printed: str) -> float:
     """Return half a unit of a printed number's last digit."""
     return 10.0 ** int(Decimal(printed).as_tuple().exponent) / 2
+
+
+def simulated_entry(place: str, subject: str, printed: str, true: float, remark: str) -> Claim:
+    """Hold a number that the paper simulated against the true one. A miss is no slip."""
+    if abs(float(printed) - true) <= rounding_of(printed):
+        return Claim(place, subject, printed, f"{true:.6f}; {remark}", Judgement.AGREES)
+    ours = f"{true:.6f}, so the printed value is off by {percent(float(printed) / true - 1)}"
+    return Claim(place, subject, printed, f"{ours}; {remark}", Judgement.OFF)
+
+
+def percent(share: float) -> str:
+    """Write a share with its sign."""
+    return f"{100 * share:+.1f} %"
 
 
 def judge_value(fitted: Parameter, claimed: float, rounding: float = 0) -> Judgement:

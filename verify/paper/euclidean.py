@@ -37,7 +37,7 @@ def rates(squared: int) -> dict[Separation, Fraction]:
 
 
 def sections() -> list[Section]:
-    """Check table euctab, the formulas around it, and the appendix."""
+    """Check Table III, the formulas around it, and the appendix."""
     values = {squared: solved(biped(squared)) for squared in squared_spans(_LONGEST)}
     rows: list[dict[str, object]] = [
         {"span_squared": n, "configurations": len(rates(n)), "D": str(value)}
@@ -46,7 +46,7 @@ def sections() -> list[Section]:
     return [
         Section(
             "Euclidean bipeds",
-            "The span ℓ limits the straight-line distance. Rows of table euctab give the number of "
+            "The span ℓ limits the straight-line distance. Rows of Table III give the number of "
             "configurations C, then D, then (1/2 − D)·C.",
             [*_table(values), *_formulas(values)],
             (DataFile("euclidean-bipeds", f"Exact D for every span up to {_LONGEST}", rows),),
@@ -67,26 +67,26 @@ def _table(values: dict[int, Fraction]) -> Iterator[Claim]:
         ours = [count, value, (Fraction(1, 2) - value) * count]
         holds = [*map(Fraction, row.split())] == ours
         texts = ", ".join(row.split()), ", ".join(map(str, ours))
-        yield Claim("euctab", f"ℓ = {root(squared)}", *texts, exactly(holds))
+        yield Claim("Table III", f"ℓ = {root(squared)}", *texts, exactly(holds))
 
 
 def _formulas(values: dict[int, Fraction]) -> Iterator[Claim]:
     scope = f"every ℓ up to {_LONGEST}"
     counts = (((gauss_count(n) - 1) // 2, len(rates(n))) for n in values)
-    yield identity("text after D-vs-L", "(points in the disk − 1)/2", scope, counts, "C")
+    yield identity("text after Eq. 14", "(points in the disk − 1)/2", scope, counts, "C")
     formula = (((1 - Fraction(math.isqrt(n) + 1, len(rates(n)))) / 2, values[n]) for n in values)
-    yield identity("D-vs-L", "(1 − (⌊ℓ⌋ + 1)/C)/2", scope, formula, "D")
+    yield identity("Eq. 14", "(1 − (⌊ℓ⌋ + 1)/C)/2", scope, formula, "D")
     falls = [n for m, n in pairwise(values) if values[n] < values[m] and n in printed.EUCTAB]
     claimed, found = (", ".join(map(root, spans)) for spans in (printed.FALLS, falls))
     holds = set(printed.FALLS) <= set(falls)
-    yield Claim("text on euctab", "spans at which D falls", claimed, found, exactly(holds))
+    yield Claim("text on Table III", "spans at which D falls", claimed, found, exactly(holds))
     span = 10**5
     ratios = (
         closed_forms.euclidean_biped_configurations(span) / (math.pi * span**2 / 2),
         float(Fraction(1, 2) - closed_forms.euclidean_biped(span)) * math.pi * span,
     )
     yield Claim(
-        "euctab, D2_S-E",
+        "Table III, Eq. 20",
         "large ℓ",
         "C ≈ πℓ²/2, 1/2 − D ≈ 1/(πℓ)",
         "exact over asymptotic at ℓ = 100,000: {:.6f} and {:.6f}".format(*ratios),
@@ -95,10 +95,10 @@ def _formulas(values: dict[int, Fraction]) -> Iterator[Claim]:
 
 
 def _rate_tables() -> Iterator[Claim]:
-    listings = [("appendix text", n, listed) for n, listed in printed.APPENDIX_RATES.items()]
+    listings = [("Appendix, text", n, listed) for n, listed in printed.APPENDIX_RATES.items()]
     for place, columns, table in (
-        ("diagtab", printed.DIAGTAB_COLUMNS, printed.DIAGTAB),
-        ("knighttab", printed.KNIGHTTAB_COLUMNS, printed.KNIGHTTAB),
+        ("Table IV", printed.DIAGTAB_COLUMNS, printed.DIAGTAB),
+        ("Table V", printed.KNIGHTTAB_COLUMNS, printed.KNIGHTTAB),
     ):
         listings += [
             (place, n, dict(zip(columns, map(int, row), strict=True))) for n, row in table.items()
@@ -127,4 +127,4 @@ def _increments() -> Iterator[Claim]:
         pairs.append(([*map(sum, steps)], ours))
     formula = ", ".join(f"{kind} {step}" for kind, step in printed.INCREMENTS.items())
     subject = "what new configurations add to C and to the sum of rates"
-    yield identity("Phi to Phi-various", formula, f"every ℓ up to {_LONGEST}", pairs, subject)
+    yield identity("Eqs. A5 to A7", formula, f"every ℓ up to {_LONGEST}", pairs, subject)

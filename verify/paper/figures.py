@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 
 import exactspider
 from exactspider import Spider, closed_forms
-from verify.paper import euclidean, printed
+from verify.paper import additions, euclidean, printed
 from verify.paper.memory import NAMES, law
 from verify.paper.runs import BIPED, SLOWDOWNS, TRIPOD, Runs
-from verify.paper.visited import diffusive_amplitude
+from verify.paper.visited import FIT_END, fitted_on_curve, law_of
 from verify.simulation.fits import SHIFTED_LOGARITHM, fit_replicas, from_replicas
 
 _STYLES = {BIPED: ("C0", "o"), TRIPOD: ("C1", "^")}
@@ -25,6 +25,12 @@ def _panels(count: int, height: float = 4) -> tuple[Figure, list[Axes]]:
     for axes in panels:
         axes.spines[["top", "right"]].set_visible(False)
     return figure, panels
+
+
+def _additions(runs: Runs) -> Figure:
+    figure, panels = _panels(3, 3.4)
+    additions.draw(runs, *panels)
+    return figure
 
 
 def _memory(runs: Runs) -> Figure:
@@ -66,18 +72,20 @@ def _visited(runs: Runs) -> Figure:
 
 def _drift(runs: Runs) -> Figure:
     figure, (axes,) = _panels(1, 4.5)
+    late_ends = FIT_END * np.logspace(-1, 1.5, 16)
     for index, ((legs, span), text) in enumerate(printed.ATAB.items()):
         spider = Spider(legs, span)
-        curve, scale = runs[spider, 1].visited, diffusive_amplitude(spider)
-        ends = curve.times[-1] * np.logspace(-1.25, 0, 6)
+        curve, scale = runs[spider, 1].visited, float(law_of(spider).A)
+        ends = curve.times[-1] * np.logspace(-0.5, 0, 3)
         fits = [
             from_replicas(fit_replicas(SHIFTED_LOGARITHM, curve, end)[0] / scale) for end in ends
         ]
         values, errors = [f.value for f in fits], [f.error for f in fits]
-        label = f"L = {legs}, S = {span}"
-        axes.errorbar(ends, values, errors, fmt=f"C{index}.-", capsize=2, label=label)
-        axes.plot(1.6 * ends[-1], float(text) / scale, f"C{index}D", mfc="none")
-    axes.plot([], [], "kD", mfc="none", label="as printed")
+        axes.errorbar(ends, values, errors, fmt=f"C{index}.:", capsize=2, linewidth=0.8)
+        on_curve = [fitted_on_curve(spider, end) / scale for end in late_ends]
+        axes.plot(late_ends, on_curve, f"C{index}", label=f"L = {legs}, S = {span}")
+        axes.plot(FIT_END, float(text) / scale, f"C{index}D", mfc="none")
+    axes.plot([], [], "kD", mfc="none", label="as printed; time unknown")
     axes.axhline(1, color="grey", linewidth=0.8)
     axes.set(xscale="log", xlabel="end of the fitting window", ylabel="fitted A / 4πD")
     figure.legend(loc="outside right center")
@@ -129,11 +137,20 @@ def _configurations(runs: Runs) -> Figure:
 
 # Each figure's name, the function that draws it, and its caption.
 FIGURES: dict[str, tuple[Callable[[Runs], Figure], str]] = {
+    "additions": (
+        _additions,
+        "Left: the law At/ln(Bt) is the straight line that the curve approaches, of slope 1/A. "
+        "Middle: proven values, and their limits at 1/S = 0. Right: the time for which a tripod "
+        "with all legs attached stays bound; the paper's model is shown with the rate of one site, "
+        "and with that of all the sites open beside one leg.",
+    ),
     "configurations": (_configurations, "Configurations, each marked with its total hop rate."),
     "euclidean": (_euclidean, "The Euclidean biped's exact D against its span."),
     "drift": (
         _drift,
-        "How the fitted A moves with its window, relative to 4πD. Bars are standard errors.",
+        "The fitted A falls towards 4πD as the fit moves to later times. Dots are fits to our "
+        "simulations, with standard errors. Lines are fits to the long-time curve, which "
+        "overshoot more at early times.",
     ),
     "memory": (
         _memory,

@@ -3,14 +3,15 @@
 import math
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import cache
 from math import factorial
 
 import exactspider
-from exactspider import Spider
+from exactspider import LargeSpan, Spider
 from verify.paper.claims import Claim, Judgement, Section, exactly, identity
 from verify.paper.von_neumann import solved
 
-_SPANS = {3: (2, 3, 4, 6, 8, 12), 4: (2, 3, 4, 5, 6), 5: (2, 3, 4)}
+SPANS = {3: "2..12", 4: "2..8"}
 
 
 def sections() -> list[Section]:
@@ -19,12 +20,16 @@ def sections() -> list[Section]:
         Section(
             "Large spans and the chain",
             "On the chain a leg hops one site at rate p and two at rate (1 − p)/4, each way. "
-            "The 1/S law on the plane is a conjecture, which finite spans can only support.",
+            "On the plane the paper conjectures that 1/L − D falls as 1/S. Counting the hops that "
+            "the span blocks proves that the amplitude is at least (L − 1)/L², and so positive. "
+            "That it is no larger rests on an argument, and on the extrapolations below.",
             [*_chain(), *_conjecture()],
         ),
         Section(
             "Unbinding",
-            "An attached leg detaches at rate 1 and a detached one attaches at rate λ.",
+            "An attached leg detaches at rate 1 and a detached one attaches at rate λ. The paper "
+            "solves the model without a lattice, which the rows below check. The picture at the "
+            "top of this page compares it with the exact solution on the lattice.",
             [*_unbinding()],
         ),
     ]
@@ -36,7 +41,7 @@ def _chain() -> Iterator[Claim]:
         for legs in range(1, 6)
         for span in range(max(1, legs - 1), 9)
     )
-    yield identity("D2_S, DL_S", "(1 − (L−1)/S)/L", "L ≤ 5, S ≤ 8", pairs, "D on the chain")
+    yield identity("Eqs. 17 and 18", "(1 − (L−1)/S)/L", "L ≤ 5, S ≤ 8", pairs, "D on the chain")
 
     def formula(span: int, p: Fraction) -> Fraction:
         return (1 - (2 - p) / span) / 2
@@ -48,28 +53,31 @@ def _chain() -> Iterator[Claim]:
     text, half = "(1 − (2−p)/S)/2", Fraction(1, 2)
     cases = [(span, p) for span in range(2, 8) for p in (Fraction(1, 5), half, Fraction(1))]
     pairs = ((formula(*case), jumping(*case, passing=False)) for case in cases)
-    yield identity("D2_Sp", text, "S = 2 to 7, p = 1/5, 1/2, 1", pairs, "biped that may not pass")
+    yield identity("Eq. 19", text, "S = 2 to 7, p = 1/5, 1/2, 1", pairs, "biped that may not pass")
     for subject, span, passing in (("biped that may leapfrog", 3, True), ("span 1", 1, False)):
         claimed, ours = formula(span, half), jumping(span, half, passing)
         where = f"at S = {span}, p = 1/2"
         texts = f"{text} without conditions: {claimed} {where}", f"{ours} {where}"
-        yield Claim("D2_Sp", subject, *texts, exactly(claimed == ours))
+        yield Claim("Eq. 19", subject, *texts, exactly(claimed == ours))
+
+
+@cache
+def approach(legs: int) -> LargeSpan:
+    """Return proven values of S·(1/L − D), at spans that take a moment."""
+    return exactspider.large_span(legs, SPANS[legs])
 
 
 def _conjecture() -> Iterator[Claim]:
-    for legs, spans in _SPANS.items():
-        bounds = (exactspider.diffusion_bounds(Spider(legs, span), digits=8) for span in spans)
-        scaled = [
-            float(span * (Fraction(1, legs) - bound.midpoint))
-            for span, bound in zip(spans, bounds, strict=True)
-        ]
-        is_level = min(scaled) > 0 and max(scaled) < 1.25 * min(scaled)
+    for series in map(approach, SPANS):
+        limit, last = float(series.amplitude), series.rows[-1]
+        is_confirmed = abs(series.amplitude_estimate - limit) <= series.amplitude_error
         yield Claim(
-            "DL_lim, DL-S-d",
-            f"S·(1/L − D) for L = {legs}",
+            "Eqs. 16 and 21",
+            f"S·(1/L − D) for L = {series.legs}",
             "tends to a positive constant",
-            ", ".join(f"{y:.4f} (S = {span})" for span, y in zip(spans, scaled, strict=True)),
-            Judgement.AGREES if is_level else Judgement.UNRESOLVED,
+            f"tends to {series.amplitude} = {limit:.4f}; proven values up to S = {last.span}, "
+            f"where it is {last.scaled:.4f}, extrapolate to {series.amplitude_text}",
+            Judgement.AGREES if is_confirmed else Judgement.UNRESOLVED,
         )
 
 
@@ -95,17 +103,17 @@ def _unbinding() -> Iterator[Claim]:
         for legs in range(1, 21)
     }
     pairs = ((double_sum(legs), coefficients) for legs, coefficients in exact.items())
-    yield identity("t-av-sol", "a double sum", "L ≤ 20", pairs, "mean time, as a polynomial in λ")
+    yield identity("Eq. 30", "a double sum", "L ≤ 20", pairs, "mean time, as a polynomial in λ")
     pairs = ((leading_terms(Fraction(legs)), exact[legs][:3]) for legs in range(3, 21))
     text = "λ^(L−1)/L and the next two terms"
-    yield identity("t-av and after t-av-sol", text, "L = 3 to 20", pairs, "mean time at large λ")
+    yield identity("Eq. 29, and after Eq. 30", text, "L = 3 to 20", pairs, "mean time at large λ")
 
     legs, rates = 4, (10, 100, 1000)
     times = [Fraction(rate ** (legs - 1), legs) for rate in rates]
     bounds = map(exactspider.attached_probability, [legs] * len(rates), rates, times)
     ratios = [float(bound.midpoint) * math.e for bound in bounds]
     yield Claim(
-        "Pt to L-leg",
+        "Eqs. 25 to 28",
         f"probability of being attached, L = {legs}",
         "exp(−Lt/λ^(L−1)) for λ ≫ 1",
         "exact over asymptotic at t = λ³/4: "

@@ -44,7 +44,7 @@ NAMES = {
     TRIPOD: "tripod",
 }
 _ONE_LEG_AMPLITUDES = {ONE_LEG: 4 * math.pi, CHAIN_LEG: 4 / math.sqrt(math.pi)}
-_FIGURES = {"D": "D2memoD", "A": "D2memoA"}
+_FIGURES = {"D": "Fig. 2", "A": "Fig. 3"}
 # Stands for the paper's few hundred time units, generously.
 _EARLY_TIME = 1000
 
@@ -71,7 +71,7 @@ def sections(runs: Runs, seed: int) -> list[Section]:
         Section(
             "Memory: the biped and the tripod",
             "The biped has span 1 and the tripod span 2, both starting in a row on new sites. "
-            "D comes from eq. R_memcorr and A from eq. wAmemcorr. The smaller r is, the later "
+            "D comes from Eq. 24 and A from Eq. 23. The smaller r is, the later "
             "those laws become valid, as the drift shows.",
             [*_slower_is_faster(runs), *_overtaking(runs), *_visited_early(runs)],
             _tables(runs),
@@ -86,7 +86,7 @@ def _which_sites_are_slow(seed: int) -> Claim:
     run = simulate(CHAIN_LEG, time / 2, r=2, seed=seed)
     literal = Estimate.mean_of(run.squared_displacements()[:, -1] / (2 * time))
     return Claim(
-        "text of “Random walk, L=1”",
+        "Sec. V A, first paragraph",
         "the rates, with D = 1 at every r",
         "1 on new sites, r on visited ones",
         f"the reverse: as printed, r = 1/2 gives <R²>/2t = {literal} on the chain at t = {time}",
@@ -110,7 +110,7 @@ def _one_leg_clock(runs: Runs) -> Iterator[Claim]:
         ):
             measured = Parameter.from_replicas(*replicas.T)
             yield Claim(
-                "text on one leg",
+                "Sec. V A",
                 f"{symbol} on the leg's own clock, {NAMES[spider]}, r = {r:g}",
                 f"{claimed:.4g}, as without memory",
                 with_drift(measured),
@@ -120,11 +120,13 @@ def _one_leg_clock(runs: Runs) -> Iterator[Claim]:
 
 def _one_leg_fits(runs: Runs) -> Iterator[Claim]:
     for spider, visiting in _ONE_LEG_AMPLITUDES.items():
-        for symbol, claimed, place in (("D", 1, "wDmemcorr"), ("A", visiting, "wAmemcorr")):
+        for symbol, claimed, place in (("D", 1, "Eq. 22"), ("A", visiting, "Eq. 23")):
             fits = {r: law(runs, spider, r, symbol) for r in FEW_SLOWDOWNS}
-            for r, fitted in fits.items():
+            control = f"without memory the same fit gives {fits[1].amplitude}"
+            for r in FEW_SLOWDOWNS[1:]:
+                fitted = fits[r]
                 subject = f"fitted {symbol}, {NAMES[spider]}, r = {r:g}"
-                texts = f"{claimed:.4g}", with_drift(fitted.amplitude)
+                texts = f"{claimed:.4g}", f"{with_drift(fitted.amplitude)}; {control}"
                 yield Claim(place, subject, *texts, judge_value(fitted.amplitude, claimed))
             mild, strong = (fits[r].correction for r in FEW_SLOWDOWNS[1:])
             holds = judge_positive(mild) == judge_positive(strong - mild) == Judgement.AGREES
@@ -149,12 +151,12 @@ def _slower_is_faster(runs: Runs) -> Iterator[Claim]:
                 subject = f"{NAMES[spider]}: {symbol}(r = {slow:g}) − {symbol}(r = {fast:g})"
                 yield _larger(place, subject, after - before)
     before, after = (law(runs, CHAIN_BIPED, r, "D").amplitude for r in (1, 0.5))
-    yield _larger("R_memcorr", "chain biped, span 2: D(r = 0.5) − D(r = 1)", after - before)
+    yield _larger("Eq. 24", "chain biped, span 2: D(r = 0.5) − D(r = 1)", after - before)
     tripod, biped = (
         law(runs, spider, 0.2, "D").amplitude - _exact(spider) for spider in (TRIPOD, BIPED)
     )
     subject = "gain in D from r = 1 to 0.2: the tripod's less the biped's"
-    yield _larger("text on D2memoD", subject, tripod - biped)
+    yield _larger("text on Fig. 2", subject, tripod - biped)
 
 
 def _exact(spider: Spider) -> Parameter:
@@ -212,7 +214,7 @@ def _visited_early(runs: Runs) -> Iterator[Claim]:
             is_behind |= bool((lead < -margin)[times >= _EARLY_TIME].any())
         unrefuted = Judgement.AGREES if times[-1] >= _EARLY_TIME else Judgement.UNRESOLVED
         yield Claim(
-            "text on D2memoA",
+            "text on Fig. 3",
             f"{NAMES[spider]}: time from which <N> exceeds that without memory",
             "a few hundred",
             f"up to t = {times[-1]:,g}: {', '.join(notes)}",

@@ -1,6 +1,6 @@
 """The numbers as the paper prints them (arXiv:1204.6429), slips included."""
 
-# By legs and span.
+# Tables I and II, by legs and span.
 DTAB = {
     **{(1, span): "1" for span in (1, 2, 3)},
     (2, 1): "0.25", (2, 2): "0.375", (2, 3): "0.417",
@@ -18,7 +18,7 @@ ATAB = {
 ONE_LEG_B = "20.97"
 OVERTAKING_R = "0.6"
 
-# By squared span: the configurations C, D and (1/2 − D)·C.
+# Table III. By squared span: the configurations C, D and (1/2 − D)·C.
 EUCTAB = {
     2: "4 1/4 1", 4: "6 1/4 3/2", 5: "10 7/20 3/2", 8: "12 3/8 3/2", 9: "14 5/14 2",
     10: "18 7/18 2", 13: "22 9/22 2", 16: "24 19/48 5/2", 17: "28 23/56 5/2", 18: "30 5/12 5/2",
@@ -29,7 +29,7 @@ EUCTAB = {
 # The squared spans at which D is said to fall.
 FALLS = (9, 16, 25, 36, 49)
 
-# Total hop rates by squared span, one digit for each of the columns' leg separations.
+# Tables IV and V. Total hop rates by squared span, one digit for each leg separation.
 DIAGTAB_COLUMNS = (*((x, 0) for x in range(1, 8)), *((x, x) for x in range(1, 5)))
 DIAGTAB = {
     25: "68882008880", 26: "68886008880", 29: "68886008880", 32: "68886008884",

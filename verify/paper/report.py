@@ -14,7 +14,7 @@ from exactspider import Progress, __version__
 from exactspider.support.inputs import whole_number
 from exactspider.support.storage import output_file
 from verify import limits
-from verify.paper import euclidean, large_spans, memory, visited, von_neumann
+from verify.paper import additions, euclidean, large_spans, memory, visited, von_neumann
 from verify.paper.claims import COARSEST, STANDARD_ERRORS, Claim, DataFile, Judgement
 from verify.paper.figures import FIGURES
 from verify.paper.runs import Level, gather_runs, plan_runs
@@ -60,6 +60,7 @@ def write_report(
             version=__version__,
             level=level,
             seed=seed,
+            additions=additions.statements(),
             sections=sections,
             pictures=pictures,
             verdicts=Judgement,

@@ -35,7 +35,7 @@ FEW_SLOWDOWNS = (1.0, 0.5, 0.1)
 
 @dataclass(frozen=True)
 class Level:
-    """How long the runs are. Table Atab needs fewer walkers, as visited counts scatter little."""
+    """How long the runs are. Table II needs fewer walkers, as visited counts scatter little."""
 
     name: str
     time: int

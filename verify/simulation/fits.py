@@ -177,9 +177,14 @@ def fit(form: Form, curve: Curve) -> Fit:
 
 def fit_replicas(form: Form, curve: Curve, end: float) -> tuple[Floats, Floats]:
     """Fit the window that ends at `end`: first to the data, then to each resampling of them."""
-    inside = _window(curve.times, end)
-    times, means = curve.times[inside], curve.replicas()
-    slope, at_zero = np.polyfit(form.abscissa(times), form.ordinate(times, means[:, inside]).T, 1)
+    return fit_means(form, curve.times, curve.replicas(), end)
+
+
+def fit_means(form: Form, times: Floats, means: Floats, end: float) -> tuple[Floats, Floats]:
+    """Fit each row of `means` in the window that ends at `end`."""
+    inside = _window(times, end)
+    ordinates = form.ordinate(times[inside], means[:, inside])
+    slope, at_zero = np.polyfit(form.abscissa(times[inside]), ordinates.T, 1)
     if not at_zero.any():
         raise UnsupportedError("the spider does not move, so there is nothing to fit")
     return form.unpack(at_zero, slope)
