@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from exactspider import InvalidValueError, Network, msd
-from tests.checking.outputs import SHAPE, curve, run_of, squares
+from tests.checking.outputs import SHAPE, curve, evidence, run_of, squares
 from tests.checking.support import LOOSE, ROW, TIMES, TRIPOD, named
 from verify import check_estimate, check_file, check_positions
 
@@ -77,6 +77,7 @@ def test_a_mistake_is_named(check):
 
 @pytest.mark.parametrize("column", ["stderr", "walkers"])
 @pytest.mark.parametrize("quantity", ["msd", "visited"])
+@pytest.mark.slow
 def test_with_memory_the_reference_is_simulated(check, quantity, column):
     run = run_of(TIMES, WALKERS, shape=SHAPE._replace(r=0.25))
     rows = curve(TIMES, squares(run) if quantity == "msd" else run.visited, quantity)
@@ -97,6 +98,7 @@ def test_one_estimate_with_memory():
 
 @pytest.mark.parametrize("spread", [{"samples": 20_000}, {}])
 @pytest.mark.parametrize(("factor", "verdict"), [(1.01, "pass"), (1.1, "fail")])
+@pytest.mark.slow
 def test_a_network(tmp_path, spread, factor, verdict):
     # Hops of 0.01 either way at rate 3 give <R²> = 0.0006 t.
     network = Network.from_arrays([0, 0], [0, 0], [3, 3], [[0.01], [-0.01]])
@@ -129,6 +131,7 @@ def test_other_spellings(check):
         (rows.to_csv(index=False, header=False), {"kind": "curve"}),
         (rows.drop(columns="stderr"), {"samples": WALKERS}),
         (both, {"quantity": "msd"}),
+        (rows.assign(x=0.01, y=-0.02, x2=1.4), {}),
         (
             rows.eval("msd = 9 * msd\nstderr = 9 * stderr\ntime = time / 5"),
             {"spacing": 3, "hop_rate": 5},
@@ -149,12 +152,20 @@ def test_other_spellings(check):
 
 
 @pytest.mark.parametrize("columns", [[], ["stderr"], ["walkers"]])
+@pytest.mark.slow
 def test_the_curves_of_several_runs_are_averaged(check, columns):
     parts = np.split(squares(run_of(TIMES, WALKERS)), 40)
     runs = [curve(TIMES, part, "msd")[["time", "msd", *columns]] for part in parts]
     last, whole = check(pd.concat(runs)).checks[2], check(table()).checks[2]
     assert last.estimate == pytest.approx(whole.estimate)
     assert last.error == pytest.approx(whole.error, rel=0.3)
+
+
+def test_arrays_with_one_number_of_walkers(tmp_path, check):
+    rows = table(columns=["walkers"])
+    np.savez(tmp_path / "curve.npz", t=rows.time, msd=rows.msd, walkers=WALKERS)
+    report = check_file(TRIPOD, tmp_path / "curve.npz", start=ROW, **LOOSE)
+    assert evidence(report) == evidence(check(rows))
 
 
 def test_deviations_given_as_errors_never_pass(check):
@@ -193,6 +204,7 @@ def test_one_estimate_of_visited_sites():
         ("time,msd,se\n1,0.8,0.1\n", {"quantity": "visited"}, "column visited is missing"),
         ("time,estimate,se\n1,0.8,0.1\n2,1.5,0.1\n", {}, "for a curve give --quantity"),
         ("time,visited,se\n1,6.5,0.1\n", {"start": None}, "--start"),
+        ("time,N,se\n1,6.5,0.1\n", {"quantity": "visited"}, "column visited is missing"),
         ("1 0.8 0.1\n2 1.5 0.1\n", {}, "no header.*--columns"),
     ],
 )

@@ -187,6 +187,7 @@ def test_the_same_checks_with_a_frame_time(name):
     assert evidence(check(SAME_IN_FRAMES[name](), frame_time="1/2")) == plain(EVEN)
 
 
+@pytest.mark.slow
 def test_logs_in_files_or_blocks():
     log = pd.DataFrame(run_of(TIMES, WALKERS).log)
     expected = evidence(check_events(TRIPOD, log, start=ROW))
@@ -200,6 +201,7 @@ def test_a_block_a_leg_is_one_run():
     assert evidence(check(blocks(runs(log, "leg")))) == evidence(check_events(TRIPOD, log))
 
 
+@pytest.mark.slow
 def test_unbinding_times_in_several_files_are_pooled():
     assert check(folder(["time\n1\n2\n", "time\n3\n0.5\n4\n"]), rate=2).walkers == 5
 
@@ -290,6 +292,7 @@ REFUSED = {
     "run2, line 4 lacks a row at time 4": lambda: check(
         folder(map(csv, [*runs()[:2], runs()[2][:3]]))
     ),
+    "an estimate each": lambda: check(folder(["estimate,se\n1,1\n"] * 2)),
     "holds the folder inner": lambda: check({"inner/run": csv(table())}),
     "line 6: the time falls back to 0.7": lambda: check(csv(runs()[0].iloc[[0, 1, 2, 3, 2, 3]])),
     "may be legs or walkers; add a column": lambda: check(blocks(runs(table()[:12], "time"))),

@@ -44,6 +44,7 @@ def test_a_long_run_is_cut_unasked_and_need_not_begin_at_time_0(check):
 
 
 @pytest.mark.parametrize("fault", ["log10_wait", "no_step_back", "fixed_step"])
+@pytest.mark.slow
 def test_a_faulty_long_run_fails(check, fault):
     assert check(long_run(fault)).verdict == "fail"
 
@@ -71,6 +72,7 @@ def test_hops_are_read_off_as_the_simulator_would_record_them(check):
     assert [c.estimate for c in timed] == pytest.approx((run.displacements**2).sum(2).mean(0)[:-1])
 
 
+@pytest.mark.slow
 def test_hops_in_any_order_in_blocks_or_without_time_0(check):
     rows, options = hops(), {"until": 4, "start": ROW}
     expected = evidence(check(rows, **options))
@@ -84,6 +86,7 @@ def test_hops_in_any_order_in_blocks_or_without_time_0(check):
 
 @pytest.mark.parametrize("form", ["%.1f", "%.2f", "%g"])
 @pytest.mark.parametrize(("until", "walkers"), [(4, 1000), (10_000, 1)])
+@pytest.mark.slow
 def test_rounded_times_with_ties_are_hops(check, form, until, walkers):
     rows = hops(until=until, walkers=walkers).round({"x": 3, "y": 3})
     report = check(rows.assign(time=printed(rows.time, form)), start=ROW)
@@ -92,10 +95,19 @@ def test_rounded_times_with_ties_are_hops(check, form, until, walkers):
 
 
 @pytest.mark.parametrize("fault", ["log10_wait", "mean_wait", "hop_before_wait"])
+@pytest.mark.slow
 def test_faulty_hops_fail(check, fault):
     assert check(hops(fault), start=ROW).verdict == "fail"
 
 
+def test_close_fixed_times_of_unequal_runs_are_not_hops(check):
+    times = tuple(np.arange(4000) / 1000)
+    rows = frame(run_of(times, 8).centres, times).query("time < (walker + 1) / 2")
+    with pytest.raises(InvalidValueError, match="same fixed times"):
+        check(rows)
+
+
+@pytest.mark.slow
 def test_a_move_that_is_no_hop_fails(check):
     rows = hops().reset_index(drop=True)
     rows.loc[(rows.index >= 5) & (rows.walker == 0), "x"] += 1
@@ -117,6 +129,7 @@ def test_a_move_that_is_no_hop_fails(check):
         (lambda: hops()[1:], {"start": ROW}, "line 2 begins at time.*lacks the row at time 0"),
     ],
 )
+@pytest.mark.slow
 def test_refusals_name_their_cause(check, rows, options, message):
     with pytest.raises(InvalidValueError, match=message):
         check(rows(), **options)

@@ -74,6 +74,8 @@ def table_from_columns(source: Any, dimension: int, form: Form | None = None) ->
             known, values = np.unique(np.asarray(values, dtype=str), return_inverse=True)
             labels[name] = known.tolist()
         columns[name] = finite_array(values, str(keys[position]))
+    if "samples" in columns and columns["samples"].size == 1 and "time" in columns:
+        columns["samples"] = np.full(columns["time"].shape, columns["samples"].item())
     if len({column.shape for column in columns.values()}) > 1 or columns[name].ndim != 1:
         shapes = ", ".join(f"{name} {column.shape}" for name, column in columns.items())
         raise InvalidDataError(f"the columns must be flat and of one length, not {shapes}")

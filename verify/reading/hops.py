@@ -17,6 +17,8 @@ from verify.values import Integers, basis
 
 # The share of the moves that must be single hops for a file to be taken as such unasked.
 _LEAST_SHARE = 0.99
+# Blocked hops may have rows too, but they leave at least this share for moves.
+_LEAST_MOVING = 0.05
 _MOST_TIES = 0.1
 _FEWEST_TO_STOP_TOGETHER = 100
 _MOST_IDLE_WAITS = 1.6
@@ -43,8 +45,9 @@ class Hops:
 
     @property
     def are_single(self) -> bool:
-        """Whether nearly every move is one hop."""
-        return self.moves > 0 and len(self.leaps) <= (1 - _LEAST_SHARE) * self.moves
+        """Whether nearly every move is one hop, and not just because the times lie so close."""
+        is_busy = self.moves > _LEAST_MOVING * (len(self.times) - len(self.firsts))
+        return is_busy and len(self.leaps) <= (1 - _LEAST_SHARE) * self.moves
 
 
 def _moves_and_leaps(points: Floats, setup: Setup) -> tuple[Flags, Flags]:

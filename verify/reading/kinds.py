@@ -31,7 +31,8 @@ def kind_of(table: Records, spider: Spider, form: Form) -> str:
     names = table.columns
     if "estimate" in names:
         return "estimate" if len(table) == 1 and form.quantity != "visited" else "curve"
-    if any(mean in names for mean in MEANS) and not any(map(is_coordinate, names)):
+    is_named = form.quantity in MEANS or any(mean in names for mean in MEANS)
+    if is_named and not any(map(is_coordinate, names)):
         return "visited" if _holds_counts(table, form) else "curve"
     if "dx" in names and "x" not in names:
         return "events"

@@ -114,34 +114,37 @@ def _side_by_side(headers: list[str], dimension: int, form: Form) -> list[str]:
     return headers
 
 
+def _is_spread(name: str) -> bool:
+    return name in ("error", "deviation", "samples") or "." in name
+
+
+def _holds_means(names: list[str], form: Form) -> bool:
+    """Tell a table of means, which may have those of x and y too, from one of walkers."""
+    if {*MEANS, "estimate"}.isdisjoint(names):
+        return False
+    if form.kind == "curve" or form.quantity == "msd" or form.samples or "estimate" in names:
+        return True
+    has_errors = any(map(_is_spread, set(names) - {"samples"})) and "walker" not in names
+    return has_errors or not any(map(is_coordinate, names))
+
+
 def _tidied(given: Sequence[str], dimension: int, form: Form) -> list[str]:
     """Blank the headings of columns that the others make needless, so that they are not read."""
     headers = _side_by_side(list(given), dimension, form)
     names = [standard_name(header) or "" for header in headers]
     needless = {"frame"} if "time" in names else set()
-    has_means = not {*MEANS, "estimate"}.isdisjoint(names)
-    if not has_means or (any(map(is_coordinate, names)) and not _wants_curve(form)):
-        needless |= {
-            "msd",
-            "error",
-            "deviation",
-            "samples",
-            *(name for name in names if "." in name),
-        }
-    else:
+    if _holds_means(names, form):
         # Beside a mean, the plural counts walkers. One that numbers them changes, and is refused.
         headers = ["samples" if bare_name(h) == "walkers" else h for h in headers]
-        needless |= set(filter(is_coordinate, names)) if _wants_curve(form) else set()
+        needless |= set(filter(is_coordinate, names))
+    else:
+        needless |= {"msd", *filter(_is_spread, names)}
     # trackpy's tables hold the frame twice, as index and as column.
     frames = [position for position, header in enumerate(headers) if header == "frame"]
     return [
         "" if name in needless or position in frames[1:] else header
         for position, (header, name) in enumerate(zip(headers, names, strict=True))
     ]
-
-
-def _wants_curve(form: Form) -> bool:
-    return form.kind == "curve" or form.quantity == "msd"
 
 
 def schema_for(dimension: int, form: Form | None = None) -> Schema:

@@ -160,6 +160,8 @@ def joined(parts: dict[str, Records], form: Form, noun: str) -> Records:
     _require_same_columns(parts)
     parts = {name: with_times(table, form) for name, table in parts.items()}
     model = next(iter(parts.values()))
+    if "estimate" in model.columns and "time" not in model.columns:
+        raise InvalidDataError(f"the {noun} hold an estimate each; check them one at a time")
     model.require("time")
     names_walkers, walkers = "walker" in model.columns, None
     if form.holds_durations:

@@ -1,4 +1,4 @@
-"""Reading the rows of a text table: by pandas where a block is regular, else line by line."""
+"""Reading a text table's rows: by NumPy or pandas where a block is regular, else line by line."""
 
 import io
 import math
@@ -24,7 +24,8 @@ _BLOCK_CHARACTERS = 1 << 22
 # A table may be this long with no row in it, and that much longer for each row.
 _PADDING_LINES, _ROW_LINES = 1_000_000, 10
 _PADDING_CHARACTERS, _ROW_CHARACTERS = 2**25, 500
-# pandas pays for each column of each block, which NumPy does not.
+# pandas pays for each block and each of its columns, so NumPy is faster for small or wide ones.
+_FEWEST_PANDAS_CHARACTERS = 100_000
 _MOST_PANDAS_COLUMNS = 200
 _LOOKALIKES = {"\u2212": "-", "\xa0": " ", "\u202f": " ", "\ufeff": "", "\u200b": "", "\x1a": ""}
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
@@ -85,8 +86,9 @@ class _RowReader:
         # Only the slow reader can tell a decimal comma from one that groups thousands.
         if "," not in self.marks or not self.only_grouped_commas:
             with suppress(ValueError, OverflowError):
-                if self.layout.width > _MOST_PANDAS_COLUMNS:
-                    return self._read_wide(block, first_line)
+                is_small = len(block) < _FEWEST_PANDAS_CHARACTERS
+                if is_small or self.layout.width > _MOST_PANDAS_COLUMNS:
+                    return self._read_plain(block, first_line)
             with suppress(ValueError, OverflowError):
                 return self._read_fast(block, first_line)
         return self._read_slowly(block, first_line)
@@ -95,11 +97,11 @@ class _RowReader:
         known = self.labels[name]
         return known.setdefault(label, len(known)) if label else math.nan
 
-    def _read_wide(self, block: str, first_line: int) -> _Block:
+    def _read_plain(self, block: str, first_line: int) -> _Block:
         layout = self.layout
-        kept = {n: line for n, line in enumerate(block.split("\n"), first_line) if line.strip()}
         if layout.text or "," in self.marks:
             raise ValueError("text or decimal commas")
+        kept = {n: line for n, line in enumerate(block.split("\n"), first_line) if line.strip()}
         table = np.loadtxt(list(kept.values()), delimiter=layout.separator, comments=None, ndmin=2)
         if table.shape[1] != layout.width or not (np.abs(table) < 1e100).all():
             raise ValueError("odd rows")
