@@ -18,6 +18,8 @@ _SAMPLE_LINES = 200
 # A table with thousands of columns shows its layout in fewer lines.
 _SAMPLE_CHARACTERS = 200_000
 _FEWEST_LINES = 12
+# Every separator is tried on these, which in a folder of small files is most of the work.
+_SEPARATOR_LINES = 40
 _MOST_OPENING_LINES = 200_000
 
 # The index of each row's line, and its fields.
@@ -102,7 +104,8 @@ def _first_rows(lines: list[str], schema: Schema) -> tuple[str | None, _Rows]:
     longest = max((len(line) for _, line in sample), default=1)
     sample = sample[: max(_SAMPLE_CHARACTERS // longest, _FEWEST_LINES)]
     above, texts = lines[: sample[0][0]] if sample else [], [line for _, line in sample]
-    separator = "\t" if _has_tabbed_header(above, texts, schema) else _separator(texts)
+    spread = texts[:: len(texts) // _SEPARATOR_LINES + 1]
+    separator = "\t" if _has_tabbed_header(above, texts, schema) else _separator(spread)
     rows = [(index, split(line, separator)) for index, line in sample]
     return separator, [(index, fields) for index, fields in rows if _is_row(fields, schema)]
 
