@@ -1,6 +1,8 @@
 """exactspider exit-time"""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -14,9 +16,11 @@ from exactspider.cli.common import (
 from exactspider.cli.toolkit import start_option, walker_line, walker_options, walker_record
 from exactspider.model.span import squared_radius
 from exactspider.model.spider import Spider, chosen_start
-from exactspider.network.graph import Network
 from exactspider.support.commands import echo_json, json_option, progress_bar
 from exactspider.support.inputs import significant_digits
+
+if TYPE_CHECKING:
+    from exactspider.network.graph import Network
 
 
 @click.command("exit-time")
