@@ -5,42 +5,15 @@ minutes for t = 1,000, and five minutes for the law of the paper's largest spide
 """
 
 import time
-from collections import defaultdict
 
-import numpy as np
 import pytest
-from scipy.sparse import dok_array, eye_array, kron
-from scipy.stats import poisson
 
 from exactspider import Spider, visited_law, visited_sites
 from tests.benchmarks.support import report
-from tests.engine.oracle import Rules, at_origin
+from tests.engine.killed_walk import visited_in_a_box
+from tests.engine.oracle import Rules
 
 pytestmark = pytest.mark.benchmark
-
-
-def killed_walk_in_a_box(rules, duration, radius):
-    """Return <N>, with no use of symmetry and every step over the whole box."""
-    number = {sites: index for index, sites in enumerate(rules.configurations())}
-    size, side, clock = len(number), 2 * radius + 1, rules.legs * len(rules.gait)
-    by_shift = defaultdict(lambda: dok_array((size, size)))
-    marked = np.zeros((side, side, size), dtype=bool)
-    for sites, index in number.items():
-        by_shift[0, 0][index, index] += 1 - len(moves := [*rules.moves(sites)]) / clock
-        for *_, after in moves:
-            by_shift[after[0]][index, number[at_origin(after)]] += 1 / clock
-        for x, y in sites:
-            marked[radius - x, radius - y, index] = True
-    step = sum(
-        kron(kron(eye_array(side, k=x), eye_array(side, k=y)), part.tocoo(), format="csr")
-        for (x, y), part in by_shift.items()
-    )
-    hit, total, marked = marked.ravel().astype(float), 0, np.flatnonzero(marked)
-    for chance in poisson.pmf(range(int(poisson.isf(1e-12, clock * duration))), clock * duration):
-        total += chance * hit.sum() / size
-        hit = step @ hit
-        hit[marked] = 1
-    return total
 
 
 def cpu_seconds(function):
@@ -51,7 +24,7 @@ def cpu_seconds(function):
 
 @pytest.fixture(scope="module")
 def plain():
-    return cpu_seconds(lambda: killed_walk_in_a_box(Rules(3, 4), 100, 45))
+    return cpu_seconds(lambda: visited_in_a_box(Rules(3, 4), 100, 45))
 
 
 def within(benchmark, plain, multiple, function):

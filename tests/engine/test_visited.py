@@ -1,6 +1,7 @@
 """The mean number of visited sites at finite times."""
 
 import math
+import random
 import tracemalloc
 from collections import defaultdict
 from fractions import Fraction
@@ -22,6 +23,7 @@ from exactspider import (
 )
 from exactspider.observables.visited import curve
 from tests.conftest import REFERENCE
+from tests.engine.killed_walk import visited_in_a_box
 from tests.engine.oracle import Rules
 
 TRIPOD = Spider(3, 2)
@@ -191,3 +193,31 @@ def test_a_wrong_forecast_does_not_lift_the_limit_on_memory(monkeypatch):
     monkeypatch.setattr(limits, "VISITED_HOPS", 20_000)
     with pytest.raises(TooLargeError, match="20,000 hops"):
         visited_sites(TRIPOD, 100)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(12))
+def test_random_gaits_agree_with_a_plain_walk(seed):
+    draw = random.Random(seed)
+    legs, squared, metric, lattice = draw.choice(
+        [
+            (3, 16, "von-neumann", "chain"),
+            (2, 4, "von-neumann", "square"),
+            (3, 4, "manhattan", "square"),
+            (4, 5, "euclidean", "square"),
+            (3, 3, "euclidean", "triangular"),
+            (2, 2, "euclidean", "cubic"),
+        ]
+    )
+    # Few different rates leave some symmetries, and a rate of 0 leaves states for good.
+    rates = draw.choice([[1], [1, 1, 1, 2], [0, 1, 1], [Fraction(1, 1000), 1]])
+    gait = {hop: draw.choice(rates) for hop in Rules(legs, squared, metric, lattice).gait}
+    gait[max(gait)] = 1
+    rules = Rules(legs, squared, metric, lattice, {hop: x for hop, x in gait.items() if x})
+    start = draw.choice([None, draw.choice(rules.configurations())])
+    time, radius = (draw.uniform(0.1, 1), 11) if lattice == "cubic" else (draw.uniform(0.1, 4), 26)
+    expected = visited_in_a_box(rules, time, radius, start)
+    for digits in (1, 3, 9):
+        bounds = visited_sites(Spider(**rules.arguments()), time, start=start, digits=digits)
+        assert bounds.width * 10**digits <= bounds.lower
+        assert bounds.lower - 1e-10 <= expected <= bounds.upper + 1e-10
