@@ -4,7 +4,7 @@ import math
 import numbers
 import re
 import reprlib
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from fractions import Fraction
 from typing import Literal, SupportsFloat, SupportsIndex, TypeAlias
 
@@ -115,6 +115,13 @@ def non_negative_number(value: object, name: str) -> Rational:
     if number < 0:
         raise InvalidValueError(f"{name} must not be negative, but is {quoted(value)}")
     return number
+
+
+def read_times(times: object) -> list[Rational]:
+    """Read a `times` argument."""
+    if isinstance(times, str) or not isinstance(times, Iterable):
+        raise InvalidValueError(f"times must be a sequence of numbers, not {quoted(times)}")
+    return [non_negative_number(time, "time") for time in times]
 
 
 def positive_number(value: object, name: str) -> Rational:

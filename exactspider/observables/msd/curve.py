@@ -7,7 +7,7 @@ import numpy as np
 
 from exactspider import limits
 from exactspider.configurations.graph import network_of
-from exactspider.errors import InvalidValueError, TooLargeError
+from exactspider.errors import TooLargeError
 from exactspider.model.bounds import Bounds
 from exactspider.model.spider import Spider, Start
 from exactspider.network.classes import reachable_from
@@ -18,8 +18,7 @@ from exactspider.support.inputs import (
     Number,
     WholeNumber,
     chosen_limit,
-    non_negative_number,
-    quoted,
+    read_times,
     significant_digits,
 )
 from exactspider.support.progress import Progress, silent
@@ -205,9 +204,7 @@ def msd_envelope(
 
 
 def _read_times(times: Iterable[Number]) -> list[Rational]:
-    if isinstance(times, str) or not isinstance(times, Iterable):
-        raise InvalidValueError(f"times must be a sequence of numbers, not {quoted(times)}")
-    durations = [non_negative_number(time, "time") for time in times]
+    durations = read_times(times)
     if max(durations, default=0) > limits.MSD_TIME:
         raise TooLargeError("time must be at most 1e100")
     return durations

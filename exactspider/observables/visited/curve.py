@@ -21,8 +21,8 @@ from exactspider.support.inputs import (
     Number,
     WholeNumber,
     chosen_limit,
-    non_negative_number,
     quoted,
+    read_times,
     significant_digits,
     whole_number,
 )
@@ -143,9 +143,7 @@ def visited_curve(
     ['2.0000', '4.4813', '14.6890']
     """
     spider, digits = require_spider(spider), significant_digits(digits)
-    if isinstance(times, str) or not isinstance(times, Iterable):
-        raise InvalidValueError(f"times must be a sequence of numbers, not {quoted(times)}")
-    durations = [non_negative_number(time, "time") for time in times]
+    durations = read_times(times)
     most_work = limits.VISITED_WORK if max_work is None else whole_number(max_work, "max_work", 1)
     network = network_of(
         spider, chosen_limit(max_configurations, limits.VISITED_CONFIGURATIONS), progress

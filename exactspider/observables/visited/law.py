@@ -10,7 +10,7 @@ from flint import arb
 
 from exactspider import limits
 from exactspider.configurations.graph import network_of
-from exactspider.errors import InvalidValueError, TooLargeError
+from exactspider.errors import TooLargeError
 from exactspider.model.approximation import Approximation
 from exactspider.model.bounds import Bounds
 from exactspider.model.results import Tensor
@@ -24,7 +24,7 @@ from exactspider.support.inputs import (
     WholeNumber,
     chosen_limit,
     positive_float,
-    quoted,
+    read_times,
     significant_digits,
     whole_number,
 )
@@ -93,8 +93,6 @@ class VisitedLaw:
         """
         from scipy.special import gammainc
 
-        if isinstance(times, str) or not isinstance(times, Iterable):
-            raise InvalidValueError(f"times must be a sequence of numbers, not {quoted(times)}")
         # With u = ln(xt), integrating by parts leaves this density times an arctangent.
         density = _LOGARITHM_STEP * gammainc(2, np.exp(_LOGARITHMS)) * np.exp(-_LOGARITHMS)
         log_k = math.log(self.B.value) + 1 - np.euler_gamma
@@ -103,7 +101,7 @@ class VisitedLaw:
             angles = np.arctan2(np.pi, log_k + math.log(time) - _LOGARITHMS)
             return float(self.A) * time * float(density @ angles) / math.pi
 
-        durations = [positive_float(time, "time", or_zero=True) for time in times]
+        durations = [positive_float(time, "time", or_zero=True) for time in read_times(times)]
         return tuple(at(time) if time else 0.0 for time in durations)
 
 
