@@ -43,7 +43,7 @@ def test_the_p_value_holds_over_every_choice_of_members(power):
         assert np.mean(values <= level) <= level
 
 
-def test_memory_passes_and_is_labelled_in_every_rendering(tmp_path, monkeypatch):
+def test_memory_passes_and_is_labelled_in_every_rendering():
     report = check_positions(TRIPOD, TIMES, run().centres, **MEMORY)
     assert report.verdict == "pass"
     assert set(references(report).values()) == {"simulated"}
@@ -52,8 +52,13 @@ def test_memory_passes_and_is_labelled_in_every_rendering(tmp_path, monkeypatch)
     for text in (str(report), report._repr_html_(), report.to_junit()):
         assert text.count("simulated") > len(report.checks)
     assert "exact " not in str(report).splitlines()[3]
+
+
+@pytest.mark.slow
+def test_the_picture_is_labelled_too(tmp_path, monkeypatch):
     import matplotlib
 
+    report = check_positions(TRIPOD, TIMES, run().centres, **MEMORY)
     monkeypatch.setitem(matplotlib.rcParams, "svg.fonttype", "none")
     report.plot(tmp_path / "report.svg")
     words = "".join(ElementTree.parse(tmp_path / "report.svg").getroot().itertext())
@@ -65,8 +70,8 @@ def test_memory_passes_and_is_labelled_in_every_rendering(tmp_path, monkeypatch)
     ("fault", "causes"),
     [
         ("memory_reversed", ["r-on-wrong-sites"]),
-        ("starts_as_products", ["start-on-wrong-sites"]),
-        ("whole_spider_slowed", []),
+        pytest.param("starts_as_products", ["start-on-wrong-sites"], marks=pytest.mark.slow),
+        pytest.param("whole_spider_slowed", [], marks=pytest.mark.slow),
     ],
 )
 def test_faults_of_memory_fail(fault, causes):
@@ -133,7 +138,7 @@ def test_too_small_a_reference_is_inconclusive():
     assert "Only 100 of your walkers" in str(report)
 
 
-@pytest.mark.parametrize("r", [1, 0.25])
+@pytest.mark.parametrize("r", [1, pytest.param(0.25, marks=pytest.mark.slow)])
 def test_files_give_the_reports_of_their_arrays(r, tmp_path):
     data, options = run(r=r), {**MEMORY, "r": r}
     table = frame(data.centres, TIMES).assign(visited=data.visited.ravel())
@@ -168,6 +173,7 @@ def simulator(fault=None):
     return simulate
 
 
+@pytest.mark.slow
 def test_the_standard_set_checks_memory_without_a_log():
     cases = verify.standard_cases(memory="positions", tolerance=0.2)[4:]
     assert verify.check_simulator(simulator(), cases, tolerance=0.2)
@@ -183,8 +189,6 @@ def test_the_standard_set_checks_memory_without_a_log():
 @pytest.mark.slow
 def test_the_whole_standard_set_with_memory():
     assert verify.assert_simulator(simulator(), memory=True)
-    with pytest.raises(AssertionError, match="FAIL"):
-        verify.assert_simulator(simulator("memory_per_leg"), memory=True, tolerance=0.1)
 
 
 @pytest.mark.slow

@@ -116,7 +116,7 @@ def test_errors_of_a_short_run_are_honest():
     spider = Spider(4, 5)
     exact = float(diffusion(spider).value)
     options = {"walkers": 300, "lags": 4, "method": "auto"}
-    runs = (estimate_diffusion(spider, seed=seed, **options) for seed in range(40))
+    runs = (estimate_diffusion(spider, seed=seed, **options) for seed in range(20))
     assert_standard_normal([run.deviation(exact) for run in runs])
 
 

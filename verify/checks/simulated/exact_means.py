@@ -47,7 +47,7 @@ def exact_means(setup: Setup, times: tuple[float, ...]) -> dict[float, Range]:
     """Return a network's <R²> or a spider's visited sites, at those times that can be afforded."""
     texts = [f"{time * setup.hop_rate:.12g}" for time in times]
     for count in range(len(times), 0, -1):
-        with suppress(TooLargeError, SolverStalledError, InvalidStartError):
+        with suppress(TooLargeError, SolverStalledError):
             curve = zip(times, _curve(setup, texts[:count]), strict=False)
             return {time: (float(mean.lower), float(mean.upper)) for time, mean in curve}
     return {}
