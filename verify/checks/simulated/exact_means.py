@@ -8,7 +8,6 @@ import numpy as np
 
 from exactspider import (
     Bounds,
-    InvalidStartError,
     SolverStalledError,
     TooLargeError,
     msd_curve,
