@@ -137,7 +137,8 @@ def points_of(curve: Curve, rows: Integers, setup: Setup) -> tuple[list[Point], 
     """Pair the rows with their true means; the notes say what had to be simulated."""
     times, is_msd, base = curve.times[rows], curve.quantity == "msd", base_of(curve, setup)
     errors = np.zeros(len(rows)) if curve.errors is None else curve.errors[rows]
-    exact, gains, notes = _exact(curve.quantity, times, setup), np.zeros((1, len(rows))), ()
+    exact, gains = _exact(curve.quantity, times, setup), np.zeros((1, len(rows)))
+    notes: tuple[str, ...] = ()
     margin = _MARGIN if has_start(setup) else _MARGIN_FOR_ANY_START
     if len(exact) < len(times):
         gains, reference = _gains(curve, times, setup, _walkers_behind(curve, setup))

@@ -33,6 +33,7 @@ _REMEDY = (
     "More walkers would not help: give the start (--start), a later time, "
     "or more digits of the means."
 )
+_UNITS = "Check your units (--hop-rate, --spacing), and that R^2 is summed over all axes."
 _DEVIATION_SHARES = {"msd": 0.7, "visited": 0.15}
 _DEVIATIONS = (
     "The errors are as large as single walkers scatter. If they are standard deviations, name "
@@ -98,8 +99,9 @@ def _diagnosed(report: Report, points: list[Point], setup: Setup) -> Report:
             for p, m in zip(points, means, strict=True)
         )
         fits.append((fit_of(tests), variant.finding))
-    notes = [*report.notes, *([untried_note(untried)] if untried else []), LOG_ADVICE]
-    return replace(report, diagnosis=ranked(fits), notes=tuple(notes))
+    diagnosis, notes = ranked(fits), [*report.notes, *[untried_note(untried)] * bool(untried)]
+    notes += [LOG_ADVICE] if diagnosis else [_UNITS, LOG_ADVICE]
+    return replace(report, diagnosis=diagnosis, notes=tuple(notes))
 
 
 def judge_curve(curve: Curve, setup: Setup) -> Report:
