@@ -26,7 +26,7 @@ LONG_RATES_WORK = 10**12
 
 # The inner solvers behind proven digits. Past these limits the next one is tried.
 LU_WIDTH = 5_000
-INCOMPLETE_LU_HOPS = 3_000_000
+STIFF_SOLVER_HOPS = 6_000_000
 ELIMINATION_WORK = 10**8
 ELIMINATION_BITS = 2**17
 DENSE_FALLBACK_SECONDS = 600

@@ -17,7 +17,7 @@ from exactspider.solvers.certified.chain import ABSORBED, Chain
 from exactspider.solvers.certified.closed import ClosedSolver, stationary_law
 from exactspider.solvers.certified.elimination import EliminationSolver
 from exactspider.solvers.certified.equations import SparseMatrix
-from exactspider.solvers.certified.floating import KrylovSolver, LUSolver
+from exactspider.solvers.certified.floating import KrylovSolver, LUSolver, StiffSolver
 from exactspider.solvers.certified.forms import exact_form, form_enclosures
 from exactspider.solvers.exact import ExactSolver
 from exactspider.support.progress import silent
@@ -28,7 +28,7 @@ seeds = st.integers(0, 2**32)
 decades = st.sampled_from([0, 3, 9, 30, 600])
 SOLVERS = {
     "krylov": lambda equations: KrylovSolver(equations, 10**4),
-    "incomplete": lambda equations: KrylovSolver(equations, 10**4, preconditioned=True),
+    "stiff": StiffSolver,
     "lu": LUSolver,
     "elimination": lambda equations: EliminationSolver(equations, 100),
 }

@@ -121,6 +121,16 @@ def test_biased_spiders_have_the_reference_values(row):
         assert zero.width < 1e-12
 
 
+@pytest.mark.parametrize("gait", ["1,0:1e6 -1,0:1 0,1:1 0,-1:1", "1,0:2 -1,0:1 0,1:1e-9 0,-1:1e-9"])
+def test_stiff_spiders_need_no_factors_of_the_whole_chain(gait, monkeypatch):
+    for name in ("LU_WIDTH", "ELIMINATION_WORK"):
+        monkeypatch.setattr(f"exactspider.limits.{name}", 0)
+    monkeypatch.setattr("exactspider.solvers.certified.floating.bicgstab", None)
+    spider = Spider(3, 3, gait=gait)
+    (closed,) = enclosure(spider, 20, SPARSE).classes
+    assert diffusion(spider).value in closed.bounds
+
+
 def test_symmetric_rates_with_many_digits_keep_their_symmetry():
     bounds = diffusion_bounds(Spider(5, 4, gait=stretched(math.exp(-1))), digits=6)
     assert float(bounds) == pytest.approx(0.0901209, abs=1e-7)

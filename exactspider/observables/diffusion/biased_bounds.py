@@ -95,7 +95,8 @@ class _Hops:
         """Enclose the tensor and the velocity, in the network's own units."""
         kinds, axes = self._closed.hop_kinds, range(self._closed.dimension)
         speed_unit = kinds.rate_unit * kinds.shift_unit
-        velocity = [correctors[a].mean * speed_unit if a in correctors else _ZERO for a in axes]
+        drifting = () if self._closed.symmetric else self.axes
+        velocity = [correctors[a].mean * speed_unit if a in drifting else _ZERO for a in axes]
         tensor = [[_ZERO for _ in axes] for _ in axes]
         for (a, b), squares in self._squares.items():
             tensor[a][b] = tensor[b][a] = law.average(squares)

@@ -22,6 +22,7 @@ from exactspider.solvers.exact import ExactSolver
 
 # Up to here the fraction of a biased class is no slower than its digits.
 _QUICK_DENSE_SECONDS = 0.01
+_LONG_RATE = 2**40
 
 
 def compute_enclosure(
@@ -60,11 +61,21 @@ def enclose_class(
     closed: Network, digits: int, solver: ExactSolver, symmetry: bool = True
 ) -> ClassBounds:
     """Enclose the motion of one closed class to `digits` significant digits."""
-    if closed.symmetric:
+    if closed.symmetric and not _gains_from_one_matrix(closed):
         return enclose_symmetric(ListedClass(closed, symmetry), digits, solver)
     if (motion := _biased_motion(closed, digits, solver)) is None:
         return ClassBounds.from_exact(solve_class(closed, solver), digits)
     return mobile_bounds(len(closed), closed.states.label(0), motion, digits)
+
+
+def _gains_from_one_matrix(closed: Network) -> bool:
+    """Tell whether symmetric rates are better treated as biased ones, which share their factors.
+
+    The symmetric way solves once for each entry of the tensor, and has no speed to offer where
+    rates are long and no symmetry shortens the system.
+    """
+    is_long = max(closed.hop_kinds.rates, default=1) >= _LONG_RATE
+    return is_long and closed.dimension > 1 and len(closed.states.symmetries) <= 1
 
 
 def _biased_motion(closed: Network, digits: int, solver: ExactSolver) -> MotionBounds | None:

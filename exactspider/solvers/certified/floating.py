@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
-from scipy.sparse import eye_array
-from scipy.sparse.linalg import LinearOperator, SuperLU, bicgstab, spilu, splu
+from scipy.sparse import csr_array, eye_array
+from scipy.sparse.linalg import LinearOperator, SuperLU, bicgstab, gcrotmk, spilu, splu
 
 from exactspider.errors import SolverStalledError
 from exactspider.solvers.certified.equations import Equations, magnitude
@@ -17,8 +19,10 @@ _DOUBLE_BITS = 53
 _FEWEST_BITS, _MOST_BITS = 10, 40
 # Added to the diagonal, this keeps the last pivot of a singular matrix clear of the rounding.
 _LU_SHIFT = 2.0**-48
-_INCOMPLETE_LU_SHIFT = 2.0**-30
-_DROP_TOLERANCE = 1e-3
+_FAST_SHARE = 1e-2
+# The factors of the fast hops are whole, unless they would be this many times as large.
+_MOST_FILL = 40
+_LEAST_SHRINKING = 0.9
 
 
 class FloatingSolver(ABC):
@@ -45,7 +49,7 @@ class LUSolver(FloatingSolver):
     """SuperLU's factors. A dominant diagonal needs no pivoting."""
 
     def __init__(self, equations: Equations) -> None:
-        self._factors = _factorize(equations, incomplete=False)
+        self._factors = _factorize(splu, equations.jumps, permc_spec="MMD_AT_PLUS_A")
 
     def solve(self, right_side: Floats, transposed: bool, bits: int) -> Floats:
         solution: Floats = self._factors.solve(right_side, "T" if transposed else "N")
@@ -53,29 +57,20 @@ class LUSolver(FloatingSolver):
 
 
 class KrylovSolver(FloatingSolver):
-    """BiCGSTAB, with incomplete LU factors if `preconditioned`.
+    """BiCGSTAB. It stalls once it has spent `iterations` in all its solves together."""
 
-    It stalls once it has spent `iterations` in all its solves together.
-    """
-
-    def __init__(self, equations: Equations, iterations: int, preconditioned: bool = False) -> None:
+    def __init__(self, equations: Equations, iterations: int) -> None:
         self._equations, self._iterations_left = equations, iterations
-        self._factors = _factorize(equations, incomplete=True) if preconditioned else None
         self._most_per_solve = 1000 + 50 * math.isqrt(len(equations))
 
     def solve(self, right_side: Floats, transposed: bool, bits: int) -> Floats:
         jumps = self._equations.jumps.T if transposed else self._equations.jumps
-        factors, is_singular = self._factors, self._equations.singular
+        is_singular = self._equations.singular
 
         def apply(vector: Floats) -> Floats:
             # Adding the mean moves the eigenvalue 0 to 1, and changes no solution of mean 0.
             image: Floats = vector - jumps @ vector
             return image + vector.mean() if is_singular else image
-
-        def precondition(vector: Floats) -> Floats:
-            assert factors is not None
-            guess: Floats = factors.solve(vector, "T" if transposed else "N")
-            return guess
 
         # From a start of 0, a right side with few entries makes the method break down.
         noise = np.random.default_rng(0).random(len(right_side)) * np.abs(right_side).mean()
@@ -84,9 +79,8 @@ class KrylovSolver(FloatingSolver):
             LinearOperator(jumps.shape, apply, dtype=float),
             right_side,
             x0=noise / 16,
-            rtol=0.5 ** max(_FEWEST_BITS, min(bits, _MOST_BITS)),
+            rtol=_tolerance(bits),
             maxiter=self._most_per_solve,
-            M=factors and LinearOperator(jumps.shape, precondition, dtype=float),
             callback=self._count_iteration,
         )
         return solution
@@ -97,17 +91,52 @@ class KrylovSolver(FloatingSolver):
             raise SolverStalledError("the iteration converges too slowly")
 
 
-def _factorize(equations: Equations, incomplete: bool) -> SuperLU:
-    shift = _INCOMPLETE_LU_SHIFT if incomplete else _LU_SHIFT
-    matrix = ((1 + shift) * eye_array(len(equations)) - equations.jumps).tocsc()
-    settings = {
-        "permc_spec": "MMD_AT_PLUS_A",
-        "diag_pivot_thresh": 0,
-        "options": {"SymmetricMode": True},
-    }
+class StiffSolver(FloatingSolver):
+    """GCROT, a kind of GMRES, preconditioned by the LU factors of the fast hops alone.
+
+    Without its slow hops a stiff chain falls into pieces, so that those factors are small.
+    """
+
+    def __init__(self, equations: Equations) -> None:
+        self._jumps = equations.jumps
+        self._factors = _factorize(
+            spilu, fast_jumps(equations), permc_spec="COLAMD", drop_tol=0, fill_factor=_MOST_FILL
+        )
+
+    def solve(self, right_side: Floats, transposed: bool, bits: int) -> Floats:
+        jumps, mode = (self._jumps.T, "T") if transposed else (self._jumps, "N")
+        matrix = LinearOperator(jumps.shape, lambda x: x - jumps @ x, dtype=float)
+        inverse = LinearOperator(jumps.shape, lambda x: self._factors.solve(x, mode), dtype=float)
+        best, least = np.zeros_like(right_side), math.inf
+
+        def watch(solution: Floats) -> None:
+            # Rounding may put the tolerance out of reach, and further cycles then only do harm.
+            nonlocal best, least
+            left = float(np.linalg.norm(matrix @ solution - right_side))
+            if not left < _LEAST_SHRINKING * least:
+                raise StopIteration
+            best, least = solution.copy(), left
+
+        with suppress(StopIteration):
+            watch(gcrotmk(matrix, right_side, rtol=_tolerance(bits), M=inverse, callback=watch)[0])
+        return best
+
+
+def fast_jumps(equations: Equations) -> csr_array:
+    """Return P without the hops that take only a small share of their state's exits."""
+    fast = equations.jumps.copy()
+    fast.data[abs(fast.data) < _FAST_SHARE] = 0
+    fast.eliminate_zeros()
+    return fast
+
+
+def _tolerance(bits: int) -> float:
+    return 0.5 ** max(_FEWEST_BITS, min(bits, _MOST_BITS))
+
+
+def _factorize(method: Callable[..., SuperLU], jumps: csr_array, **settings: object) -> SuperLU:
+    matrix = ((1 + _LU_SHIFT) * eye_array(jumps.shape[0]) - jumps).tocsc()
     try:
-        if incomplete:
-            return spilu(matrix, drop_tol=_DROP_TOLERANCE, **settings)
-        return splu(matrix, **settings)
+        return method(matrix, diag_pivot_thresh=0, options={"SymmetricMode": True}, **settings)
     except RuntimeError:
         raise SolverStalledError("the matrix is singular in double precision") from None

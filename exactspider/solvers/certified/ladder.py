@@ -22,6 +22,7 @@ _LU_COST_PER_CUBED_WIDTH = 0.1
 _LU_COST_PER_ENTRY = 100
 # No iteration has ever needed fewer steps than this for each bit, over all its solves.
 _LEAST_ITERATIONS_PER_BIT = 4
+_LARGEST_PIECE = 20_000
 _UNLIMITED = 2**62
 _FIRST_ELIMINATION_BITS = 128
 
@@ -65,7 +66,7 @@ def inner_solvers(
 def _candidates(
     equations: Equations, bits: int, iterate: bool
 ) -> Iterator[Callable[[], InnerSolver]]:
-    from exactspider.solvers.certified.floating import KrylovSolver, LUSolver
+    from exactspider.solvers.certified.floating import KrylovSolver, LUSolver, StiffSolver
 
     width, entries = _front_width(equations), len(equations.links.columns)
     if width <= limits.LU_WIDTH:
@@ -76,15 +77,30 @@ def _candidates(
             yield partial(KrylovSolver, equations, iterations)
         yield partial(LUSolver, equations)
     else:
-        yield partial(KrylovSolver, equations, _UNLIMITED)
-        if entries <= limits.INCOMPLETE_LU_HOPS:
-            yield partial(KrylovSolver, equations, _UNLIMITED, preconditioned=True)
+        stiff = [partial(StiffSolver, equations)] * (entries <= limits.STIFF_SOLVER_HOPS)
+        plain = partial(KrylovSolver, equations, _UNLIMITED)
+        yield from [*stiff, plain] if stiff and _falls_apart(equations) else [plain, *stiff]
     values = abs(equations.links.values)
     spread = equations.diagonal_bits - int(values.min(initial=magnitude(values))).bit_length()
     places = _FIRST_ELIMINATION_BITS + max(0, spread)
     while places <= limits.ELIMINATION_BITS:
         yield partial(EliminationSolver, equations, places)
         places *= 2
+
+
+def _falls_apart(equations: Equations) -> bool:
+    """Tell whether the fast hops alone leave only small sets of states that reach each other."""
+    from scipy.sparse.csgraph import connected_components
+
+    from exactspider.solvers.certified.floating import fast_jumps
+
+    fast = fast_jumps(equations)
+    if fast.nnz == equations.jumps.nnz:
+        return False
+    # SciPy's search does not end on repeated entries.
+    fast.sum_duplicates()
+    sizes = np.bincount(connected_components(fast, connection="strong")[1])
+    return bool(sizes.max() <= min(_LARGEST_PIECE, len(equations) // 4))
 
 
 def _front_width(equations: Equations) -> int:
