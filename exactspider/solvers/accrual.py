@@ -33,7 +33,9 @@ from exactspider.support.rational import Rational
 
 _QUICK_DENSE_SECONDS = 0.05
 # Smaller independent parts are solved together, since a solve has a cost of its own.
-_LEAST_PART = 64
+_LEAST_PART, _MOST_PARTS = 64, 100
+# With longer rates, products leave machine words and cost about ten times as much, or more.
+_SHORT_RATE_BITS, _LONG_RATE_COST = 36, 10
 
 
 class _Part(NamedTuple):
@@ -44,19 +46,23 @@ class _Part(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Accrual:
-    """The number `offset` + `unit`·w·Λ⁻¹g, with integer `gains` g and `weights` w."""
+    """The number `offset` + `unit`·w·Λ⁻¹g, with integer `gains` g and `weights` w.
+
+    `iterate` says that LU factors of Λ would cost more than iterating for a few digits.
+    """
 
     chain: Chain
     gains: ExactIntegers
     weights: ExactIntegers
     unit: Fraction = Fraction(1)
     offset: Fraction = Fraction(0)
+    iterate: bool = False
 
     def exact(self, most_work: int | None = None, progress: Progress = silent) -> Rational:
         """Return the fraction. The work is the bits of its denominator times the hops."""
         parts = list(self._parts())
         bits = [_determinant_bits(part.chain.equations) for part in parts]
-        work = sum(size * len(part.chain.targets) for size, part in zip(bits, parts, strict=True))
+        work = sum(size * _product_cost(part.chain) for size, part in zip(bits, parts, strict=True))
         if most_work is not None and work > most_work:
             raise TooLargeError(f"the fraction has up to {sum(bits):,} bits")
         total = sum((_fraction(*job, progress) for job in zip(parts, bits, strict=True)), fmpq(0))
@@ -68,7 +74,9 @@ class Accrual:
         while True:
             bounds = Bounds.exactly(self.offset)
             for chain, gains, weights in parts:
-                (found,) = enclose_absorbing(chain, gains, [weights], working, progress=progress)
+                (found,) = enclose_absorbing(
+                    chain, gains, [weights], working, iterate=self.iterate, progress=progress
+                )
                 bounds += found * self.unit
             if bounds.has_digits(digits):
                 return bounds.rounded(digits)
@@ -97,9 +105,9 @@ class Accrual:
         whole = Chain.from_hops(
             len(chain), place[sources], place[chain.targets], chain.kinds, chain.rates
         )
-        cuts = [0]
+        cuts, least = [0], max(_LEAST_PART, len(chain) // _MOST_PARTS)
         for end in np.cumsum(np.bincount(component)).tolist():
-            if end - cuts[-1] >= _LEAST_PART or end == len(chain):
+            if end - cuts[-1] >= least or end == len(chain):
                 cuts.append(end)
         for first, end in pairwise(cuts):
             gains, weights = self.gains[order[first:end]], self.weights[order[first:end]]
@@ -112,6 +120,11 @@ def _between(chain: Chain, first: int, end: int) -> Chain:
     targets = np.where(chain.targets[hops] == ABSORBED, ABSORBED, chain.targets[hops] - first)
     offsets = chain.offsets[first : end + 1] - chain.offsets[first]
     return Chain(offsets, targets, chain.kinds[hops], chain.rates)
+
+
+def _product_cost(chain: Chain) -> int:
+    bits = chain.equations.diagonal_bits
+    return len(chain.targets) * (1 if bits <= _SHORT_RATE_BITS else _LONG_RATE_COST + bits // 64)
 
 
 def _determinant_bits(equations: Equations) -> int:

@@ -17,9 +17,10 @@ from exactspider.observables.diffusion.lookup import diffusion_bounds
 from exactspider.observables.unbinding.from_one import time_from_one, with_legs
 from exactspider.support.pictures import picture
 from exactspider.support.storage import FilePath
+from exactspider.support.wording import counted
 
 _CURVE_POINTS = 41
-_TITLE_WIDTH = 50
+_TITLE_WIDTH = 60
 
 
 def plot_exit_times(
@@ -28,7 +29,7 @@ def plot_exit_times(
     """Draw the `times`, given by squared radius, beside what diffusion alone would give."""
     squares = sorted(times)
     radii = np.sqrt([*map(float, squares)])
-    with picture(path, textwrap.fill(str(walker).strip("<>"), _TITLE_WIDTH)) as axes:
+    with picture(path, _title(walker)) as axes:
         axes.plot(radii, [float(times[square]) for square in squares], "o", label="proven")
         # With a drift, or classes that differ, there is no such curve.
         with suppress(ExactSpiderError):
@@ -52,8 +53,7 @@ def plot_lattice_unbinding(
     grid = np.linspace(min(logs) - 0.5, max(logs) + 0.5, _CURVE_POINTS)
     rates = [Fraction(f"{10 ** (x % 1):.4f}") * Fraction(10) ** math.floor(x) for x in grid]
     sites = 2 * count_configurations(with_legs(spider, 2))
-    title = textwrap.fill(str(with_legs(spider, spider.legs)), _TITLE_WIDTH)
-    with picture(path, title) as axes:
+    with picture(path, _title(with_legs(spider, spider.legs))) as axes:
         # The logarithms are taken here, since the times can be past the range of floats.
         axes.plot(grid, [_log10(time_from_one(spider, r)) for r in rates], label="from one leg")
         known = [(_log10(r), _log10(time)) for r, time in from_all.items() if time is not None]
@@ -64,6 +64,13 @@ def plot_lattice_unbinding(
             label = f"no lattice, from one\nleg, μ = {factor if factor > 1 else ''}λ"
             axes.plot(grid, times, style, color="black", linewidth=1, label=label)
         axes.set(xlabel="log₁₀ λ", ylabel="log₁₀ of the mean unbinding time")
+
+
+def _title(walker: Spider | Network) -> str:
+    if not isinstance(walker, Spider):
+        return f"A network of {counted(len(walker), 'state')}"
+    body, setting, gait = str(walker).partition(f", {walker.setting}")
+    return f"{textwrap.fill(body + gait, _TITLE_WIDTH)}\n{setting.removeprefix(', ')}"
 
 
 def _log10(value: Fraction | Bounds) -> float:

@@ -29,6 +29,7 @@ def test_correct_exit_times_are_never_failed(start):
     assert (mean.exact_upper - mean.exact_lower < 1e-6) == (start is not None)
 
 
+@pytest.mark.slow
 def test_exit_times_in_other_units():
     units = {"start": ROW, "spacing": 0.3, **LOOSE}
     assert check_exit_times(TRIPOD, 0.3, exits() / 50, hop_rate=50, **units)
@@ -36,15 +37,18 @@ def test_exit_times_in_other_units():
 
 
 @pytest.mark.parametrize("mistake", ["radius-excluded", "sum-of-legs"])
+@pytest.mark.slow
 def test_a_wrong_exit_rule_is_named(mistake):
     assert named(check_exit_times(TRIPOD, 1, exits(mistake), start=ROW))[0] == mistake
 
 
+@pytest.mark.slow
 def test_a_wrong_span_is_named():
     assert "wrong-span" in named(check_exit_times(TRIPOD, 1, exits(span=3), start=ROW))
 
 
 @pytest.mark.parametrize("shape", ["constant", "exponential", "mean-waits"])
+@pytest.mark.slow
 def test_the_right_mean_with_a_wrong_distribution_fails(shape):
     if shape == "mean-waits":
         times = exits(shape, walkers=10_000)
@@ -62,6 +66,7 @@ def test_coarse_times_are_inconclusive():
     assert "write more digits" in str(report)
 
 
+@pytest.mark.slow
 def test_runs_that_were_cut_off_or_share_a_seed_are_pointed_out():
     assert "stopped early" in str(check_exit_times(TRIPOD, 1, exits().clip(max=2), start=ROW))
     assert named(check_exit_times(TRIPOD, 1, np.tile(exits(), 2), start=ROW)) == ["shared-seed"]
@@ -76,6 +81,7 @@ def test_correct_unbinding_times_pass(attached):
 @pytest.mark.parametrize(
     ("attached", "mistake", "finding"), [(1, None, "wrong-start"), (3, "no-lattice", "no-lattice")]
 )
+@pytest.mark.slow
 def test_wrong_unbinding_is_named(attached, mistake, finding):
     report = check_lattice_unbinding_times(TRIPOD, 0.05, unbindings(attached, mistake))
     assert named(report)[0] == finding
@@ -105,6 +111,7 @@ def test_refusals(radius, times, options, error, message):
         ("time", "--radius 1 --kind events", 2),
     ],
 )
+@pytest.mark.slow
 def test_a_file_of_exit_times(header, options, status, tmp_path):
     np.savetxt(tmp_path / "exits.csv", exits(), header=header, comments="")
     assert invoke(f"check {tmp_path}/exits.csv --legs 3 --span 2 {options}").exit_code == status

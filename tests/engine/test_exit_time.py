@@ -35,7 +35,7 @@ def test_reference_values(row):
         (Spider(2, 1), Fraction(25, 4)),
         (Spider(2, 2, "manhattan"), 2),
         (Spider(2, "sqrt(3)", lattice="triangular"), Fraction(7, 4)),
-        (Spider(2, 1, lattice="cubic"), 1),
+        (Spider(2, 1, lattice="cubic"), Fraction(1, 2)),
         (Spider(3, 4, lattice="chain", gait="1:1 -1:0.3 2:1e-9"), 7),
         (Spider(2, 1, gait="1,0:2 -1,0:1/2 0,1:1 0,-1:1"), 3),
         (Spider(2, 1, gait="1,0 0,1"), 5),
@@ -116,6 +116,12 @@ def test_too_many_states_are_refused_before_any_is_listed(ask, radius, advice, m
     monkeypatch.delattr(exit_module, "law_of_exit")
     with pytest.raises(TooLargeError, match=advice):
         ask(TRIPOD, radius)
+
+
+def test_a_large_spider_is_refused_before_its_configurations_are_listed(monkeypatch):
+    monkeypatch.delattr(exit_module, "network_of")
+    with pytest.raises(TooLargeError, match="--max-states"):
+        exit_time_bounds(Spider(8, 4), 5)
 
 
 @pytest.mark.parametrize(

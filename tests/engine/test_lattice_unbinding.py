@@ -94,6 +94,11 @@ def test_values_past_the_limit_are_refused_before_any_state_is_listed(monkeypatc
         _ = lattice_unbinding_bounds(Spider(4, 3, "euclidean"), 1, max_states=9).square_run_from_one
 
 
+def test_a_long_rate_counts_towards_the_limit_on_fractions():
+    with pytest.raises(TooLargeError, match=r"bits.*--digits"):
+        _ = lattice_unbinding(Spider(4, 3), "1e900").square_run_from_one
+
+
 def test_digits_of_a_spider_that_holds_on_past_double_precision():
     spider, rate = Spider(5, 3), 10**6
     result = lattice_unbinding_bounds(spider, rate, digits=40)
@@ -121,6 +126,7 @@ def test_results_pickle_with_what_they_know():
         (Spider(2, 0), 1, ImpossibleSpiderError, "at most 1 fit"),
         (Spider(3, 2, lattice="chain", centipede=True), 1, UnsupportedError, "centipede"),
         (Spider(3, 2), -1, InvalidValueError, "negative"),
+        (Spider(6, 20, "euclidean"), 1, TooLargeError, "too many to count"),
         (Spider(99_999, 10**15), "1e-900", TooLargeError, "bits"),
     ],
 )

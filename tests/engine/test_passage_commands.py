@@ -37,6 +37,7 @@ def test_values_past_the_limit_are_left_out_with_the_reason():
         "lattice-unbinding --legs 90 --span 20 --rate 1e-300,1e300 --digits 3",
     ],
 )
+@pytest.mark.slow
 def test_plots(line, tmp_path):
     assert invoke(f"{line} --plot {tmp_path}/plot.svg").exit_code == 0
     assert "time" in (tmp_path / "plot.svg").read_text()

@@ -21,8 +21,9 @@ from exactspider.model.bounds import Bounds
 from exactspider.observables.diffusion.lookup import enclosure
 from exactspider.observables.diffusion.options import Options
 from exactspider.store import shipped
+from exactspider.support.progress import silent
 from exactspider.support.storage import sha256
-from exactspider.tables import audit, datapackage
+from exactspider.tables import audit, datapackage, lattice_unbinding_table
 from exactspider.tables.cells import Cell
 from tests.conftest import REFERENCE
 from tests.engine import passage_oracle
@@ -196,9 +197,10 @@ def test_shipped_lattice_unbinding_matches_a_plain_solve():
     assert (*map(Fraction, rows.fraction),) == expected
 
 
-@pytest.mark.slow
-def test_a_changed_lattice_unbinding_time_is_caught(copy):
-    change(copy, "lattice-unbinding.csv", "175612033/", "175612034/", rehash=True)
-    result = invoke(["data", "check", "--quick", str(copy)])
-    assert f"{Spider(3, 2)}: wrong or missing in lattice-unbinding.csv" in result.stdout
-    assert result.exit_code == 1
+def test_a_changed_lattice_unbinding_time_is_caught():
+    table = replace(lattice_unbinding_table.TABLE, spiders=[Spider(3, 2)])
+    rows = shipped.rows_for(Spider(3, 2), rows_of(table.file))
+    assert not list(audit.table_faults(table, rows, True, None, silent))
+    rows[-1]["fraction"] += "1"
+    (fault,) = audit.table_faults(table, rows, True, None, silent)
+    assert "wrong or missing" in fault

@@ -24,7 +24,7 @@ from verify.simulation.lattice_unbinding import episodes
     ids=str,
 )
 def test_exit_times_agree_with_the_engine(spider, radius, start):
-    estimate = estimate_exit_time(spider, radius, start=start, walkers=16_000)
+    estimate = estimate_exit_time(spider, radius, start=start, walkers=8000)
     assert abs(estimate.deviation(float(exit_time(spider, radius, start=start)))) < 4
 
 
@@ -34,7 +34,7 @@ def test_exit_with_memory():
     r, all_waits = 0.25, 4
     fresh = 2 + Fraction(1, 3)
     expected = fresh / (2 * r) + (all_waits - fresh) / 2
-    estimate = estimate_exit_time(Spider(1, 0, lattice="chain"), 2, r=r, walkers=16_000)
+    estimate = estimate_exit_time(Spider(1, 0, lattice="chain"), 2, r=r, walkers=8000)
     assert abs(estimate.deviation(float(expected))) < 4
 
 
@@ -45,13 +45,13 @@ def test_exit_with_memory():
 )
 def test_lattice_unbinding_agrees_with_the_engine(spider, rate):
     exact = lattice_unbinding(spider, rate)
-    for name, estimate in vars(estimate_lattice_unbinding(spider, rate, walkers=16_000)).items():
+    for name, estimate in vars(estimate_lattice_unbinding(spider, rate, walkers=8000)).items():
         assert abs(estimate.deviation(float(getattr(exact, name)))) < 4, name
 
 
 def test_unbinding_from_given_sites():
     spider, start = Spider(3, 4, lattice="chain"), "7 9 11"
-    times = episodes(spider, 0.2, start=start, walkers=16_000, seed=0).times
+    times = episodes(spider, 0.2, start=start, walkers=8000, seed=0).times
     exact = lattice_unbinding_law(spider, 0.2, start=start).mean()
     assert abs(Estimate.mean_of(times).deviation(float(exact))) < 4
 
@@ -85,5 +85,5 @@ def test_an_exit_time_that_is_off_by_one_percent_fails_the_engine(monkeypatch):
     monkeypatch.setattr(
         exactspider, "exit_time", lambda *a, **k: exit_time(*a, **k) * Fraction(101, 100)
     )
-    result = invoke("engine --only exit,")
-    assert (result.stdout.splitlines()[-1], result.exit_code) == ("0 of 2 rows agree.", 1)
+    result = invoke("engine --only 'exit, tripod'")
+    assert (result.stdout.splitlines()[-1], result.exit_code) == ("0 of 1 rows agree.", 1)

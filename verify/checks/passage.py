@@ -16,7 +16,7 @@ from verify.checks.diagnosis import clock_finding, fit_of, ranked, untried_note
 from verify.checks.durations import capping_notes, one_time_each, table_of_times
 from verify.checks.repeats import compare_repeats
 from verify.checks.reported import Reported
-from verify.checks.statistics import BoundedMean, Comparison, SkewedMean
+from verify.checks.statistics import BoundedMean, Comparison, SkewedMean, slack
 from verify.checks.unbinding import unbinding_fit
 from verify.checks.verdict import conclude
 from verify.options import CheckOptions, Setup
@@ -75,6 +75,8 @@ def _diagnosed(report: Report, times: Floats, blur: float, true: Passage, unit: 
         fit = fit_of(_comparisons(times, blur, predict(true), unit / factor))
         diagnosis += ranked([(fit, clock_finding(factor))])
     notes = [*report.notes, *capping_notes(times), *([untried_note(untried)] if untried else [])]
+    if isinstance(true, Exit) and any(found.mistake == "clock-rate" for found in diagnosis):
+        notes.append("A wrong radius or spacing looks much like a wrong clock.")
     return replace(report, diagnosis=diagnosis, notes=tuple(notes))
 
 
@@ -91,6 +93,9 @@ def judge_passage(table: Records, model: Passage, setup: Setup) -> Report:
         walkers=len(times),
         remedy=_REMEDY,
     )
+    is_vague = model.start is None and slack(predict(model).mean) > 1e-3
+    if report.verdict == "inconclusive" and report.walkers_needed and is_vague:
+        return replace(report, notes=(*report.notes, "Fewer will do if you give --start."))
     if report.verdict != "fail" or report.diagnosis:
         return report
     return _diagnosed(report, times, blur, model, unit)

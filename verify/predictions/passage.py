@@ -212,9 +212,9 @@ def predict(model: Passage, max_states: int | None = None) -> Prediction:
     second = 2 * (law.transform(small, digits=14).midpoint - 1 + small * mean) / small**2
     points = []
     for multiple in _MULTIPLES:
-        s = float(f"{multiple / float(mean):.2g}")
+        s = 1 / exact_number(f"{float(mean) / multiple:.2g}", "the time")
         once, twice = (_floats(ranged.transform(k * s, digits=_DIGITS)) for k in (1, 2))
-        points.append(TransformPoint(s, once, twice[1] - max(once[0], 0) ** 2))
+        points.append(TransformPoint(float(s), once, twice[1] - max(once[0], 0) ** 2))
     return Prediction(_floats(ranged.mean(digits=_DIGITS)), float(second / mean**2 - 1), points)
 
 

@@ -19,6 +19,8 @@ from exactspider.support.arrays import ExactIntegers, Flags, Integers, running_o
 from exactspider.support.progress import Progress
 
 _BATCH_PAIRS = 2**14
+# With this many states at each position, off the chain, LU factors cost more than iterating.
+_ITERATING_FROM = 16
 
 
 class Ball:
@@ -101,4 +103,5 @@ def law_of_exit(
     counts, targets, kinds = map(np.concatenate, zip(*batches, strict=True))
     rates = [rate * ball.network.hop_kinds.rate_unit for rate in ball.network.hop_kinds.rates]
     chain = Chain(running_offsets(counts), targets, kinds, rates)
-    return PassageLaw(chain, np.pad(weights, (0, len(found) - len(weights))))
+    iterate = ball.network.dimension > 1 and len(ball.network) >= _ITERATING_FROM
+    return PassageLaw(chain, np.pad(weights, (0, len(found) - len(weights))), iterate)

@@ -10,7 +10,7 @@ from exactspider.model.span import SpanLike, squared_radius
 from exactspider.model.spider import Spider, Start, chosen_start
 from exactspider.network.graph import Network
 from exactspider.observables.passage.ball import Ball, law_of_exit
-from exactspider.observables.passage.forecast import expected_states
+from exactspider.observables.passage.forecast import expected_states, fewest_states
 from exactspider.observables.passage.law import PassageLaw, mean_time
 from exactspider.observables.passage.reach import Reach
 from exactspider.solvers.certified.absorbing import always_ends
@@ -157,6 +157,8 @@ def _law(
     progress: Progress,
 ) -> PassageLaw:
     squared = squared_radius(radius)
+    if isinstance(walker, Spider) and fewest_states(walker, squared) > reach.states:
+        raise reach.refusal()
     try:
         network = network_of(walker, max(reach.states, limits.GRAPH_CONFIGURATIONS), progress)
     except TooLargeError:

@@ -10,10 +10,22 @@ from fractions import Fraction
 import numpy as np
 from flint import fmpz_mat
 
+from exactspider.configurations.sizes import count_at_least, inscribed_side
+from exactspider.model.lattice import point_group
+from exactspider.model.spider import Spider
 from exactspider.network.classes import closed_classes, reachable_from
 from exactspider.network.graph import Network, hop_sources, restrict
 from exactspider.observables.passage.ball import Ball
 from exactspider.support.arrays import ExactIntegers, exact_integers
+
+
+def fewest_states(spider: Spider, squared_radius: Fraction) -> int:
+    """Underestimate the states without listing a configuration; 0 unless the legs have room."""
+    axes = spider.dimension
+    if not spider.has_plain_gait or spider.legs > inscribed_side(spider) ** axes:
+        return 0
+    pairs = _volume(axes, squared_radius**axes * count_at_least(spider) ** 2)
+    return pairs // len(point_group(spider.geometry))
 
 
 def expected_states(ball: Ball, start: int | None) -> int:
@@ -27,11 +39,16 @@ def expected_states(ball: Ball, start: int | None) -> int:
         return 0
     rank, basis = len(periods), fmpz_mat(periods)
     squared_cell = int((basis * ball.gram * basis.transpose()).det())
-    unit_ball = Fraction(math.pi ** (rank / 2) / math.gamma(rank / 2 + 1))
-    pairs = math.isqrt(int((unit_ball * len(closed)) ** 2 * ball.longest**rank / squared_cell))
+    pairs = _volume(rank, Fraction(len(closed) ** 2 * ball.longest**rank, squared_cell))
     # Starts whose positions differ by more than periods never meet the same pairs.
     families = 1 if start is not None else _distinct_up_to(periods, positions)
     return pairs * families // max(1, len(ball.symmetries))
+
+
+def _volume(axes: int, squared_factor: Fraction) -> int:
+    """Multiply the volume of the unit ball by a factor, which may be past the range of floats."""
+    unit_ball = Fraction(math.pi ** (axes / 2) / math.gamma(axes / 2 + 1))
+    return math.isqrt(int(unit_ball**2 * squared_factor))
 
 
 def _positions_and_periods(closed: Network) -> tuple[ExactIntegers, list[list[int]]]:

@@ -36,6 +36,7 @@ class PassageLaw:
     chain: Chain
     # How many of the equally likely starts each state stands for.
     starts: Integers
+    iterate: bool = False
     is_envelope: bool = False
 
     def __repr__(self) -> str:
@@ -47,7 +48,9 @@ class PassageLaw:
         if not self.is_envelope or not len(self.chain):
             return mean_time(self).enclosed(wanted, progress)
         ones, starts = np.ones(len(self.chain), dtype=np.int64), np.flatnonzero(self.starts)
-        least, greatest = enclose_extremes(self.chain, ones, starts, wanted, progress)
+        least, greatest = enclose_extremes(
+            self.chain, ones, starts, wanted, iterate=self.iterate, progress=progress
+        )
         return Bounds(least.lower, greatest.upper).rounded(wanted)
 
     def transform(self, s: Number, *, digits: WholeNumber = 15) -> Bounds:
@@ -70,7 +73,7 @@ class PassageLaw:
 def mean_time(law: PassageLaw) -> Accrual:
     """Return the mean of the time over the law's starts, still to be solved for."""
     ones, count = np.ones(len(law.chain), dtype=np.int64), int(law.starts.sum())
-    return Accrual(law.chain, ones, law.starts, Fraction(1, max(count, 1)))
+    return Accrual(law.chain, ones, law.starts, Fraction(1, max(count, 1)), iterate=law.iterate)
 
 
 def _also_ending_at(chain: Chain, rate: Fraction) -> Chain:

@@ -9,6 +9,7 @@ from fractions import Fraction
 from flint import fmpq, fmpz
 
 from exactspider.configurations.sizes import has_count_formula
+from exactspider.errors import TooLargeError
 from exactspider.model.spider import Spider
 from exactspider.observables.counting import count_configurations
 from exactspider.support.rational import Rational, check_result_size, to_flint
@@ -19,12 +20,15 @@ def with_legs(spider: Spider, legs: int) -> Spider:
     return Spider(legs, spider.span, spider.metric, spider.lattice)
 
 
-def configuration_counts(spider: Spider, limit: int | None = None) -> list[int]:
-    """List C(1), ..., C(L)."""
-    return [
-        count_configurations(with_legs(spider, legs), max_configurations=limit)
-        for legs in range(1, spider.legs + 1)
-    ]
+def count_of(spider: Spider, legs: int) -> int:
+    """Return C(`legs`)."""
+    try:
+        return count_configurations(with_legs(spider, legs))
+    except TooLargeError:
+        raise TooLargeError(
+            f"the configurations of {legs:,} legs are too many to count, and have a formula only "
+            "under the von Neumann metric"
+        ) from None
 
 
 def time_from_one(spider: Spider, rate: Fraction) -> Rational:
@@ -34,8 +38,8 @@ def time_from_one(spider: Spider, rate: Fraction) -> Rational:
     check_result_size(legs - 1, rate)
     if not has_count_formula(spider):
         terms = (
-            count * to_flint(rate) ** others * math.perm(legs - 1, others)
-            for others, count in enumerate(configuration_counts(spider))
+            count_of(spider, others + 1) * to_flint(rate) ** others * math.perm(legs - 1, others)
+            for others in reversed(range(legs))
         )
         return Rational.from_flint(sum(terms, fmpq(0)))
     # As in `box_count`, C(n) is an alternating sum of binomials, each for the sites of one box.

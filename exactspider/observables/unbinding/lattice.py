@@ -24,7 +24,7 @@ from exactspider.observables.counting import count_configurations
 from exactspider.observables.passage.law import PassageLaw
 from exactspider.observables.passage.reach import Reach
 from exactspider.observables.unbinding.attachments import Attachments, keeping_x
-from exactspider.observables.unbinding.from_one import time_from_one, with_legs
+from exactspider.observables.unbinding.from_one import count_of, time_from_one, with_legs
 from exactspider.solvers.accrual import Accrual
 from exactspider.support.inputs import (
     Number,
@@ -264,7 +264,7 @@ def _read(spider: Spider, rate: Number) -> tuple[Spider, Rational]:
         )
     plain = with_legs(spider, spider.legs)
     surely_fit = (inscribed_side(plain) + 1) ** plain.dimension
-    if plain.legs > surely_fit and (has_count_formula(plain) or not count_configurations(plain)):
+    if plain.legs > surely_fit and (has_count_formula(plain) or not count_of(plain, plain.legs)):
         # The enumeration's refusal says how many legs fit.
         ConfigurationSpace(plain, limits.COUNTED_CONFIGURATIONS)
     return plain, attachment

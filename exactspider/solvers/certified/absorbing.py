@@ -53,6 +53,8 @@ def enclose_extremes(
     right_side: ExactIntegers,
     states: Integers,
     digits: int,
+    *,
+    iterate: bool = False,
     progress: Progress = silent,
 ) -> list[Bounds]:
     """Enclose the least and the greatest of the entries `states` of Λ⁻¹g, for a positive g."""
@@ -62,7 +64,7 @@ def enclose_extremes(
         radius = vector.radius.largest
         return [Bounds.around(int(end) * unit, radius) for end in (centres.min(), centres.max())]
 
-    return _enclose(chain, right_side, observe, digits, 0, progress)
+    return _enclose(chain, right_side, observe, digits, 0, progress, iterate)
 
 
 def _enclose(
@@ -72,7 +74,7 @@ def _enclose(
     digits: int,
     absolute: int | Fraction,
     progress: Progress,
-    iterate: bool = False,
+    iterate: bool,
 ) -> list[Bounds]:
     require_absorption(chain)
     equations = chain.equations
