@@ -19,6 +19,9 @@ from exactspider.support.arrays import Integers
 from exactspider.support.inputs import Vector
 from exactspider.support.progress import Progress, silent
 
+# Only one class can write its rows over the hops. Others copy theirs, or past this list them again.
+_COPIED_ORBITS = 100_000
+
 
 class SpiderClass:
     """A closed class, held as its orbits under some of the symmetries that keep it."""
@@ -29,8 +32,8 @@ class SpiderClass:
         self.size = orbits.configurations
         self.example = orbits.label(0)
         self.gram = orbits.codes.spider.geometry.gram
-        # Hops that are listed already, and this class's orbits among theirs.
-        self.listed: tuple[FoldedNetwork, Integers] | None = None
+        # Hops that are listed already, and this class's orbits among theirs unless it has all.
+        self.listed: tuple[FoldedNetwork, Integers | None] | None = None
 
     def holds(self, legs: Configuration) -> bool:
         """Tell whether a legal placement of the legs belongs to this class."""
@@ -39,7 +42,10 @@ class SpiderClass:
     @cached_property
     def symmetries(self) -> tuple[Matrix, ...]:
         """The symmetries that map this class to itself."""
-        # A symmetry maps classes onto classes, so one configuration shows whether it keeps this.
+        # Symmetries map classes onto classes of the same size, so they keep one that holds most
+        # configurations. For any other, one configuration shows whether it is kept.
+        if 2 * self.size > self._finder.configurations:
+            return self._finder.symmetries
         return tuple(
             matrix
             for matrix in self._finder.symmetries
@@ -64,15 +70,14 @@ def spider_classes(
     symmetries = symmetry_matrices(spider) if symmetry else ()
     group = group_along(symmetries, plan_tensor(spider.dimension, symmetries).directions[0])
     orbits = list_orbits(SiteCodes(spider), group, limit)
-    classes = _Finder(orbits.codes, symmetries, progress).classes(orbits)
+    classes = _Finder(orbits, symmetries, progress).classes(orbits)
     return sorted(classes, key=lambda closed: (-closed.size, closed.example))
 
 
 class _Finder:
-    def __init__(
-        self, codes: SiteCodes, symmetries: tuple[Matrix, ...], progress: Progress
-    ) -> None:
-        self.symmetries, self._rules, self._progress = symmetries, HopRules(codes), progress
+    def __init__(self, orbits: Orbits, symmetries: tuple[Matrix, ...], progress: Progress) -> None:
+        self.symmetries, self.configurations = symmetries, orbits.configurations
+        self._rules, self._progress = HopRules(orbits.codes), progress
 
     def network(self, orbits: Orbits) -> FoldedNetwork:
         return self._rules.network(orbits, self._progress)
@@ -86,6 +91,8 @@ class _Finder:
             closed = SpiderClass(self, orbits.subset(part.members), part.kind)
             if 2 * len(part.members) > len(orbits):
                 closed.listed = folded, part.members
+            elif part.kind == "mobile" and len(part.members) <= _COPIED_ORBITS:
+                closed.listed = folded.restricted(part.members), None
             yield closed
         del folded
         if mirrored:

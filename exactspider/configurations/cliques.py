@@ -11,17 +11,20 @@ from exactspider.configurations.sizes import RAISE_THE_LIMIT
 from exactspider.errors import TooLargeError
 from exactspider.model.spider import within_span
 from exactspider.support.arrays import Flags, Integers
+from exactspider.support.threads import slices
 
 Bitsets = NDArray[np.uint64]
 
 _BATCH_WORDS = 2**19
+_BATCH_PAIRS = 2**16
 # Site tests allowed before a search counts as hopeless: a base, and a share per configuration.
 _BASE_WORK = 100_000_000
 _WORK_PER_CONFIGURATION = 150
 
 
 def _pack(flags: Flags) -> Bitsets:
-    padded = np.pad(flags, ((0, 0), (0, -flags.shape[1] % 64)))
+    padded = np.zeros((len(flags), -(-flags.shape[1] // 64) * 64), dtype=bool)
+    padded[:, : flags.shape[1]] = flags
     return np.packbits(padded, axis=1).view(np.uint64)
 
 
@@ -95,19 +98,16 @@ class CliqueSearch:
         return viable
 
     def _compatible_rows(self) -> Iterator[Flags]:
-        """Yield, site by site, which later sites are within the span of it."""
+        """Yield, for a few sites at a time, which later sites are within the span of each."""
         self._spend(len(self.sites) ** 2)
-        offsets = self.codes.decode(self.sites).astype(np.int32)
-        for index in range(len(self.sites)):
-            row = np.zeros(len(self.sites), dtype=bool)
-            later = offsets[:, index + 1 :] - offsets[:, index, None]
-            row[index + 1 :] = within_span(self.codes.spider, later)
-            yield row
+        offsets, places = self.codes.decode(self.sites).astype(np.int32), np.arange(len(self.sites))
+        for batch in slices(len(places), _BATCH_PAIRS // (len(places) + 1)):
+            gaps = offsets[:, None, :] - offsets[:, batch, None]
+            yield within_span(self.codes.spider, gaps) & (places > places[batch, None])
 
     @cached_property
     def _later_compatible(self) -> Bitsets:
-        rows = [_pack(row[None]) for row in self._compatible_rows()]
-        return np.concatenate(rows) if rows else np.zeros((0, 0), dtype=np.uint64)
+        return np.concatenate([*map(_pack, self._compatible_rows())])
 
     @cached_property
     def _colours(self) -> Integers:

@@ -1,6 +1,5 @@
 """Listing and counting a spider's configurations, within a size limit."""
 
-import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -14,6 +13,7 @@ from exactspider.configurations.sizes import (
     has_count_formula,
     inscribed_side,
     limit_for,
+    may_exceed,
     reach,
     too_many,
 )
@@ -43,7 +43,7 @@ def configuration_batches(codes: SiteCodes, limit: int) -> Iterator[Callable[[],
         for batch in slices(count_at_least(spider), _BATCH_LEGS // spider.legs):
             yield partial(_centipedes, codes, batch)
     else:
-        if limit > _CHEAP_TO_LIST and not has_count_formula(spider) and _may_pass(spider, limit):
+        if limit > _CHEAP_TO_LIST and not has_count_formula(spider) and may_exceed(spider, limit):
             # Counting is many times quicker than listing, and so is the refusal.
             count_by_search(spider, limit)
         search, total = CliqueSearch(codes, limit), 0
@@ -67,12 +67,6 @@ def count_by_search(spider: Spider, limit: int) -> int:
 def _refuse_early(spider: Spider, limit: int) -> None:
     if (count := count_at_least(spider)) > limit:
         raise too_many(count, limit, exact=has_count_formula(spider))
-
-
-def _may_pass(spider: Spider, limit: int) -> bool:
-    sites = _bounding_box(spider)
-    ways = math.lgamma(sites + 1) - math.lgamma(sites - spider.legs + 1)
-    return ways - math.lgamma(spider.legs + 1) > math.log(limit)
 
 
 def _counted_steps(search: CliqueSearch) -> Iterator[tuple[tuple[Integers, Bitsets], int]]:

@@ -13,7 +13,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactspider.configurations.orbits import Orbits
-from exactspider.model.lattice import transform
 from exactspider.support.arrays import Integers, index_type
 from exactspider.support.inputs import Vector
 from exactspider.support.threads import in_order, slices
@@ -40,8 +39,10 @@ class KeyIndex:
         while not self._find_distinct_keys():
             self.base = (self.base * _GOLDEN + 2) % MODULUS
         self._fill_table()
-        steps = [[orbits.codes.encode(transform(m, v)) for v in vectors] for m in group.matrices]
-        self._hop_factors = [*map(self._factors_of, steps)]
+        turned = np.array(group.matrices) @ np.reshape(vectors, (-1, len(group.matrices[0]))).T
+        steps = orbits.codes.encode(turned.astype(np.int64).swapaxes(0, 1))
+        distinct, places = np.unique(steps, return_inverse=True)
+        self._hop_factors = self._factors_of(distinct.tolist())[:, places.reshape(steps.shape)]
 
     def keys_of(self, legs: Integers) -> Keys:
         """Return the keys of the orbits of configurations."""
@@ -52,9 +53,7 @@ class KeyIndex:
         """Return the keys by leg, hop vector and configuration. Illegal hops give any key."""
         least = scratch = None
         for element, (terms, remainders) in enumerate(self._terms(legs)):
-            of_sum, of_mover = (
-                table.take(remainders, axis=1) for table in self._hop_factors[element]
-            )
+            of_sum, of_mover = self._hop_factors[:, element].take(remainders, axis=2)
             of_sum *= terms.sum(axis=0)
             of_sum += np.uint64(element)
             keys = np.multiply(terms[:, None], of_mover, out=scratch)
@@ -88,7 +87,7 @@ class KeyIndex:
     def _power(self, code: int) -> int:
         return pow(self.base, code, MODULUS)
 
-    def _factors_of(self, steps: list[int]) -> tuple[Keys, Keys]:
+    def _factors_of(self, steps: list[int]) -> Keys:
         """Tabulate what multiplies the sum and the mover's term, by step and remainder of m."""
         legs = self.orbits.rows.shape[1]
         of_sum = np.empty((len(steps), legs), dtype=np.uint64)
@@ -97,7 +96,7 @@ class KeyIndex:
             factors[: legs - part] = self._power(-whole)
             factors[legs - part :] = self._power(-whole - 1)
         gains = np.array([self._power(step) - 1 for step in steps], dtype=np.uint64)
-        return of_sum, of_sum * gains[:, None]
+        return np.array([of_sum, of_sum * gains[:, None]])
 
     def _terms(self, legs: Integers) -> Iterator[tuple[Keys, Integers]]:
         """Yield the terms of the key of each image, and what rounding m down left over."""

@@ -68,6 +68,13 @@ def count_at_least(spider: Spider) -> int:
     return box_count(spider.legs, side, spider.dimension)
 
 
+def may_exceed(spider: Spider, count: int) -> bool:
+    """Return False if the spider plainly has no more than about `count` configurations."""
+    sites = (reach(spider) + 1) ** spider.dimension
+    placed = min(spider.legs, sites - spider.legs)
+    return sum(math.log((sites - i) / (i + 1)) for i in range(placed)) > math.log(count)
+
+
 def too_many(count: int, limit: int, *, exact: bool) -> TooLargeError:
     """Build the refusal for a spider with `count` configurations, or at least that many."""
     digits = str(count)

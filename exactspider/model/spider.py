@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
-from functools import reduce
+from functools import lru_cache, reduce
 from itertools import combinations, pairwise
 from typing import Any, TypeAlias
 
@@ -225,10 +225,15 @@ def within_span(spider: Spider, offset: Any) -> Any:
 
 def symmetry_matrices(spider: Spider) -> tuple[Matrix, ...]:
     """List the lattice symmetries that keep the gait, the identity among them."""
+    return _symmetries_of(spider.geometry, spider.gait)
+
+
+@lru_cache(maxsize=64)
+def _symmetries_of(lattice: Lattice, gait: Gait) -> tuple[Matrix, ...]:
     return tuple(
         matrix
-        for matrix in point_group(spider.geometry)
-        if {(transform(matrix, hop), rate) for hop, rate in spider.gait} == set(spider.gait)
+        for matrix in point_group(lattice)
+        if {(transform(matrix, hop), rate) for hop, rate in gait} == set(gait)
     )
 
 

@@ -44,6 +44,7 @@ class _Motions:
         self._group = group
         self.shifts: dict[int, Vector] = {0: (0,) * len(group.matrices[0])}
         self.translates = False
+        self._generators: list[tuple[int, Vector]] = []
 
     @property
     def is_complete(self) -> bool:
@@ -61,19 +62,25 @@ class _Motions:
                 self.translates |= bool((found != found[0]).any())
 
     def _include(self, element: int, shift: Vector) -> None:
-        pending = [(element, shift)]
+        if element in self.shifts:
+            self.translates |= self.shifts[element] != shift
+            return
+        self._generators.append((element, shift))
+        pending = [self._product((element, shift), old) for old in self.shifts.items()]
         while pending:
             new = element, shift = pending.pop()
             if element in self.shifts:
                 self.translates |= self.shifts[element] != shift
-                continue
-            self.shifts[element] = shift
-            for old in self.shifts.items():
-                pending += [self._product(new, old), self._product(old, new)]
+            else:
+                self.shifts[element] = shift
+                pending += [self._product(generator, new) for generator in self._generators]
 
     def _product(self, last: tuple[int, Vector], first: tuple[int, Vector]) -> tuple[int, Vector]:
+        element = int(self._group.products[last[0], first[0]])
+        if self.translates:
+            return element, last[1]
         turned = transform(self._group.matrices[last[0]], first[1])
-        return int(self._group.products[last[0], first[0]]), tuple(map(add, turned, last[1]))
+        return element, tuple(map(add, turned, last[1]))
 
 
 class _Search:

@@ -32,6 +32,13 @@ class FoldedNetwork:
     def __len__(self) -> int:
         return len(self.fixers)
 
+    def restricted(self, members: Integers) -> "FoldedNetwork":
+        """Copy the sorted orbits `members`, which no hop leaves."""
+        hops, counts = group_members(self.offsets, members)
+        targets = members.searchsorted(self.targets[hops]).astype(self.targets.dtype)
+        parts = self.fixers[members], running_offsets(counts), targets, self.labels[hops]
+        return FoldedNetwork(self.group, *parts, self.hop_kinds)
+
 
 def label_type(group: Group, kinds: HopKinds) -> np.dtype[Any]:
     """Return the smallest type that holds the labels."""

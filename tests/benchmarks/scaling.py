@@ -5,15 +5,16 @@ import os
 import subprocess
 import sys
 import time
+from pathlib import Path
 from typing import NamedTuple
 
 from tests.benchmarks.support import peak_megabytes
 
 SERIES = {
-    "exact fraction": ("", [(3, 3), (4, 3), (5, 3), (8, 3), (5, 4), (4, 6), (6, 4), (7, 4)]),
+    "exact fraction": ("", [(3, 3), (4, 3), (5, 3), (8, 3), (5, 4), (4, 6), (6, 4)]),
     "30 proven digits": (
         "--digits 30",
-        [(4, 3), (8, 3), (6, 4), (7, 4), (8, 4), (10, 4), (12, 4)],
+        [(4, 3), (8, 3), (6, 4), (7, 4), (8, 4), (12, 4), (8, 5)],
     ),
 }
 
@@ -22,16 +23,21 @@ class Cost(NamedTuple):
     configurations: int
     seconds: float
     megabytes: float
+    cpu_seconds: float
+    value: float
 
 
-def cost_of(options):
-    """Run `exactspider diffusion` in a new process, with no table, cache or checkpoint."""
+def cost_of(options, folder=Path(__file__).parents[2]):
+    """Run the `exactspider diffusion` of `folder` afresh, with no table, cache or checkpoint."""
     line = f"-m exactspider diffusion --no-cache --no-checkpoint --json {options}"
+    where = {"cwd": folder, "env": os.environ | {"PYTHONPATH": str(folder)}}
     began = time.perf_counter()
-    with subprocess.Popen([sys.executable, *line.split()], stdout=subprocess.PIPE) as process:
-        record = json.load(process.stdout)
-        usage = os.wait4(process.pid, 0)[2]
-    return Cost(record["configurations"], time.perf_counter() - began, peak_megabytes(usage))
+    with subprocess.Popen([sys.executable, *line.split()], stdout=subprocess.PIPE, **where) as run:
+        record = json.load(run.stdout)
+        usage = os.wait4(run.pid, 0)[2]
+    seconds, cpu_seconds = time.perf_counter() - began, usage.ru_utime + usage.ru_stime
+    value = float(record["classes"][0].get("lower") or record["classes"][0]["decimal"])
+    return Cost(record["configurations"], seconds, peak_megabytes(usage), cpu_seconds, value)
 
 
 def main(picture):
@@ -47,7 +53,7 @@ def main(picture):
         for legs, span in spiders:
             costs.append(cost_of(f"--legs {legs} --span {span} {options}"))
             print("| {} | {}, {} | {:,} | {:.1f} | {:,.0f} |".format(name, legs, span, *costs[-1]))
-        sizes, seconds, megabytes = zip(*costs, strict=True)
+        sizes, seconds, megabytes, *_ = zip(*costs, strict=True)
         of_time.loglog(sizes, seconds, "o-", label=name)
         of_memory.loglog(sizes, megabytes, "o-")
     for axes, label in ((of_time, "seconds, start-up included"), (of_memory, "peak memory, MB")):

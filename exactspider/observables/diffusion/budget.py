@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from fractions import Fraction
 
 from exactspider import limits
-from exactspider.configurations.sizes import count_at_least, limit_for
+from exactspider.configurations.sizes import count_at_least, limit_for, may_exceed
 from exactspider.errors import TooLargeError
 from exactspider.model.gait import gait_text
 from exactspider.model.lattice import metric_named
@@ -71,8 +71,8 @@ def advising(walker: Spider | Network, *, wants_fraction: bool) -> Iterator[None
 def _within_memory(spider: Spider, default: int, options: Options, copies: bool) -> int:
     if options.max_configurations is not None:
         return options.limit(default)
-    limit, memory = limit_for(spider, default), available_memory()
-    if memory is not None:
+    limit = limit_for(spider, default)
+    if may_exceed(spider, _ALWAYS_TRIED) and (memory := available_memory()) is not None:
         each = _bytes_per_configuration(spider, options.symmetry, copies)
         if (fitting := max(_ALWAYS_TRIED, (memory - _BASE_BYTES) // each)) < limit:
             return FinalLimit(fitting, f"set by the {memory / 1e9:.1f} GB of memory available")
