@@ -1,6 +1,7 @@
 """Which states reach which: closed classes, reachable sets and cages."""
 
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -72,7 +73,8 @@ def moving_axes(closed: Network) -> list[int]:
 
 def _moving_axes(closed: Network) -> Iterator[int]:
     caged = set(range(closed.dimension))
-    shifts = exact_integers(closed.hop_kinds.shifts, len(closed) + 1).reshape(-1, closed.dimension)
+    coordinates = [*chain.from_iterable(closed.hop_kinds.shifts)]
+    shifts = exact_integers(coordinates, len(closed) + 1).reshape(-1, closed.dimension)
     positions = np.zeros((len(closed), closed.dimension), dtype=shifts.dtype)
     for states, hops, discovering in _search(closed, 0):
         arrivals = np.repeat(positions[states], degrees(closed)[states], axis=0)

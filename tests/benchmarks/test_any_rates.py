@@ -15,7 +15,13 @@ from threadpoolctl import threadpool_limits
 from exactspider import Network, Spider, configuration_network, diffusion_bounds
 from tests.benchmarks import storm
 from tests.benchmarks.support import cost_of_python, report
-from tests.benchmarks.unproven import direct, iterative, random_crystal, unproven_tensor
+from tests.benchmarks.unproven import (
+    direct,
+    iterative,
+    random_crystal,
+    tuned_direct,
+    unproven_tensor,
+)
 from tests.conftest import REFERENCE
 
 pytestmark = pytest.mark.benchmark
@@ -62,7 +68,7 @@ def race(benchmark, rounds, *contestants):
     return np.reshape(seconds, (-1, len(contestants))).min(axis=0), results
 
 
-# Each walker meets the faster of SciPy's two methods for it.
+# Each walker meets the faster of SciPy's `bicgstab` and `splu` for it.
 @pytest.mark.parametrize(
     ("name", "method", "rounds"),
     [("doped", iterative, 3), ("spider-8", iterative, 1), ("crystal", direct, 9)],
@@ -74,7 +80,20 @@ def test_a_proof_against_plain_floating_point(benchmark, name, method, rounds):
     error = abs(np.array(bounds.tensor, dtype=float) - tensor).max() / tensor.max()
     report(benchmark, seconds=ours, scipy_seconds=theirs, ratio=ours / theirs, scipy_error=error)
     assert error < 1e-8
+    if name == "spider-8":
+        (row,) = (row for row in REFERENCE["biased"] if row["legs"] == 8)
+        assert float(bounds.velocity[0]) == pytest.approx(row["velocity_x"], abs=1e-10)
+        assert float(bounds.tensor[0][0]) == pytest.approx(row["tensor_xx"], abs=1e-10)
     assert ours <= 5 * theirs
+
+
+def test_a_proof_against_tuned_factors(benchmark):
+    """Record the ratio to the fastest unproven solve that we know of; it has no target."""
+    network = random_crystal(100)
+    plain = partial(unproven_tensor, network.to_arrays(), tuned_direct)
+    (ours, theirs), (bounds, tensor) = race(benchmark, 9, partial(enclose, network), plain)
+    report(benchmark, seconds=ours, scipy_seconds=theirs, ratio=ours / theirs)
+    assert float(bounds.tensor[0][0]) == pytest.approx(tensor[0, 0], rel=1e-10)
 
 
 @pytest.mark.parametrize("name", ["doped", "spider-8"])
@@ -86,13 +105,6 @@ def test_the_whole_command(benchmark, name):
     seconds, megabytes = benchmark.pedantic(cost_of_python, command, rounds=1)
     report(benchmark, seconds=seconds, MB=megabytes)
     assert megabytes < 2000
-
-
-def test_the_largest_biased_spider_has_the_reference_values(benchmark):
-    (row,) = (row for row in REFERENCE["biased"] if row["legs"] == 8)
-    bounds = benchmark.pedantic(enclose, [Spider(8, row["span"], gait=row["gait"])], rounds=1)
-    assert float(bounds.velocity[0]) == pytest.approx(row["velocity_x"], abs=1e-10)
-    assert float(bounds.tensor[0][0]) == pytest.approx(row["tensor_xx"], abs=1e-10)
 
 
 @pytest.mark.parametrize(

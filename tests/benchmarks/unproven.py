@@ -33,8 +33,16 @@ def iterative(matrix):
 
 
 def direct(matrix):
+    return _by_factors(splu(matrix.tocsc()))
+
+
+def tuned_direct(matrix):
+    """The ordering and the pivots that the engine uses, which SciPy's defaults are not."""
     settings = {"diag_pivot_thresh": 0, "options": {"SymmetricMode": True}}
-    factors = splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", **settings)
+    return _by_factors(splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", **settings))
+
+
+def _by_factors(factors):
     return lambda right_side, transposed: factors.solve(right_side, "T" if transposed else "N")
 
 
