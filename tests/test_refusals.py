@@ -78,6 +78,8 @@ VALUES = {
     "gait": [f"'{x},0:1 -{x},0:1 0,1:{x} 0,-1:{x}'" for x in (LARGE, HUGE)],
     "start": [f"'{x},0 {x},1 {x},2'" for x in (LARGE, HUGE)],
     "seed": [HUGE],
+    # A simulation may be as long as its user cares to wait, up to 10^13 attempts.
+    **dict.fromkeys(("time", "r"), (str(10**15), HUGE)),
 }
 
 
@@ -137,7 +139,7 @@ def is_refusal(outcome):
     """Running out of memory is no refusal: the limit should have come first."""
     message = outcome["message"]
     is_one_message = message.count("Error:") == 1 and len(message) < 1000
-    return outcome["status"] == 2 and is_one_message and "out of memory" not in message
+    return outcome["status"] == 2 and is_one_message and "than the machine has" not in message
 
 
 @pytest.mark.slow

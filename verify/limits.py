@@ -3,6 +3,10 @@
 # Any whole number that is passed in, such as a seed.
 MAX_COUNT = 10**100
 
+# Positions and rates are floating-point numbers here.
+START_COORDINATE = 10**12
+CHECKED_RATE = 1e100
+
 # The data of one check.
 MAX_ROWS = 20_000_000
 MAX_VALUES = 100_000_000

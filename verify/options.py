@@ -20,7 +20,7 @@ from exactspider.support.inputs import (
 )
 from exactspider.support.wording import counted
 from verify import limits
-from verify.values import Placement, is_uniform, read_state
+from verify.values import Placement, is_uniform, read_placement, read_state
 
 TOLERANCE = 0.05
 FALSE_ALARM_RATE = 0.001
@@ -141,14 +141,18 @@ class Setup:
     ) -> "Setup":
         """Validate a user's `CheckOptions`."""
         bounded(r, "r", 1e-12, 1e12)
-        require_spider(spider)
+        for hop, rate in require_spider(spider).gait:
+            bounded(rate, "a rate of the gait", 1 / limits.CHECKED_RATE, limits.CHECKED_RATE)
+            bounded(max(map(abs, hop)), "the length of a hop", 1, limits.START_COORDINATE)
         if reference_walkers is not None:
             bounds = limits.MIN_WALKERS, limits.ESTIMATE_WALKERS
             reference_walkers = whole_number(reference_walkers, "reference walkers", *bounds)
         uniform = is_uniform(start)
         return cls(
             spider,
-            start=None if start is None or uniform else spider.check_start(cast("Sites", start)),
+            start=None
+            if start is None or uniform
+            else read_placement(spider, cast("Sites", start)),
             uniform_start=uniform,
             r=exact_number(r, "r"),
             start_on="substrates" if starts_on_substrates(start_on) else "products",

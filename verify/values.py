@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from exactspider import InvalidStartError, Spider
+from exactspider import InvalidStartError, Spider, TooLargeError
+from exactspider.model import Sites
 from exactspider.support.arrays import Flags as Flags
 from exactspider.support.arrays import Floats as Floats
+from verify import limits
 
 Integers = NDArray[np.signedinteger[Any]]
 # Each leg's site, in lattice coordinates.
@@ -27,6 +29,14 @@ def sites_text(sites: Any) -> str:
 def basis(spider: Spider) -> Floats:
     """Return the lattice's basis vectors as Cartesian rows, the first along x."""
     return np.linalg.cholesky(np.array(spider.geometry.gram, dtype=float)).astype(np.float64)
+
+
+def read_placement(spider: Spider, start: Sites) -> Placement:
+    """Read a legal start that is near enough to the origin for floating-point positions."""
+    legs = spider.check_start(start)
+    if any(abs(x) > limits.START_COORDINATE for leg in legs for x in leg):
+        raise TooLargeError(f"a start's coordinates may be at most {limits.START_COORDINATE:.0e}")
+    return legs
 
 
 def is_uniform(start: object) -> bool:

@@ -23,7 +23,7 @@ from verify.simulation.starts import Start, confinement_note, uniform_starts
 from verify.simulation.trail import Trail
 from verify.simulation.uncertainty import Estimate
 from verify.simulation.walkers import Walkers, attempt_rate, even_batches, seeded, widest_batch
-from verify.values import is_uniform
+from verify.values import is_uniform, read_placement
 
 # A batch runs until its last walker is out, which takes several times the mean.
 _LAST_OVER_MEAN = 10
@@ -100,7 +100,7 @@ def exit_times(
     )
     on_substrates = starts_on_substrates(start_on)
     seed = whole_number(seed, "seed", 0, limits.MAX_COUNT)
-    legs: Start = "uniform" if start is None or is_uniform(start) else spider.check_start(start)
+    legs: Start = "uniform" if start is None or is_uniform(start) else read_placement(spider, start)
     if note := confinement_note(spider, legs):
         raise UnsupportedError(f"exit times need walkers that can travel. {note}")
     if squared * spider.legs**2 > _FARTHEST**2:

@@ -23,7 +23,7 @@ from verify.simulation.arguments import check_spider, estimate_walkers
 from verify.simulation.starts import uniform_starts
 from verify.simulation.uncertainty import Estimate
 from verify.simulation.walkers import coordinate_type, even_batches, seeded
-from verify.values import Integers, is_uniform
+from verify.values import Integers, is_uniform, read_placement
 
 _LEGS_AT_ONCE = 2**18
 # The last few walkers take as long per event as this many do.
@@ -107,7 +107,7 @@ def episodes(
     attaching, count = positive_float(rate, "rate", or_zero=True), estimate_walkers(walkers)
     held = spider.legs if attached is None else whole_number(attached, "attached", 1, spider.legs)
     seed = whole_number(seed, "seed", 0, limits.MAX_COUNT)
-    sites = None if start is None or is_uniform(start) else np.array(spider.check_start(start))
+    sites = None if start is None or is_uniform(start) else np.array(read_placement(spider, start))
     if sites is not None and held < spider.legs:
         raise InvalidValueError("a start places all legs, so it does not go with fewer attached")
     _check_events(spider, attaching, count)

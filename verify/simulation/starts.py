@@ -18,7 +18,7 @@ from exactspider.model import Sites
 from verify import limits
 from verify.simulation.confinement import MEANINGS, confinement, fills_its_box
 from verify.simulation.rules import body_width, distances_of, span_limit
-from verify.values import Integers, Placement
+from verify.values import Integers, Placement, read_placement
 
 Start: TypeAlias = Placement | Literal["uniform"]
 
@@ -28,7 +28,7 @@ _LISTED_CONFIGURATIONS = 20_000
 
 def starting_sites(spider: Spider, start: Sites | None) -> Placement:
     """Read `start`, or choose one."""
-    return _default_start(spider) if start is None else spider.check_start(start)
+    return _default_start(spider) if start is None else read_placement(spider, start)
 
 
 @lru_cache(maxsize=256)

@@ -11,6 +11,7 @@ from verify.simulation import rules
 from verify.simulation.trail import Trail
 from verify.simulation.uncertainty import Estimate
 from verify.simulation.walkers import Walkers, even_batches, seeded, widest_batch
+from verify.values import read_placement
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ def run_until(
     seed: int,
 ) -> Stopped:
     """Stop each walker once it has made `hops` and visited `sites`. The spider must be mobile."""
-    legs, basis = spider.check_start(start), rules.cartesian_basis(spider)
+    legs, basis = read_placement(spider, start), rules.cartesian_basis(spider)
     samples = []
     for index, size in enumerate(even_batches(walkers, widest_batch(spider))):
         generator = seeded(seed, index)
