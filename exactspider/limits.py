@@ -84,5 +84,7 @@ VISIT_START_WIDTH = 10_000
 
 # Tables.
 TABLE_CELLS = 10_000
+# The largest shipped row that `data check` recomputes by default, which takes about a minute.
+CHECKED_CONFIGURATIONS = 25_000_000
 HUGE_SQUARED_SPANS = 1_000
 MAX_JOBS = 256
