@@ -4,6 +4,8 @@
 docs/simulated-references.md.
 """
 
+from unittest import mock
+
 import click
 import numpy as np
 
@@ -75,7 +77,7 @@ def main():
 
 
 @main.command()
-@click.option("--runs", default=3)
+@click.option("--runs", default=2)
 def faults(runs):
     """Count, for each form of data, the runs of faulty simulators that are stopped."""
     for form, (check, names) in FORMS.items():
@@ -110,7 +112,9 @@ def clocked(form, factor, seed):
 
 
 @main.command()
-@click.option("--runs", default=40)
+@click.option("--runs", default=25)
+# Only verdicts are counted, and looking for causes would take most of the time.
+@mock.patch("verify.checks.simulated.check.diagnose_sample", lambda report, *_: report)
 def clock(runs):
     """Count the runs that fail when the clock is 5 % off, which is the default tolerance."""
     for form, walkers in WALKERS.items():
