@@ -105,6 +105,7 @@ def test_legs_bring_their_own_starts():
         legs[hops["walker"], column, hops["leg"]] = np.column_stack([hops["x"], hops["y"]])
     report = check_positions(TRIPOD, TIMES, legs, r=0.25, **LOOSE)
     assert (report.verdict, report.data.endswith("starts as in the data")) == ("pass", True)
+    assert "more than the span" in str(check_positions(TRIPOD, TIMES, 2 * legs, r=0.25))
     with pytest.raises(UnsupportedError, match="give --start"):
         check_positions(TRIPOD, TIMES, mixed.centres, r=0.25)
 

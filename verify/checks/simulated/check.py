@@ -26,7 +26,9 @@ def _start_text(sample: Sample, setup: Setup) -> str:
         return "starts as in the data"
     if setup.start is not None:
         return f"start {sites_text(setup.start)}"
-    return "start drawn uniformly" if setup.uniform_start else "one possible start"
+    if setup.uniform_start:
+        return "start drawn uniformly"
+    return "the only possible start" if setup.spider.legs == 1 else "start not known"
 
 
 def is_quick(sample: Sample, setup: Setup) -> bool:
@@ -49,7 +51,10 @@ def compare_sample(sample: Sample, setup: Setup) -> tuple[list[Comparison], list
 
 def judge_sample(sample: Sample, setup: Setup, rules: list[Comparison], contents: str) -> Report:
     """Report on walkers whose `contents` have already had the tests in `rules`."""
-    tests, notes = compare_sample(sample, setup)
+    is_broken = any(rule.p_value == 0 for rule in rules)
+    # Legs that start illegally give no start to simulate from, and have failed without one.
+    is_settled = is_broken and not sample.has_start(setup)
+    tests, notes = ([], []) if is_settled else compare_sample(sample, setup)
     report = conclude(
         rules + tests,
         setup.criteria,
@@ -61,7 +66,7 @@ def judge_sample(sample: Sample, setup: Setup, rules: list[Comparison], contents
         walkers=len(sample),
         notes=notes,
     )
-    if report.verdict != "fail" or any(rule.p_value == 0 for rule in rules):
+    if report.verdict != "fail" or is_broken:
         return report
     return diagnose_sample(report, sample.thinned(), setup)
 
