@@ -35,6 +35,8 @@ class MomentEquations:
         self.longest_square = int(self._squares.max())
         # No shift's dot product with a vector exceeds this times the vector's largest coordinate.
         self.lever = int(abs(self._covectors).sum(axis=1).max())
+        # No vector's squared length exceeds this times the square of its largest coordinate.
+        self.gram_sum = int(abs(gram).sum())
         self.links = self._weighted(1)
         self.leaving = self.links.row_sums()
         self.fastest = int(self.leaving.max())

@@ -112,6 +112,8 @@ class _Expansion:
         self._poles: list[int] = []
         self._terms: list[int] = []
         self._defects = _Sizes()
+        # The most that a unit of the means adds to the squares. The first step lowers it.
+        self._pull = 2 * equations.lever * equations.most_hops(horizon)
         self._means = [np.zeros(equations.size, dtype=object)] * equations.dimension
         self._squares = np.zeros(equations.size, dtype=object)
 
@@ -132,10 +134,9 @@ class _Expansion:
         """Choose the precision, so that the solves add well under `error` to the bounds."""
         steps, top = limits.MSD_SOLVES, int(8 * self._fastest) + 8
         allowed = error / (64 * _UNDAMPING * steps * _gain(2 * steps * top))
-        pull = self._effect(_Sizes(means=Fraction(1)), self._horizon)
         # Rounding z to whole numbers leaves a residual as large as the fastest rate.
-        self._unit: int = 1 << math.ceil(4 * top * (pull + 1) / allowed).bit_length()
-        self._allowed = _Sizes(allowed * self._unit / pull, allowed * self._unit)
+        self._unit: int = 1 << math.ceil(4 * top * (self._pull + 1) / allowed).bit_length()
+        self._allowed = allowed * self._unit
 
     def sweep(self) -> None:
         """Take a step at each rate from α up to the fastest, except where u has nothing."""
@@ -165,7 +166,7 @@ class _Expansion:
     def _effect(self, sizes: _Sizes, time: Fraction) -> Fraction:
         """Bound the squares that grow, by `time`, out of a vector whose constant part is 0."""
         pull = 2 * self._equations.lever * self._equations.most_hops(time)
-        return sizes.squares + pull * sizes.means
+        return sizes.squares + min(pull, self._pull) * sizes.means
 
     def _step(self, pole: int) -> _Sizes:
         """Add one term, and return the sizes of its z."""
@@ -183,18 +184,27 @@ class _Expansion:
             self._means, equations.drifts, equations.couplings, strict=True
         ):
             mean, residual = solver.solve(
-                rate * left + constant * drift, rate * self._allowed.means
+                rate * left + constant * drift, rate * self._allowed / self._pull
             )
             means.append(mean)
             worst = max(worst, residual)
             sources += self._scale * coupling.times(mean)
-        squares, residual = solver.solve(sources, rate * self._allowed.squares)
+        squares, residual = solver.solve(sources, rate * self._allowed)
         self._defects += _Sizes(Fraction(worst, rate), Fraction(residual, rate))
         self._means = [2 * mean - left for mean, left in zip(means, self._means, strict=True)]
         self._squares = 2 * squares - self._squares
         self._poles.append(pole)
         self._terms.append(int(squares.dot(self._draw.weights.astype(object))))
+        if constant:
+            self._bound_the_distance(magnitude(squares))
         return _sizes(means, squares)
+
+    def _bound_the_distance(self, largest_square: int) -> None:
+        """Use the first z, whose squares are half of <R²> at a random time of mean 1/(2α)."""
+        error = self._defects.squares + self._equations.lever * self._fastest * self._defects.means
+        square = 2 * (largest_square + error) / self._unit
+        root = math.isqrt(math.ceil(square * self._equations.gram_sum)) + 1
+        self._pull = min(self._pull, Fraction(2 * (_UNDAMPING + 1) * root))
 
 
 def _sizes(means: list[ExactIntegers], squares: ExactIntegers) -> _Sizes:
