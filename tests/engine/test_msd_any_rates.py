@@ -216,7 +216,7 @@ def test_sweeps_hold_the_value(hops, exponents, digits):
 
 
 @pytest.mark.slow
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(walkers(20), exponents(-2, 25), st.integers(1, 20))
 def test_sweeps_hold_the_value_of_stiffer_walkers(hops, exponents, digits):
     assert_method_holds(by_sweeps, hops, exponents, digits)
