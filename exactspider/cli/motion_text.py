@@ -41,6 +41,7 @@ def echo_enclosed_class(closed: ClassBounds, digits: int, indent: str) -> None:
     """Print bounds on D, and on the tensor and velocity where they say more."""
     echo_bounds(f"{indent}D", closed.bounds, digits)
     if (motion := closed.motion) is None:
+        click.echo(f"{indent}  (stored without its tensor and velocity; --json adds them)")
         return
     lattice = _entries(motion.tensor, motion.velocity, closed.bounds)
     cartesian = _entries(motion.cartesian_tensor, motion.cartesian_velocity, closed.bounds)
