@@ -15,8 +15,8 @@ from exactspider.observables.visited.placements import hop_vectors
 # A tick of any size costs about as much as this many hops.
 TICK_OVERHEAD = 30_000
 _GROWTH_STAGES = 12
-# Building the regions costs about as much as this many ticks.
-_BUILDING_TICKS = 200
+# Building the regions costs about as much as this many ticks, and this many hops for each cell.
+_BUILDING_TICKS, _BUILDING_HOPS = 400, 30_000
 _BALL_VOLUMES = (1, 2, math.pi, 4 * math.pi / 3)
 
 
@@ -46,9 +46,11 @@ def forecast(spider: Spider, network: Network, clock: Clock, ticks: int, digits:
     radii = np.sort(spreads + spider.legs * reach(spider) / 2 + 2)
     cells = _BALL_VOLUMES[dimension] * radii.prod()
     cells += _BALL_VOLUMES[dimension - 1] * radii[1:].prod() * drift * moving
-    placements = cells * len(network) / spider.legs**dimension / len(network.states.symmetries)
+    cells /= len(network.states.symmetries)
+    placements = cells * len(network) / spider.legs**dimension
     hops = float(placements * (1 + uses.sum()))
     work = hops * (2 * ticks / (dimension + 2) + _BUILDING_TICKS) + ticks * TICK_OVERHEAD
+    work += float(cells * _BUILDING_HOPS) if moving else 0
     return Cost(hops, work, math.ceil(max(2, spreads.max() / _GROWTH_STAGES)))
 
 
