@@ -18,7 +18,15 @@ import pytest
 from tests.conftest import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-SLOW_PAGES = {"checking", "check-files", "large-span", "simulated-references", "simulation"}
+SLOW_PAGES = {
+    "checking",
+    "check-files",
+    "large-span",
+    "first-passage",
+    "unbinding",
+    "simulated-references",
+    "simulation",
+}
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 BLOCK = re.compile(r"^```(pycon|console)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 EXAMPLE = re.compile(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)(?:\$ echo \$\?\n(\d+)\n)?", re.MULTILINE)

@@ -27,6 +27,9 @@ CAUSES = RIGHT_CAUSES | {
     "starts_not_counted": {"starts-not-counted"},
 }
 
+# Looking for causes would take most of the time.
+verdicts_only = mock.patch("verify.checks.simulated.check.diagnose_sample", lambda first, *_: first)
+
 
 def check_spider(form, fault, seed, r=0.25):
     """Run a fault's own spider, which is given the memory `r` if it has none."""
@@ -78,6 +81,7 @@ def main():
 
 @main.command()
 @click.option("--runs", default=2)
+@verdicts_only
 def faults(runs):
     """Count, for each form of data, the runs of faulty simulators that are stopped."""
     for form, (check, names) in FORMS.items():
@@ -88,15 +92,18 @@ def faults(runs):
             for name, found in results.items()
             if (verdicts := [v for v, _ in found if v in ("pass", "inconclusive")])
         }
-        wrong = [
-            (name, causes[0])
-            for name, found in results.items()
-            for _, causes in found
-            if len(causes) == 1 and causes[0] not in CAUSES.get(name, ())
-        ]
         stopped = runs * len(names) - sum(map(len, missed.values()))
         click.echo(f"| {form} | {len(names)} | {len(names) - len(missed)} | {stopped} |")
-        click.echo(f"  correct: {correct}\n  missed: {missed}\n  wrong cause alone: {wrong}")
+        click.echo(f"  correct: {correct}\n  missed: {missed}")
+
+
+@main.command()
+def causes():
+    """Print the causes that are named for each fault of memory, from positions."""
+    for name in altering("hops", memory=True):
+        verdict, found = outcome(FORMS["positions with memory"][0], name, 0)
+        is_wrong = len(found) == 1 and found[0] not in CAUSES.get(name, ())
+        click.echo(f"| {name} | {verdict} | {', '.join(found)} | {'wrong' * is_wrong} |")
 
 
 def clocked(form, factor, seed):
@@ -113,8 +120,7 @@ def clocked(form, factor, seed):
 
 @main.command()
 @click.option("--runs", default=25)
-# Only verdicts are counted, and looking for causes would take most of the time.
-@mock.patch("verify.checks.simulated.check.diagnose_sample", lambda report, *_: report)
+@verdicts_only
 def clock(runs):
     """Count the runs that fail when the clock is 5 % off, which is the default tolerance."""
     for form, walkers in WALKERS.items():
