@@ -4,12 +4,14 @@ from pathlib import Path
 
 import click
 
+from exactspider import limits
 from exactspider.cli.common import jobs_option
 from exactspider.support.commands import (
     echo_json,
     json_option,
     progress_bar,
 )
+from exactspider.support.inputs import chosen_limit
 
 _FOLDER = click.Path(file_okay=False, path_type=Path)
 
@@ -51,19 +53,31 @@ def build(out: Path, jobs: str, as_json: bool) -> None:
 @command.command("check")
 @click.argument("folder", required=False, type=_FOLDER)
 @click.option("--quick", is_flag=True, help="Check only the hashes and the cheap rows.")
+@click.option(
+    "--max-configurations",
+    metavar="N",
+    help=f"Recompute rows of up to N configurations (default {limits.CHECKED_CONFIGURATIONS:,}).",
+)
 @jobs_option
 @json_option
-def check(folder: Path | None, quick: bool, jobs: str, as_json: bool) -> None:
+def check(
+    folder: Path | None, quick: bool, max_configurations: str | None, jobs: str, as_json: bool
+) -> None:
     """Check the tables, or a copy in FOLDER, against fresh computation."""
     from exactspider.store.shipped import data_folder
     from exactspider.support.executors import open_executor
     from exactspider.tables.audit import audit
 
+    largest = chosen_limit(max_configurations, limits.CHECKED_CONFIGURATIONS)
     with open_executor(jobs) as executor, progress_bar() as progress:
-        checked, faults = audit(folder or data_folder(), quick, executor, progress)
+        checked, faults, too_large = audit(
+            folder or data_folder(), quick, executor, progress, largest
+        )
     if as_json:
-        echo_json({"checked": checked, "faults": faults})
+        echo_json({"checked": checked, "faults": faults, "too_large": [*map(str, too_large)]})
     else:
+        for spider in too_large:
+            click.echo(f"{spider}: not recomputed; a higher --max-configurations includes it")
         click.echo("\n".join([*faults, f"{checked:,} spiders checked, {len(faults):,} fault(s)"]))
     if faults:
         raise SystemExit(1)

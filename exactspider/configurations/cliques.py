@@ -20,12 +20,21 @@ _BATCH_PAIRS = 2**16
 # Site tests allowed before a search counts as hopeless: a base, and a share per configuration.
 _BASE_WORK = 100_000_000
 _WORK_PER_CONFIGURATION = 150
+# Past this many configurations, most of that share must be earned by finding them.
+_ADVANCED_CONFIGURATIONS = 20_000_000
 
 
 def _pack(flags: Flags) -> Bitsets:
     padded = np.zeros((len(flags), -(-flags.shape[1] // 64) * 64), dtype=bool)
     padded[:, : flags.shape[1]] = flags
     return np.packbits(padded, axis=1).view(np.uint64)
+
+
+def _places(flags: Flags) -> tuple[Integers, Integers]:
+    """Do what `np.nonzero` does, which is several times slower in two dimensions."""
+    places = np.flatnonzero(flags)
+    rows = places // max(1, flags.shape[1])
+    return rows, places - rows * flags.shape[1]
 
 
 def members(bitsets: Bitsets) -> Integers:
@@ -43,7 +52,9 @@ class CliqueSearch:
     def __init__(self, codes: SiteCodes, limit: int) -> None:
         self.codes = codes
         self.limit = limit
-        self.work_left = _BASE_WORK + _WORK_PER_CONFIGURATION * limit
+        advanced = min(limit, _ADVANCED_CONFIGURATIONS + limit // 50)
+        self.work_left = _BASE_WORK + _WORK_PER_CONFIGURATION * advanced
+        self._unearned = limit - advanced
         self._spend(20 * codes.count)
         self.sites = codes.ahead
 
@@ -64,19 +75,31 @@ class CliqueSearch:
             flags = self._unpack(open_sites)
             if crowded:
                 flags = self._without_dead_ends(flags, missing)
-            rows, sites = np.nonzero(flags)
+            rows, sites = _places(flags)
             self._spend(len(rows) * words)
-            open_sites = open_sites[rows] & self._later_compatible[sites]
-            viable = members(open_sites) >= missing - 1
-            placed = np.column_stack([placed[rows[viable]], self.sites[sites[viable]]])
-            open_sites = open_sites[viable]
+            open_sites = open_sites.take(rows, axis=0) & self._later_compatible.take(sites, axis=0)
+            viable = np.flatnonzero(members(open_sites) >= missing - 1)
+            placed = self._extended(placed, rows.take(viable), sites.take(viable))
+            open_sites = open_sites.take(viable, axis=0)
             for first in reversed(range(0, len(placed), batch)):
                 stack.append((placed[first : first + batch], open_sites[first : first + batch]))
 
+    def credit(self, found: int) -> None:
+        """Allow the further work that `found` more configurations earn."""
+        earned = min(found, self._unearned)
+        self._unearned -= earned
+        self.work_left += _WORK_PER_CONFIGURATION * earned
+
     def complete(self, placed: Integers, open_sites: Bitsets) -> Integers:
         """Add the last leg in every possible way."""
-        rows, sites = np.nonzero(self._unpack(open_sites))
-        return np.column_stack([placed[rows], self.sites[sites]])
+        rows, sites = _places(self._unpack(open_sites))
+        return self._extended(placed, rows, sites)
+
+    def _extended(self, placed: Integers, rows: Integers, sites: Integers) -> Integers:
+        # Widening before the rows are repeated copies far less.
+        extended = np.column_stack([placed, placed[:, 0]]).take(rows, axis=0)
+        extended[:, -1] = self.sites.take(sites)
+        return extended
 
     def _unpack(self, bitsets: Bitsets) -> Flags:
         return np.unpackbits(bitsets.view(np.uint8), axis=1, count=len(self.sites)).view(np.bool_)

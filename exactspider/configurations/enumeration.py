@@ -76,6 +76,7 @@ def _counted_steps(search: CliqueSearch) -> Iterator[tuple[tuple[Integers, Bitse
         total += count
         if total > search.limit:
             raise too_many(total, search.limit, exact=False)
+        search.credit(count)
         yield step, count
 
 

@@ -90,6 +90,7 @@ class _Search:
         shifts = exact_integers(folded.hop_kinds.shifts, 8 * len(folded) + 8)
         self._turned_shifts = shifts @ self._matrices.transpose(0, 2, 1).astype(shifts.dtype)
         self.is_seen = np.zeros(len(folded), dtype=bool)
+        self._unseen = len(folded)
         # Orbit o was reached at the image of its representative under frames[o].
         self._frames = np.zeros(len(folded), dtype=np.uint8)
         self._positions = np.zeros((len(folded), shifts.shape[1]), dtype=shifts.dtype)
@@ -99,6 +100,9 @@ class _Search:
         levels: list[Integers] = [np.array([start], dtype=folded.targets.dtype)]
         self.is_seen[start] = True
         while len(frontier := levels[-1]):
+            self._unseen -= len(frontier)
+            if motions.is_complete and not self._unseen:
+                break
             found = []
             while len(frontier) and not motions.is_complete:
                 found.append(self._place_neighbours(frontier[:BATCH_NODES], motions))

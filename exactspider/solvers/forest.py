@@ -27,7 +27,8 @@ class Forest:
         """Grow the forest; return None if some row has no such path."""
         is_seen = system.diagonal > system.absolute_sums()
         frontier, steps = np.flatnonzero(is_seen).astype(system.columns.dtype), []
-        while len(frontier):
+        unseen = len(system) - len(frontier)
+        while len(frontier) and unseen:
             level = [
                 (rows, parents, -np.sign(system.entries.take(links)).astype(np.int8))
                 for rows, links, parents in next_level(
@@ -36,7 +37,8 @@ class Forest:
             ]
             frontier = np.sort(np.concatenate([rows for rows, _, _ in level]))
             steps += level
-        return cls(steps) if is_seen.all() else None
+            unseen -= len(frontier)
+        return None if unseen else cls(steps)
 
     def drain(self, flows: Integers) -> None:
         """Turn r into the flows that carry it to the roots, whose squares add up to the bound.

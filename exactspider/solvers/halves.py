@@ -1,7 +1,7 @@
-"""Conjugate gradients on two cores that work on the system's own rows, with no copy of them.
+"""Conjugate gradients that work on the system's own rows, with no copy of them.
 
-Each core runs the SSOR preconditioner on one half of the rows. The few entries that join the
-halves are left out of the preconditioner, but not out of the system.
+In a large system, each of two cores runs the SSOR preconditioner on one half of the rows. The
+entries that join the halves are left out of the preconditioner, but not out of the system.
 """
 
 from concurrent.futures import ThreadPoolExecutor
@@ -15,12 +15,16 @@ from exactspider.solvers.system import System
 from exactspider.support.arrays import Floats
 from exactspider.support.threads import thread_count
 
+# Halves need half as many iterations again, so they are kept for solves that take seconds.
+_HALVES_FROM_ENTRIES = 20_000_000
+
 
 class HalvesSolver:
     """An inner solver that needs Numba. It reorders the entries within the system's rows."""
 
-    def __init__(self, system: System, parts: int = 1) -> None:
-        # The parts do not follow the number of cores, so that every machine gets the same bounds.
+    def __init__(self, system: System, parts: int | None = None) -> None:
+        if parts is None:
+            parts = 2 if len(system.entries) >= _HALVES_FROM_ENTRIES and thread_count() > 1 else 1
         shares = np.linspace(0, len(system.columns), parts + 1)[1:-1]
         edges = [0, *system.offsets.searchsorted(shares).tolist(), len(system)]
         self._parts = [*pairwise(edges)]

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from concurrent.futures import Executor
 from fractions import Fraction
 from pathlib import Path
+from typing import NamedTuple
 
 from exactspider import limits
 from exactspider.configurations.graph import network_of
@@ -31,21 +32,35 @@ CHEAP_CONFIGURATIONS = 5_000
 _AFRESH = Options(cache=False, checkpoint=False)
 
 
+class Audit(NamedTuple):
+    """The number of spiders checked, the faults found, and the spiders too large to recompute."""
+
+    checked: int
+    faults: list[str]
+    too_large: list[Spider]
+
+
 def audit(
-    folder: Path, quick: bool, executor: Executor | None, progress: Progress
-) -> tuple[int, list[str]]:
-    """Return the number of spiders checked and the faults found; `quick` skips the costly ones."""
+    folder: Path,
+    quick: bool,
+    executor: Executor | None,
+    progress: Progress,
+    largest: int = limits.CHECKED_CONFIGURATIONS,
+) -> Audit:
+    """Check the rows of at most `largest` configurations; `quick` skips all costly ones."""
     package = shipped.DataPackage(folder)
     try:
         cells = stored_cells(package)
         further = further_rows(package)
         faults = list(_layout_faults(package, cells, further))
     except ExactSpiderError as error:
-        return 0, [str(error)]
+        return Audit(0, [str(error)], [])
     except (KeyError, ValueError, TypeError):
-        return 0, [f"a table in {folder} has malformed rows"]
+        return Audit(0, [f"a table in {folder} has malformed rows"], [])
     if quick:
         cells = [c for c in cells if count_configurations(c.spider) <= CHEAP_CONFIGURATIONS]
+    too_large = [cell.spider for cell in cells if count_configurations(cell.spider) > largest]
+    cells = [cell for cell in cells if cell.spider not in too_large]
     for done, (index, holds) in enumerate(run_tasks(cell_holds, cells, executor), start=1):
         progress("Checking", done, len(cells))
         if not holds:
@@ -55,7 +70,7 @@ def audit(
         if table.file in further:
             faults += table_faults(table, further[table.file], quick, executor, progress)
             spiders.update(table.spiders)
-    return len(spiders), faults
+    return Audit(len(spiders), faults, too_large)
 
 
 def further_rows(package: shipped.DataPackage) -> dict[str, StoredRows]:
@@ -139,6 +154,8 @@ def _agrees_modulo_a_prime(closed: Network, value: Fraction) -> bool:
 def stored_cells(package: shipped.DataPackage) -> list[Cell]:
     """Read the whole catalogue back, as the cells it was written from."""
     spiders = [*catalogue.ENCLOSED_SPIDERS, *catalogue.exact_spiders()]
+    if _is_first_edition(package):
+        spiders = [s for s in spiders if s not in catalogue.LATER_SPIDERS or package.result(s)]
     return [_stored_cell(package, spider) for spider in spiders]
 
 

@@ -8,8 +8,10 @@ from exactspider.model.spider import Spider
 from exactspider.observables.counting import count_configurations
 
 UNBINDING_LEGS = range(1, 21)
+# A copy of the tables from version 0.1.0 lacks these.
+LATER_SPIDERS = tuple(Spider(legs, 5) for legs in range(6, 10))
 # Exact D at span 4 is shipped for 6 legs or fewer, and from 21 on, where the spider cannot move.
-ENCLOSED_SPIDERS = tuple(Spider(legs, 4) for legs in range(7, 21))
+ENCLOSED_SPIDERS = (*(Spider(legs, 4) for legs in range(7, 21)), *LATER_SPIDERS)
 
 _MOST_EUCLIDEAN_CONFIGURATIONS = 30_000
 

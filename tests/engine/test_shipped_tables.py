@@ -79,6 +79,22 @@ def test_shipped_values_match_the_reference():
     assert len(str(value).partition("/")[2]) == 31_505
 
 
+def test_six_to_nine_legs_at_span_five_are_shipped():
+    results = [enclosure(Spider(legs, 5), 30, Options()) for legs in range(6, 10)]
+    assert {result.source for result in results} == {"shipped"}
+    assert results[-1].configurations == 67_571_955
+    # From a separate program in floating point.
+    assert float(results[-1].bounds.lower) == pytest.approx(0.06221125932, abs=1e-11)
+
+
+@pytest.mark.slow
+def test_the_check_names_the_rows_that_it_did_not_recompute():
+    result = invoke("data check --quick --max-configurations 1000")
+    assert result.exit_code == 0
+    assert f"{Spider(5, 3)}: not recomputed" in result.stdout
+    assert f"{Spider(4, 3)}:" not in result.stdout
+
+
 def test_the_csv_module_reads_every_value():
     for row in rows_of("diffusion.csv"):
         if row["status"] == "exact":

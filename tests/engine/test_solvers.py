@@ -42,9 +42,13 @@ def lifting_with(inner):
     return ExactSolver("lifting", inner=lambda system, steps: inner(system))
 
 
-@pytest.mark.parametrize("inner", [JacobiSolver, SweepSolver, HalvesSolver])
+def in_two_halves(system):
+    return HalvesSolver(system, parts=2)
+
+
+@pytest.mark.parametrize("inner", [JacobiSolver, SweepSolver, HalvesSolver, in_two_halves])
 @pytest.mark.parametrize("system", SYSTEMS, ids=map(repr, SPIDERS))
-def test_both_inner_solvers_give_flints_answer(system, inner):
+def test_all_inner_solvers_give_flints_answer(system, inner):
     assert lifting_with(inner).quadratic_form(system) == by_flint(system)
     lifted, dense = lifting_with(inner).solution(system), ExactSolver("dense").solution(system)
     assert [fmpq(x, lifted.denominator) for x in lifted.columns[0]] == [
@@ -188,6 +192,13 @@ def test_the_modular_route_agrees(system):
 def test_the_kernel_is_loaded_only_where_it_repays():
     assert isinstance(choose_inner_solver(SYSTEMS[1], 20), JacobiSolver)
     assert isinstance(choose_inner_solver(SYSTEMS[1], 10**6), SweepSolver)
+
+
+def test_two_halves_solve_the_whole_system():
+    system = system_of(Spider(5, 3))
+    solution = in_two_halves(system)(system.vector.astype(float), 1e-13)
+    image = system.diagonal * solution + system.off_diagonal @ solution
+    assert abs(image - system.vector).max() < 1e-10
 
 
 def test_without_numba_the_fraction_is_the_same():

@@ -19,10 +19,10 @@ from exactspider.support.inputs import FinalLimit
 from exactspider.support.memory import available_memory
 
 # Measured peaks in bytes, rounded up; see docs/performance.md. Every hop tried counts as legal.
-_BASE_BYTES = 150_000_000
+_BASE_BYTES = 300_000_000
 _ROW_BYTES = 100
 _SHORT_RATE_HOP_BYTES = 5
-_WORD_RATE_HOP_BYTES = 14
+_WORD_RATE_HOP_BYTES = 16
 _LONG_RATE_HOP_BYTES = 200
 _COPIED_HOP_BYTES = 40
 _BIASED_HOP_BYTES = 100
