@@ -173,7 +173,7 @@ CASES: dict[str, Callable[[int], Pairs]] = {
     "visited law, biped": partial(_visited_law, Spider(2, 1)),
     "unbinding, 4 legs, rate 1": partial(_unbinding, 4, Fraction(1), 4),
     "unbinding, 1 of 3, rate 5/2": partial(_unbinding, 3, Fraction(5, 2), 1),
-    "lattice unbinding, 4 legs": partial(_lattice_unbinding, Spider(4, 2), Fraction(1, 20)),
+    "lattice unbinding, square": partial(_lattice_unbinding, Spider(4, 2), Fraction(1, 20)),
     "lattice unbinding, oblique": partial(
         _lattice_unbinding, Spider(3, "sqrt(3)", lattice="triangular"), Fraction(1, 5)
     ),
