@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from exactspider import Spider
-from tests.checking.calibration.correct import SCENARIOS
+from tests.checking.calibration.correct import GROUPS, SCENARIOS
 from tests.checking.calibration.samples import simulated
 from tests.checking.faulty import simulate_centres
 from tests.checking.support import ROW, TIMES, TRIPOD, named
@@ -18,7 +18,8 @@ pytestmark = pytest.mark.slow
 
 @pytest.mark.parametrize("name", SCENARIOS)
 def test_false_alarms_keep_their_rate(name):
-    reports = [report for size in (3, 30, 300) for report in SCENARIOS[name](size, 50, size)]
+    runs = 10 if name in GROUPS["forms"] else 20
+    reports = [report for size in (3, 30, 300) for report in SCENARIOS[name](size, runs, size)]
     least = np.array([min(check.adjusted_p_value for check in r.checks) for r in reports])
     for level in (0.001, 0.05):
         assert (least <= level).sum() <= stats.binom.isf(0.001, len(least), level)

@@ -95,7 +95,7 @@ class _Outcome:
         totals = np.array([table.sums[-1] for table in tables for _ in table.labels])
         made, means, trials = inside = self._counts(rows, totals)
         surprise = (_surprise(*inside) + _surprise(*self._counts(totals - rows, totals))).min(0)
-        row, column = cell = np.unravel_index(surprise.argmax(), surprise.shape)
+        row, column = cell = divmod(int(surprise.argmax()), surprise.shape[1])
         table, label = [(table, label) for table in tables for label in table.labels][row]
         detail = (
             f"{self._opening(table)}. Where that is {label}, it is {self.own.labels[column]} "
@@ -115,7 +115,7 @@ class _Outcome:
         made, means = (np.einsum("...ab,rab->...r", part, pairs) for part in counts)
         trials = sums[:, -1, -1:]
         surprise = _surprise(made, means, trials).min(axis=0)
-        row, column = cell = np.unravel_index(surprise.argmax(), surprise.shape)
+        row, column = cell = divmod(int(surprise.argmax()), surprise.shape[1])
         detail = (
             f"{self._opening(tables[row])}: {made[cell]:,.0f} of {trials[row, 0]:,.0f} hops "
             f"{[*self.relations][column]}"
