@@ -20,8 +20,6 @@ _BATCH_PAIRS = 2**16
 # Site tests allowed before a search counts as hopeless: a base, and a share per configuration.
 _BASE_WORK = 100_000_000
 _WORK_PER_CONFIGURATION = 150
-# Past this many configurations, most of that share must be earned by finding them.
-_ADVANCED_CONFIGURATIONS = 20_000_000
 
 
 def _pack(flags: Flags) -> Bitsets:
@@ -49,10 +47,11 @@ class CliqueSearch:
     A partial placement carries the set of sites still open to it, as a bitset of any length.
     """
 
-    def __init__(self, codes: SiteCodes, limit: int) -> None:
+    def __init__(self, codes: SiteCodes, limit: int, advanced: int | None = None) -> None:
+        """Allow work for `advanced` configurations; the rest must be earned by finding some."""
         self.codes = codes
         self.limit = limit
-        advanced = min(limit, _ADVANCED_CONFIGURATIONS + limit // 50)
+        advanced = limit if advanced is None else min(limit, advanced)
         self.work_left = _BASE_WORK + _WORK_PER_CONFIGURATION * advanced
         self._unearned = limit - advanced
         self._spend(20 * codes.count)

@@ -1,6 +1,7 @@
 """Listing and counting a spider's configurations, within a size limit."""
 
 from bisect import bisect_left
+from collections import deque
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -20,10 +21,11 @@ from exactspider.configurations.sizes import (
 from exactspider.errors import ImpossibleSpiderError, TooLargeError
 from exactspider.model.spider import Spider
 from exactspider.support.arrays import Integers
+from exactspider.support.inputs import FinalLimit
 from exactspider.support.threads import slices
 
 _BATCH_LEGS = 2**19
-_CHEAP_TO_LIST = 5_000_000
+_CHEAP_TO_LIST = 6_000_000
 
 
 def configuration_batches(codes: SiteCodes, limit: int) -> Iterator[Callable[[], Integers]]:
@@ -43,10 +45,12 @@ def configuration_batches(codes: SiteCodes, limit: int) -> Iterator[Callable[[],
         for batch in slices(count_at_least(spider), _BATCH_LEGS // spider.legs):
             yield partial(_centipedes, codes, batch)
     else:
+        is_users = isinstance(limit, FinalLimit) and limit.is_users
+        advanced = None if is_users else limit_for(spider, _CHEAP_TO_LIST)
         if limit > _CHEAP_TO_LIST and not has_count_formula(spider) and may_exceed(spider, limit):
             # Counting is many times quicker than listing, and so is the refusal.
-            count_by_search(spider, limit)
-        search, total = CliqueSearch(codes, limit), 0
+            deque(_counted_steps(CliqueSearch(codes, limit, advanced)), maxlen=0)
+        search, total = CliqueSearch(codes, limit, advanced), 0
         for (placed, open_sites), count in _counted_steps(search):
             total += count
             size = len(placed) * _BATCH_LEGS // max(1, count * spider.legs)

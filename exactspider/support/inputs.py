@@ -173,10 +173,11 @@ class FinalLimit(int):
     """A limit to be taken as it is, where a default one would be fitted to the walker."""
 
     origin: str
+    is_users: bool
 
-    def __new__(cls, value: int, origin: str = "") -> "FinalLimit":
+    def __new__(cls, value: int, origin: str = "", is_users: bool = False) -> "FinalLimit":
         limit = super().__new__(cls, value)
-        limit.origin = origin
+        limit.origin, limit.is_users = origin, is_users
         return limit
 
 
@@ -184,7 +185,7 @@ def chosen_limit(max_configurations: object, default: int) -> int:
     """Return the user's limit if one was given, and otherwise `default`."""
     if max_configurations is None:
         return default
-    return FinalLimit(whole_number(max_configurations, "max_configurations", 1))
+    return FinalLimit(whole_number(max_configurations, "max_configurations", 1), is_users=True)
 
 
 def one_of(value: object, name: str, choices: Collection[str]) -> str:

@@ -14,7 +14,7 @@ SERIES = {
     "exact fraction": ("", [(3, 3), (4, 3), (5, 3), (8, 3), (5, 4), (4, 6), (6, 4)]),
     "30 proven digits": (
         "--digits 30",
-        [(4, 3), (8, 3), (6, 4), (7, 4), (8, 4), (12, 4), (8, 5)],
+        [(4, 3), (8, 3), (6, 4), (7, 4), (6, 5), (12, 4), (8, 5)],
     ),
 }
 
@@ -47,16 +47,20 @@ def main(picture):
     cost_of("--legs 5 --span 4"), cost_of("--legs 8 --span 4 --digits 30")
     figure = Figure(figsize=(9, 3.8), dpi=120, layout="constrained")
     of_time, of_memory = figure.subplots(1, 2)
-    print("| result | legs, span | configurations | seconds | MB |\n|---|---|--:|--:|--:|")
+    print("| result | legs, span | configurations | seconds | MB | CPU seconds |")
     for name, (options, spiders) in SERIES.items():
         costs = []
         for legs, span in spiders:
             costs.append(cost_of(f"--legs {legs} --span {span} {options}"))
-            print("| {} | {}, {} | {:,} | {:.1f} | {:,.0f} |".format(name, legs, span, *costs[-1]))
-        sizes, seconds, megabytes, *_ = zip(*costs, strict=True)
+            row = "| {} | {}, {} | {:,} | {:.1f} | {:,.0f} | {:.1f} |"
+            print(row.format(name, legs, span, *costs[-1]), flush=True)
+        sizes, _, megabytes, seconds, _ = zip(*costs, strict=True)
         of_time.loglog(sizes, seconds, "o-", label=name)
         of_memory.loglog(sizes, megabytes, "o-")
-    for axes, label in ((of_time, "seconds, start-up included"), (of_memory, "peak memory, MB")):
+    for axes, label in (
+        (of_time, "CPU seconds, start-up included"),
+        (of_memory, "peak memory, MB"),
+    ):
         axes.set(xlabel="configurations", ylabel=label)
         axes.grid(alpha=0.3)
     of_time.legend()

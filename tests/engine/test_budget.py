@@ -99,6 +99,17 @@ def test_the_users_limit_is_taken_as_given():
     assert msd(crowded, 1, max_configurations=27).lower > 0
 
 
+def test_a_search_must_earn_the_work_of_a_high_default(monkeypatch):
+    monkeypatch.setattr("exactspider.configurations.enumeration._CHEAP_TO_LIST", 1)
+    monkeypatch.setattr("exactspider.configurations.cliques._BASE_WORK", 10_000)
+    crowded = Spider(13, 4, "euclidean")
+    with pytest.raises(TooLargeError, match="the search for"):
+        diffusion(crowded, cache=False)
+    assert diffusion(crowded, cache=False, max_configurations=10**6).configurations == 105
+    monkeypatch.setattr("exactspider.configurations.cliques._BATCH_WORDS", 100)
+    assert diffusion_bounds(Spider(5, 4), cache=False, digits=3).lower > 0
+
+
 def advised(line):
     refusal = invoke(f"diffusion {line}")
     assert refusal.exit_code == 2

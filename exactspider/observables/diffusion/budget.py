@@ -105,9 +105,9 @@ def _may_have_digits(walker: Spider | Network) -> bool:
 def _beyond_proof(spider: Spider) -> str:
     work = spider.legs * spider.span.floor**2
     if spider.legs > limits.ADVISED_SIMULATION_LEGS or work > limits.ADVISED_SIMULATION_WORK:
-        return (
-            "It is too large to simulate as well; `exactspider large-span` gives the law by which "
-            "D approaches its limit as the span grows"
+        law = "; closed_forms.large_span_amplitude tells how D nears its limit at a long span"
+        return "It is too large to simulate as well" + law * (
+            spider.has_plain_gait and not spider.centipede
         )
     words = [
         "exactspider-verify",
