@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from exactspider import Network, Spider, configuration_network, diffusion_bounds
 from tests.benchmarks import storm
-from tests.benchmarks.support import cost_of_python, report
+from tests.benchmarks.support import report
 from tests.benchmarks.unproven import (
     direct,
     iterative,
@@ -22,7 +22,8 @@ from tests.benchmarks.unproven import (
     tuned_direct,
     unproven_tensor,
 )
-from tests.conftest import REFERENCE
+from tests.conftest import REFERENCE, ROOT
+from tests.engine.support import run_python
 
 pytestmark = pytest.mark.benchmark
 
@@ -102,7 +103,10 @@ def test_the_whole_command(benchmark, name):
     if name == "doped":
         walker = ["--network", doped_path()]
     command = ["-m", "exactspider", "diffusion", *walker, "--digits", "12"]
-    seconds, megabytes = benchmark.pedantic(cost_of_python, command, rounds=1)
+    # A process inherits its parent's peak memory, so a small one stands in between.
+    code = f"from tests.benchmarks import support; print(*support.cost_of_python(*{command}))"
+    printed = benchmark.pedantic(run_python, [code], {"cwd": ROOT}, rounds=1)
+    seconds, megabytes = map(float, printed.split())
     report(benchmark, seconds=seconds, MB=megabytes)
     assert megabytes < 2000
 

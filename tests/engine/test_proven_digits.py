@@ -122,6 +122,7 @@ def test_biased_spiders_have_the_reference_values(row):
 
 
 @pytest.mark.parametrize("gait", ["1,0:1e6 -1,0:1 0,1:1 0,-1:1", "1,0:2 -1,0:1 0,1:1e-9 0,-1:1e-9"])
+@pytest.mark.slow
 def test_stiff_spiders_need_no_factors_of_the_whole_chain(gait, monkeypatch):
     for name in ("LU_WIDTH", "ELIMINATION_WORK"):
         monkeypatch.setattr(f"exactspider.limits.{name}", 0)

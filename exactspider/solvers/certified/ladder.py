@@ -77,9 +77,13 @@ def _candidates(
             yield partial(KrylovSolver, equations, iterations)
         yield partial(LUSolver, equations)
     else:
-        stiff = [partial(StiffSolver, equations)] * (entries <= limits.STIFF_SOLVER_HOPS)
-        plain = partial(KrylovSolver, equations, _UNLIMITED)
-        yield from [*stiff, plain] if stiff and _falls_apart(equations) else [plain, *stiff]
+        has_room = entries <= limits.STIFF_SOLVER_HOPS
+        is_stiff = has_room and _falls_apart(equations)
+        if is_stiff:
+            yield partial(StiffSolver, equations)
+        yield partial(KrylovSolver, equations, _UNLIMITED)
+        if has_room and not is_stiff:
+            yield partial(StiffSolver, equations)
     values = abs(equations.links.values)
     spread = equations.diagonal_bits - int(values.min(initial=magnitude(values))).bit_length()
     places = _FIRST_ELIMINATION_BITS + max(0, spread)
