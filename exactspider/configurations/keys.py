@@ -51,7 +51,8 @@ class KeyIndex:
 
     def keys_after_hops(self, legs: Integers) -> Keys:
         """Return the keys by leg, hop vector and configuration. Illegal hops give any key."""
-        least = scratch = None
+        least: Keys | None = None
+        scratch: Keys | None = None
         for element, (terms, remainders) in enumerate(self._terms(legs)):
             of_sum, of_mover = self._hop_factors[:, element].take(remainders, axis=2)
             of_sum *= terms.sum(axis=0)

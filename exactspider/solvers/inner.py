@@ -13,9 +13,11 @@ InnerSolver = Callable[[Floats, float], Floats]
 
 # Entries times steps at which the kernel repays loading Numba.
 _KERNEL_LOAD_WORK = 8_000_000
-# Where it pays to copy the matrix into the layout of `SweepSolver`.
+# Where it pays to copy the matrix into the layout of `SweepSolver`. Only a fraction takes enough
+# steps to be worth the memory for a large one.
 _COPY_STEPS = 20
-_MOST_COPIED_ENTRIES = 2**23
+_LARGE_COPY_STEPS = 1000
+_LARGE_ENTRIES = 2**23
 
 
 def has_kernels() -> bool:
@@ -32,7 +34,8 @@ def choose_inner_solver(system: System, steps: int) -> InnerSolver:
         except ImportError:
             pass
         else:
-            repays_copy = steps >= _COPY_STEPS and len(system.entries) <= _MOST_COPIED_ENTRIES
+            is_large = len(system.entries) > _LARGE_ENTRIES
+            repays_copy = steps >= (_LARGE_COPY_STEPS if is_large else _COPY_STEPS)
             return SweepSolver(system) if repays_copy else HalvesSolver(system)
     return JacobiSolver(system)
 

@@ -65,6 +65,7 @@ def test_a_containers_limit_counts(tmp_path, files, expected):
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 def test_a_spider_that_would_not_fit_under_ulimit_is_refused():
     printed = run_python(
+        "import os; os.environ['OPENBLAS_NUM_THREADS'] = '1'\n"
         "import resource; resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9,) * 2)\n"
         "from exactspider import Spider, TooLargeError, diffusion_bounds\n"
         "try: diffusion_bounds(Spider(9, 5), cache=False)\n"
@@ -83,6 +84,7 @@ def test_the_default_follows_the_memory_and_the_users_limit_does_not(monkeypatch
     assert limit(None) == limits.BOUNDS_CONFIGURATIONS
     assert limit(1, symmetry=False) < limit(1) / 3
     assert limit(1, Spider(10, 5, gait="1,0:2 -1,0:2 0,1 0,-1")) < limit(1) * 0.6
+    assert limit(2, Spider(2, 150, "manhattan", "cubic")) < 1_000_000
     assert limit(1, max_configurations=10**9) == 10**9
     compiled = limit(1)
     monkeypatch.setattr(budget, "has_kernels", lambda: False)

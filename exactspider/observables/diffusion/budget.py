@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from fractions import Fraction
 
 from exactspider import limits
-from exactspider.configurations.sizes import count_at_least, limit_for, may_exceed
+from exactspider.configurations.sizes import count_at_least, limit_for, may_exceed, reach
 from exactspider.errors import TooLargeError
 from exactspider.model.gait import gait_text
 from exactspider.model.lattice import metric_named
@@ -21,6 +21,8 @@ from exactspider.support.memory import available_memory
 # Measured peaks in bytes, rounded up; see docs/performance.md. Every hop tried counts as legal.
 _BASE_BYTES = 300_000_000
 _ROW_BYTES = 100
+# The tables over all offsets between two legs, which matter only for a biped.
+_OFFSET_BYTES = 130
 _SHORT_RATE_HOP_BYTES = 5
 _WORD_RATE_HOP_BYTES = 16
 _LONG_RATE_HOP_BYTES = 200
@@ -74,7 +76,8 @@ def _within_memory(spider: Spider, default: int, options: Options, copies: bool)
     limit = limit_for(spider, default)
     if may_exceed(spider, _ALWAYS_TRIED) and (memory := available_memory()) is not None:
         each = _bytes_per_configuration(spider, options.symmetry, copies)
-        if (fitting := max(_ALWAYS_TRIED, (memory - _BASE_BYTES) // each)) < limit:
+        fixed = _BASE_BYTES + _OFFSET_BYTES * (2 * reach(spider) + 1) ** spider.dimension
+        if (fitting := max(_ALWAYS_TRIED, (memory - fixed) // each)) < limit:
             return FinalLimit(fitting, f"set by the {memory / 1e9:.1f} GB of memory available")
     return FinalLimit(limit)
 
