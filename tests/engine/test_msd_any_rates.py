@@ -276,3 +276,12 @@ def test_what_is_out_of_reach_is_refused(monkeypatch):
         msd(network_of(ring([1, 1e-6, 1e-6])), 1e8)
     with pytest.raises(TooLargeError, match="so small"):
         msd(network_of(cycle(6)), 1e-100, start=0)
+
+
+def test_enormous_numbers_get_an_answer_or_a_refusal():
+    huge = 10**400
+    assert 2 * huge in msd(Spider(1, 0, gait={(0, 1): huge, (0, -1): huge}), 1)
+    never_legal = {(huge, 0): 1, (0, 1): 1, (0, -1): 1}
+    assert msd(Spider(2, 1, gait=never_legal), 1) == msd(Spider(2, 1, gait="0,1 0,-1"), 1)
+    with pytest.raises(TooLargeError, match="relaxes too slowly"):
+        msd(Spider(3, 2, gait={(1, 0): 1, (-1, 0): 1, (0, 1): huge, (0, -1): huge}), 1)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from exactspider import limits
 from exactspider.errors import InvalidStartError, SolverStalledError, TooLargeError
 from exactspider.model.bounds import Bounds
-from exactspider.network.graph import Network
+from exactspider.network.graph import HopKinds, Network
 from exactspider.observables.msd import starts
 from exactspider.observables.msd.equations import MomentEquations
 from exactspider.observables.msd.squaring import Squaring
@@ -24,6 +25,8 @@ from exactspider.support.rational import Rational
 _TICK, _TICK_ENTRY = 50_000, 10
 _SWEEP_DIGIT, _SWEEP_DIGIT_HOP = 10**8, 10_000
 _FEWEST_TICKS = 200
+# With longer numbers the sweeps need more steps, and each step more work, than could ever finish.
+_LONGEST_SWEPT_BITS = 1000
 _ROUGH_LAW = Fraction(1, 2**64)
 
 
@@ -37,8 +40,8 @@ def enclose(
     """
     found = dict.fromkeys(times, Bounds.exactly(0))
     pending = sorted(set(times) - {0})
-    shifts = network.hop_kinds.shifts
-    if not pending or not any(any(shifts[kind]) for kind in np.unique(network.kinds).tolist()):
+    network = _without_unused_kinds(network)
+    if not pending or not any(map(any, network.hop_kinds.shifts)):
         return found
     equations = MomentEquations(network)
     for attempt in _attempts(network, equations, draw, pending, digits, progress):
@@ -50,9 +53,23 @@ def enclose(
         if not pending:
             return found
     raise TooLargeError(
-        f"this walker relaxes too slowly: {limits.MSD_STEPS:,} steps at its fastest rate do not "
-        f"give {digits} digits at time {Rational(pending[0]):.6g}, and no other method reaches "
-        f"it with {len(network):,} states; ask for fewer digits or an earlier time"
+        f"this walker relaxes too slowly: with {len(network):,} states and up to "
+        f"{Rational(equations.most_hops(pending[0])):.0e} hops, no method gives {digits} digits at "
+        f"time {Rational(pending[0]):.6g} within its limit; ask for fewer digits or an earlier time"
+    )
+
+
+def _without_unused_kinds(network: Network) -> Network:
+    """Drop the rates and shifts of hops that never happen, which could only lengthen the rest."""
+    kinds, counts = network.hop_kinds, np.bincount(network.kinds)
+    used = np.flatnonzero(counts).tolist()
+    if len(used) == len(kinds.rates):
+        return network
+    pairs = [(kinds.rates[kind], kinds.shifts[kind]) for kind in used]
+    return replace(
+        network,
+        kinds=(np.cumsum(counts > 0) - 1)[network.kinds],
+        hop_kinds=HopKinds.from_multiples(pairs, kinds.rate_unit, kinds.shift_unit),
     )
 
 
@@ -72,15 +89,20 @@ def _attempts(
     squaring_work = squaring.work(pending[-1])
     # Ticks go first, for half of what the next method would cost: most walkers relax by then.
     steps = min(squaring_work, sweeping_work) // (2 * (_TICK + _TICK_ENTRY * ticks.products))
-    steps = min(max(steps, _FEWEST_TICKS), limits.MSD_STEPS)
+    slowdown = ticks.slowdown(pending[-1])
+    steps = min(max(steps, _FEWEST_TICKS), limits.MSD_STEPS) // slowdown + 1
     yield ticks.enclose(pending, steps)
-    if draw is not None and sweeping_work < squaring_work:
+    numbers = equations.fastest * equations.longest_square * (1 + equations.most_hops(pending[-1]))
+    if draw is None or int(numbers).bit_length() > _LONGEST_SWEPT_BITS:
+        yield squaring.enclose(pending)
+    elif sweeping_work < squaring_work:
         yield _swept(network, equations, draw, pending, digits, progress)
-    yield squaring.enclose(pending)
-    if draw is not None and sweeping_work >= squaring_work:
+        yield squaring.enclose(pending)
+    else:
+        yield squaring.enclose(pending)
         yield _swept(network, equations, draw, pending, digits, progress)
-    if steps < limits.MSD_STEPS:
-        yield ticks.enclose(pending, limits.MSD_STEPS)
+    if steps < limits.MSD_STEPS // slowdown**2:
+        yield ticks.enclose(pending, limits.MSD_STEPS // slowdown**2)
 
 
 def _swept(

@@ -23,6 +23,9 @@ from exactspider.support.progress import Progress
 from exactspider.support.rational import Rational, to_flint
 
 _FIRST_STEPS = 16
+_USUAL_LIMB_PRODUCTS = 256
+# Later times need both far longer numbers and a far more complete relaxation.
+_USUAL_TICKS = 10**200
 
 
 class Ticks:
@@ -41,11 +44,9 @@ class Ticks:
 
     def enclose(self, times: Sequence[Fraction], steps: int) -> Iterator[tuple[Fraction, Bounds]]:
         """Yield bounds at those of the increasing `times` for which about `steps` ticks suffice."""
-        pending, rate = list(times), self._chain.tick_rate
-        most_ticks = math.ceil(rate * pending[-1]) + 1
-        brevity_bits = math.ceil(1 / (rate * pending[0])).bit_length()
-        rounding = self._rounding(most_ticks, limits.MSD_STEPS)
-        bits = bits_for(self._digits) + rounding.bit_length() + brevity_bits + 8
+        pending = list(times)
+        brevity_bits = math.ceil(1 / (self._chain.tick_rate * pending[0])).bit_length()
+        bits = self._bits_until(pending[-1]) + brevity_bits
         sequence, goal = MomentSequence(self._chain, self._observers, bits), _FIRST_STEPS
         while pending and sequence.steps < steps:
             while sequence.steps < goal:
@@ -59,6 +60,17 @@ class Ticks:
                 bits *= 2
                 self._require_room(bits)
                 sequence = MomentSequence(self._chain, self._observers, bits)
+
+    def slowdown(self, time: Fraction) -> int:
+        """Estimate how many times dearer than usual very long numbers make the ticks."""
+        matrix = self._chain.matrix
+        limbs = self._bits_until(time) // matrix.limb_bits + 1
+        slowdown = 1 + (len(matrix.slices) - 1) * limbs // _USUAL_LIMB_PRODUCTS
+        return slowdown if self._chain.tick_rate * time < _USUAL_TICKS else max(slowdown, 100)
+
+    def _bits_until(self, time: Fraction) -> int:
+        rounding = self._rounding(math.ceil(self._chain.tick_rate * time) + 1, limits.MSD_STEPS)
+        return bits_for(self._digits) + rounding.bit_length() + 8
 
     def _rounding(self, ticks: int, steps: int) -> int:
         """Bound, generously, the width in last places that rounding gives to a result."""
