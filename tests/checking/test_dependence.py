@@ -139,13 +139,20 @@ def test_steps_that_are_right_singly_but_correlated():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("times", [TIMES, (0, 1, 2, 4)])
-def test_redrawing_a_hop_back_is_no_wrong_clock(times):
+def test_redrawing_a_hop_back_is_no_wrong_clock():
     rows = any_gait.event_rows(any_gait.TRIPOD, 4, 12_000, 1, redraw=0.6)
-    report = check_positions(TRIPOD, times, any_gait.centres_at(rows, 3, times), start=ROW)
+    report = check_positions(TRIPOD, TIMES, any_gait.centres_at(rows, 3, TIMES), start=ROW)
     assert (report.verdict, named(report)) == ("fail", [])
     assert named(from_log := check_events(TRIPOD, rows[rows[:, 0] < 1000])) == []
     assert "if the same leg made it" in check_named(from_log, "independence of hops").detail
+
+    # Without a short time a faster clock does fit, so the report has to offer both causes.
+    late = (0, 1, 2, 4)
+    centres = any_gait.centres_at(rows, 3, late)
+    clock, other = check_positions(TRIPOD, late, centres, start=ROW).diagnosis
+    assert (clock.mistake, other.mistake) == ("clock-rate", "dependent-hops")
+    factor = clock.description.split()[2]
+    assert check_positions(TRIPOD, late, centres, start=ROW, hop_rate=factor).verdict != "fail"
 
 
 def test_one_long_log_is_cut_into_windows():
