@@ -219,11 +219,11 @@ def test_as_many_walkers_side_by_side_as_there_are_legs():
         check_positions(TRIPOD, TIMES, three, start=ROW)
     )
     legs = np.repeat(np.array(ROW)[:, None], len(TIMES), axis=1)
-    assert "1 walker(s), legs" in check(csv(wide(positions=legs))).data
+    assert "1 walker, legs" in check(csv(wide(positions=legs))).data
     apart = csv(wide(positions=three + np.array(ROW)[:, None]))
     with pytest.raises(InvalidDataError, match="may be legs or walkers; say which with --side-by"):
         check(apart)
-    assert "3 walker(s), centres" in check(apart, side_by_side="walkers").data
+    assert "3 walkers, centres" in check(apart, side_by_side="walkers").data
     assert check(apart, side_by_side="legs").verdict == "fail"
 
 

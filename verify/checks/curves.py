@@ -11,6 +11,7 @@ import numpy as np
 
 from exactspider import InvalidDataError, TooLargeError
 from exactspider.support.arrays import Floats
+from exactspider.support.wording import counted
 from verify.checks.curve_points import NAMES, Point, base_of, points_of
 from verify.checks.diagnosis import LOG_ADVICE, fit_of, ranked, untried_note
 from verify.checks.repeats import compare_repeats
@@ -130,7 +131,7 @@ def judge_curve(curve: Curve, setup: Setup) -> Report:
         setup.criteria,
         subject=setup.subject,
         data=(
-            f"a curve of {NAMES[curve.quantity]} at {len(curve.times):,} time(s) up to "
+            f"a curve of {NAMES[curve.quantity]} at {counted(len(curve.times), 'time')} up to "
             f"{curve.times[-1]:g}{runs}, {start}"
         ),
         walkers=last.samples,

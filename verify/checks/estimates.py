@@ -17,6 +17,7 @@ from exactspider import (
 )
 from exactspider.model import SpanLike
 from exactspider.support.inputs import Number, WholeNumber
+from exactspider.support.wording import counted
 from verify.checks.curves import judge_curve
 from verify.checks.diagnosis import ranked, untried_note
 from verify.checks.passage import judge_passage_estimate
@@ -125,7 +126,7 @@ def judge_estimate(reported: Reported, setup: Setup, unbinding: Unbinding | None
     starts, subject, notes = Starts.declared(setup), setup.subject, []
     if unbinding:
         name, exact = "mean time", (unbinding.mean() / setup.hop_rate,) * 2
-        subject = f"unbinding of {unbinding.legs} leg(s), λ = {float(unbinding.rate):g}"
+        subject = f"unbinding of {counted(unbinding.legs, 'leg')}, λ = {float(unbinding.rate):g}"
     elif reported.time is None:
         name, exact = "D", _limit(setup)
         notes.append("D is the long-time limit; for <R^2>/(2dt) at a finite time, give --time.")

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from exactspider.support.arrays import Floats
 from exactspider.support.inputs import Number, WholeNumber, positive_float, whole_number
+from exactspider.support.wording import counted
 from verify.checks.diagnosis import clock_finding, ranked
 from verify.checks.durations import capping_notes, one_time_each, table_of_times
 from verify.checks.repeats import compare_repeats
@@ -65,10 +66,10 @@ def judge_unbinding(
         _comparisons(times, model, unit) + compare_repeats(times, table.where, may_be_sorted=True),
         criteria,
         subject=(
-            f"unbinding of {model.legs} leg(s) from {model.attached} attached, "
+            f"unbinding of {counted(model.legs, 'leg')} from {model.attached} attached, "
             f"λ = {float(model.rate):g}"
         ),
-        data=f"{len(times):,} unbinding time(s)",
+        data=f"{counted(len(times), 'unbinding time')}",
         walkers=len(times),
     )
     if report.verdict != "fail" or report.diagnosis:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from exactspider import Spider, TooLargeError, UnsupportedError
+from exactspider.support.wording import counted
 from verify import limits
 from verify.checks.events.audit import Audit
 from verify.checks.events.diagnosis import diagnose_log
@@ -84,7 +85,10 @@ def judge_log(written: EventLog, setup: Setup) -> Report:
         comparisons,
         setup.criteria,
         subject=setup.subject,
-        data=f"{len(log.firsts):,} walker(s), event log of {log.is_hop.sum():,} hop(s)",
+        data=(
+            f"{counted(len(log.firsts), 'walker')}, "
+            f"event log of {counted(int(log.is_hop.sum()), 'hop')}"
+        ),
         walkers=len(log.firsts),
         notes=notes,
         remedy=_REMEDY,

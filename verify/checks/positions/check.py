@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from exactspider import Network, Spider, TooLargeError
 from exactspider.support.arrays import Floats
 from exactspider.support.text_tables.columns import refuse_cut_short
+from exactspider.support.wording import counted
 from verify.checks.positions.diagnosis import diagnose_spread
 from verify.checks.positions.motion import Motion
 from verify.checks.positions.recording import as_walkers, explains_longer_windows
@@ -178,7 +179,7 @@ def _judge_exactly(
         setup.criteria,
         subject=setup.subject,
         data=(
-            f"{len(sample):,} walker(s), {'legs' if data.per_leg else 'centres'} at "
+            f"{counted(len(sample), 'walker')}, {'legs' if data.per_leg else 'centres'} at "
             f"{len(data.times):,} times up to {data.times[-1]:g}, {starts}"
         ),
         walkers=len(sample),

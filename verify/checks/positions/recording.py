@@ -7,6 +7,7 @@ import numpy as np
 from exactspider import InvalidDataError, TooLargeError
 from exactspider.support.arrays import Floats
 from exactspider.support.text_tables.columns import refuse_cut_short
+from exactspider.support.wording import counted
 from verify.checks.statistics import Comparison, SkewedMean, compare_rule, worst_of
 from verify.checks.verdict import conclude
 from verify.options import Setup
@@ -183,6 +184,6 @@ def judge_leaps(hops: Hops, setup: Setup) -> Report:
         [compare_rule("moves that are not one hop", len(hops.leaps), detail)],
         setup.criteria,
         subject=setup.subject,
-        data=f"{len(hops.firsts):,} walker(s), centres at {hops.moves:,} hop(s)",
+        data=f"{counted(len(hops.firsts), 'walker')}, centres at {counted(hops.moves, 'hop')}",
         walkers=len(hops.firsts),
     )

@@ -6,6 +6,7 @@ from typing import Unpack
 from numpy.typing import ArrayLike
 
 from exactspider import Spider
+from exactspider.support.wording import counted
 from verify.checks.simulated.diagnosis import diagnose_sample
 from verify.checks.simulated.reference import EASY_WORK, state_of, work_per_walker
 from verify.checks.simulated.sample import Sample
@@ -60,7 +61,7 @@ def judge_sample(sample: Sample, setup: Setup, rules: list[Comparison], contents
         setup.criteria,
         subject=setup.subject,
         data=(
-            f"{len(sample):,} walker(s), {contents} at {len(sample.times):,} times up to "
+            f"{counted(len(sample), 'walker')}, {contents} at {len(sample.times):,} times up to "
             f"{sample.times[-1]:g}, {_start_text(sample, setup)}"
         ),
         walkers=len(sample),

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from exactspider.support.wording import counted
 from verify.checks.diagnosis import LOG_ADVICE, UNTRIED
 from verify.options import Criteria
 from verify.predictions.mistakes import Finding
@@ -27,7 +28,7 @@ def merge(reports: Mapping[str, Report], criteria: Criteria) -> Report:
     needed = [part.walkers_needed for part in parts if part.walkers_needed]
     return Report(
         verdict=min(verdicts, key=_WORST_FIRST.index),
-        subject=f"a simulator on {len(parts)} case(s)",
+        subject=f"a simulator on {counted(len(parts), 'case')}",
         data=f"{sum(part.walkers or 0 for part in parts):,} walkers in all",
         checks=tuple(
             replace(
