@@ -34,8 +34,8 @@ VISITED_WORK = 10**10
 # A simulated reference: hop attempts of a tripod (about two minutes), and walkers times times.
 REFERENCE_WORK = 3 * 10**9
 REFERENCE_VALUES = 10**7
-# A log has better tests than those of its positions, so its reference gets about a second.
-LOG_REFERENCE_WORK = 2 * 10**7
+# A log has better tests than those of its positions, so its reference gets under a second.
+LOG_REFERENCE_WORK = 5 * 10**6
 
 # The simulator. With fewer walkers, the scatter between them is a poor measure of the error.
 MIN_WALKERS = 100

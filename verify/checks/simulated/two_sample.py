@@ -8,7 +8,6 @@ p-value is Chernoff's bound on that choice, so it holds for every law and every 
 import math
 
 import numpy as np
-from scipy import optimize
 
 from exactspider.support.arrays import Floats
 from verify.checks.statistics import Comparison, Sensitivity
@@ -36,6 +35,9 @@ def p_value(groups: Floats) -> float:
     def log_bound(log_tilt: float) -> float:
         tilt = math.exp(log_tilt)
         return float(tilt * peaks.sum() + np.log(np.exp(tilt * exponents).mean(axis=0)).sum())
+
+    # Only now, since loading it would slow the checks that simulate nothing.
+    from scipy import optimize
 
     best = optimize.minimize_scalar(log_bound, bounds=(-4, 4), options={"xatol": 0.1})
     return min(1.0, 2 * math.exp(min(best.fun, 0)))
