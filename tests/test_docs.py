@@ -26,6 +26,7 @@ SLOW_PAGES = {
     "unbinding",
     "simulated-references",
     "simulation",
+    "tutorial",
 }
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 BLOCK = re.compile(r"^```(pycon|console)\n(.*?)^```", re.DOTALL | re.MULTILINE)

@@ -64,8 +64,13 @@ def test_the_reference_is_complete(site):
     for package in (exactspider, verify):
         page = (site / "reference" / f"{package.__name__}.html").read_text()
         values = {name: getattr(package, name) for name in package.__all__}
-        documented = [name for name, value in values.items() if hasattr(value, "__qualname__")]
+        documented = [
+            name
+            for name, value in values.items()
+            if hasattr(value, "__qualname__") and value.__module__.startswith(package.__name__)
+        ]
         missing = [name for name in documented if f'id="{package.__name__}.{name}"' not in page]
+        assert len(documented) > 20
         assert set(missing) <= {"Progress"}
     page = (site / "reference" / "commands.html").read_text()
     for title, program in (("exactspider", engine_program), ("exactspider-verify", verify_program)):

@@ -29,7 +29,9 @@ class PublicNames(SphinxDirective):
         package = importlib.import_module(self.arguments[0])
         entries = defaultdict(list)
         for name in sorted(package.__all__):
-            if kind := _kind(getattr(package, name)):
+            value = getattr(package, name)
+            # What one package exports again from the other is documented there.
+            if (kind := _kind(value)) and value.__module__.startswith(package.__name__):
                 heading, directive = kind
                 options = "   :members:\n" if directive == "autoclass" else ""
                 entries[heading].append(f".. {directive}:: {name}\n{options}")

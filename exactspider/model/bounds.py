@@ -37,7 +37,7 @@ class Bounds:
     both ends round to it, and otherwise both ends, rounded outward. Adding, subtracting or
     multiplying by bounds or fractions gives bounds on the result.
 
-    Bounds on D from `diffusion_bounds` also have a `tensor` and a `velocity`.
+    Bounds on D from `diffusion_bounds` also have a ``tensor`` and a ``velocity``.
 
     Examples
     --------

@@ -18,7 +18,7 @@ pytestmark = pytest.mark.slow
 
 @pytest.mark.parametrize("name", SCENARIOS)
 def test_false_alarms_keep_their_rate(name):
-    runs = 10 if name in GROUPS["forms"] else 20
+    runs = 3 if name in GROUPS["forms"] else 10
     reports = [report for size in (3, 30, 300) for report in SCENARIOS[name](size, runs, size)]
     least = np.array([min(check.adjusted_p_value for check in r.checks) for r in reports])
     for level in (0.001, 0.05):

@@ -165,6 +165,7 @@ def test_one_long_log_is_cut_into_windows():
     assert spread.exact_upper == pytest.approx(40)
 
 
+@pytest.mark.slow
 def test_a_wait_that_is_wrong_in_one_configuration():
     rows = any_gait.event_rows(any_gait.TRIPOD, 3000, 1, 1)
     legs, waits = [None] * 3, np.diff(rows[:, 1])

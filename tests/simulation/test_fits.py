@@ -49,6 +49,7 @@ def test_a_law_that_does_not_hold_yet_shows_as_drift_and_not_as_error():
     assert amplitude.error < 1e-9 < 0.01 < abs(amplitude.drift.value)
 
 
+@pytest.mark.slow
 def test_errors_match_the_scatter_between_runs_although_times_are_correlated():
     generator, amplitudes = np.random.default_rng(1), []
     for _ in range(60):

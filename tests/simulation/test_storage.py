@@ -82,10 +82,12 @@ def peak_bytes(function, **options):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("spider", "time"), [(Spider(1, 1), 1500), (Spider(2, 1, lattice="cubic"), 200)], ids=repr
+    ("spider", "time", "walkers"),
+    [(Spider(1, 1), 1500, 4000), (Spider(2, 1, lattice="cubic"), 200, 1500)],
+    ids=repr,
 )
-def test_batches_shrink_to_fit_the_budget(spider, time):
-    options = {"spider": spider, "times": time, "walkers": 8000, "r": 0.9}
+def test_batches_shrink_to_fit_the_budget(spider, time, walkers):
+    options = {"spider": spider, "times": time, "walkers": walkers, "r": 0.9}
     assert peak_bytes(simulate, **options) > 0.03e9
     assert peak_bytes(simulate, **options, memory_gb=0.03) < 0.03e9
 

@@ -118,7 +118,7 @@ def diffusion_bounds(
     Returns
     -------
     Bounds
-        An interval that contains D. Its `tensor`, `velocity`, `cartesian_tensor` and
+        An interval that contains D. Its ``tensor``, ``velocity``, `cartesian_tensor` and
         `cartesian_velocity` are nested tuples of intervals, laid out as in `diffusion`.
 
     Raises
