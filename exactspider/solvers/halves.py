@@ -15,8 +15,8 @@ from exactspider.solvers.system import System
 from exactspider.support.arrays import Floats
 from exactspider.support.threads import thread_count
 
-# Halves need half as many iterations again, so they are kept for solves that take seconds.
-_HALVES_FROM_ENTRIES = 20_000_000
+# Halves need half as many iterations again, which pays only where memory latency rules.
+_HALVES_FROM_ENTRIES = 200_000_000
 
 
 class HalvesSolver:
