@@ -46,6 +46,8 @@ html_theme = "furo"
 html_title = f"exactspider {release}"
 html_show_sourcelink = False
 html_copy_source = False
+# Excerpts are fetched by script, which browsers forbid for a site that is opened from disk.
+html_show_search_summary = False
 html_static_path = ["site/static"]
 html_css_files = ["site.css"]
 
@@ -58,7 +60,15 @@ def _escape_bars(lines: list[str]) -> None:
         lines[number] = re.sub(r"(``.*?``)|\|", lambda found: found[1] or r"\|", line)
 
 
+def _join_attributes(lines: list[str]) -> None:
+    """Keep attributes that share an entry together; Sphinx would take the first for a type."""
+    for number, line in enumerate(lines):
+        if found := re.match(r":ivar ([^:]*, [^:]*)(:.*)", line):
+            lines[number] = f":ivar {found[1].replace(', ', '/')}{found[2]}"
+
+
 def setup(app: Sphinx) -> None:
-    """Let docstrings and help texts write absolute values plainly."""
+    """Let docstrings and help texts be written plainly."""
+    app.connect("autodoc-process-docstring", lambda *event: _join_attributes(event[-1]))
     app.connect("autodoc-process-docstring", lambda *event: _escape_bars(event[-1]))
     app.connect("sphinx-click-process-options", lambda *event: _escape_bars(event[-1]))

@@ -18,16 +18,7 @@ import pytest
 from tests.conftest import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-SLOW_PAGES = {
-    "checking",
-    "check-files",
-    "large-span",
-    "first-passage",
-    "unbinding",
-    "simulated-references",
-    "simulation",
-    "tutorial",
-}
+QUICK_PAGES = {"README", "finite-time", "memory", "tables"}
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 BLOCK = re.compile(r"^```(pycon|console)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 EXAMPLE = re.compile(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)(?:\$ echo \$\?\n(\d+)\n)?", re.MULTILINE)
@@ -64,7 +55,7 @@ def test_a_wrong_exit_status_fails_an_example(block):
 @pytest.mark.parametrize(
     "page",
     [
-        pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.stem in SLOW_PAGES))
+        pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.stem not in QUICK_PAGES))
         for page in PAGES
         if BLOCK.search(page.read_text(encoding="utf-8"))
     ],

@@ -83,7 +83,7 @@ def peak_bytes(function, **options):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("spider", "time", "walkers"),
-    [(Spider(1, 1), 1500, 4000), (Spider(2, 1, lattice="cubic"), 200, 1500)],
+    [(Spider(1, 1), 1500, 8000), (Spider(2, 1, lattice="cubic"), 200, 2200)],
     ids=repr,
 )
 def test_batches_shrink_to_fit_the_budget(spider, time, walkers):

@@ -36,7 +36,7 @@ def _require_outputs(files: tuple[str, ...], outputs: list[Path]) -> None:
                 raise click.UsageError(f"{output} is in the folder being checked")
 
 
-@click.command()
+@click.command("check")
 @click.argument("file", nargs=-1)
 @walker_options
 @click.option(

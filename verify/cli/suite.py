@@ -7,7 +7,7 @@ import click
 from exactspider.cli.toolkit import echo_json, lattice_option, metric_option
 
 
-@click.command()
+@click.command("suite")
 @lattice_option
 @metric_option
 @click.option("--memory", is_flag=True, help="Add the cases with memory, which want event logs.")
