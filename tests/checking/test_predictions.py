@@ -9,7 +9,7 @@ from tests.checking.faulty import simulate_centres, with_mistake
 from tests.checking.support import ROW, TIMES, TRIPOD, centres
 from verify.predictions.expectations import Starts, step_ranges
 from verify.predictions.mistakes import MISTAKES
-from verify.predictions.moments import displacement_moments
+from verify.predictions.moments import _Recurrence, displacement_moments
 from verify.predictions.rules import Rules
 from verify.predictions.waves import wave_means
 
@@ -74,3 +74,11 @@ def test_allowed_hops_agree_with_the_plain_simulator():
             [plain.may_stand(sites, leg, site + hop, 3, None) for hop in rules.hops]
             for leg, site in enumerate(sites)
         ]
+
+
+def test_a_prediction_does_not_depend_on_earlier_ones():
+    rules, starts = Rules(Spider(3, 2)), (((0, 0), (1, 0), (2, 0)),)
+    fresh, used = _Recurrence(rules, starts), _Recurrence(rules, starts)
+    used.moments(1e6, poisson=True)
+    for tries in (0.5, 20, 60, 1e4):
+        assert np.array_equal(fresh.moments(tries, poisson=True), used.moments(tries, poisson=True))

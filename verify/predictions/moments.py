@@ -53,7 +53,8 @@ class _Recurrence:
 
     def slopes(self, tries: int) -> Floats:
         slopes = (self._cumulants(tries) - self._cumulants(tries - _STRIDE)) / _STRIDE
-        return np.where(np.abs(slopes) < 10 * _SETTLED, 0.0, slopes) if self.settled else slopes
+        is_settled = self.settled and tries == len(self.history) - 1
+        return np.where(np.abs(slopes) < 10 * _SETTLED, 0.0, slopes) if is_settled else slopes
 
     def extend(self, tries: float) -> None:
         while not self.settled and len(self.history) <= max(tries, 2 * _STRIDE):
@@ -70,8 +71,10 @@ class _Recurrence:
                 self.settled = bool(np.abs(change).max() < _SETTLED)
 
     def moments(self, tries: float, *, poisson: bool) -> tuple[Floats, Floats]:
-        self.extend(most_tries(tries))
-        last = len(self.history) - 1
+        self.extend(needed := most_tries(tries))
+        # Earlier calls may have gone further, which must not change a digit of this answer.
+        strides = math.ceil(min(needed, len(self.history)) / _STRIDE)
+        last = min(len(self.history) - 1, max(strides, 2) * _STRIDE)
         weights = try_chances(tries, last, poisson=poisson)
         if not poisson:
             tries = math.floor(tries * (1 + 1e-9))
