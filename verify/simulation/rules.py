@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from exactspider import Spider
 from exactspider.support.arrays import Flags
-from verify.values import Integers
+from verify.values import Integers, basis
 
 
 def may_land(spider: Spider, others: Integers, source: Integers, target: Integers) -> Flags:
@@ -71,6 +71,4 @@ def largest_intermediate(spider: Spider) -> int:
     return 3 * gap * gap if spider.metric == "euclidean" else 3 * gap
 
 
-def cartesian_basis(spider: Spider) -> NDArray[np.float64]:
-    """Return the lattice's basis vectors as rows, the first along x."""
-    return np.linalg.cholesky(np.array(spider.geometry.gram, dtype=float)).astype(np.float64)
+cartesian_basis = basis
