@@ -1,20 +1,20 @@
-"""Write `samples/`. Never run this on later code: the samples are what the release wrote.
+"""Write a release's folder in `samples/`. Never run this on later code.
 
-Copy this folder into `tests/` of a checkout of commit 7467162, and run there
-`python -m tests.released.record`.
+Copy this folder into `tests/` of a checkout of the released commit, and run there
+`python -m tests.released.record COMMIT`.
 """
 
 import inspect
 import json
 import os
 import pickle
+import sys
 import tempfile
 from importlib import import_module
-from pathlib import Path
 
 import exactspider
-from tests.released import examples, surface
-from tests.released.examples import SAMPLES
+from tests.released import RELEASES, second, surface
+from tests.released.examples import SAMPLES, plain
 
 MODULES = ["exactspider", "verify", "exactspider.closed_forms", "exactspider.cli.toolkit"]
 
@@ -38,40 +38,40 @@ def describe_module(name):
     return found
 
 
-def module_paths():
-    root = Path(exactspider.__file__).parent.parent
-    files = [file for name in surface.PROGRAMS for file in (root / name).rglob("*.py")]
-    names = [".".join(file.relative_to(root).with_suffix("").parts) for file in files]
-    return sorted(name.removesuffix(".__init__") for name in names if "__main__" not in name)
-
-
-def write(name, document):
+def write(path, document):
     """Write one line for each entry, so that the file is short and can still be searched."""
     lines = [
         f"{json.dumps(key)}:{json.dumps(value, separators=(',', ':'))}"
         for key, value in document.items()
     ]
-    (SAMPLES / f"{name}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    path.write_text("{\n" + ",\n".join(lines) + "\n}\n")
 
 
-def main():
+def main(commit):
+    examples, folder = RELEASES[commit], SAMPLES / commit
+    folder.mkdir()
+    if folder == second.HOP_LIST.parent:
+        second.awkward_network().to_file(second.HOP_LIST)
     values = examples.values()
-    outputs = {line: json.loads(examples.run(line)) for line in examples.JSON_LINES}
-    write("modules", {"paths": module_paths()})
-    write("names", {name: describe_module(name) for name in MODULES})
-    write("members", {name: describe(value) for name, value in values.items()})
-    write("commands", surface.commands())
-    write("keys", {line: sorted(surface.key_paths(output)) for line, output in outputs.items()})
-    write("columns", examples.csv_columns())
-    write("seeded", examples.plain(examples.seeded_runs()))
-    write("pickled", examples.plain(values))
-    write("suite", {"output": outputs["verify suite --json"]})
-    write("report", json.loads(values["report"].to_json()))
+    outputs = {line: examples.output(line) for line in examples.JSON_LINES}
+    documents = {
+        "names": {name: describe_module(name) for name in MODULES},
+        "members": {name: describe(value) for name, value in values.items()},
+        "commands": surface.commands(),
+        "keys": {line: sorted(surface.key_paths(output)) for line, output in outputs.items()},
+        "columns": examples.csv_columns(),
+        "seeded": plain(examples.seeded_runs()),
+        "pickled": plain(values),
+        "suite": {"output": outputs["verify suite --json"]},
+        "report": json.loads(values["report"].to_json()),
+    }
+    for name, document in documents.items():
+        write(folder / f"{name}.json", document)
     for name, value in values.items():
-        (SAMPLES / f"{name}.pickle").write_bytes(pickle.dumps(value, protocol=4))
+        (folder / f"{name}.pickle").write_bytes(pickle.dumps(value, protocol=4))
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as cache:
         os.environ["EXACTSPIDER_CACHE"] = cache
-        main()
+        main(sys.argv[1])

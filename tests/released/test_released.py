@@ -3,23 +3,32 @@ import json
 import pickle
 import pkgutil
 import shutil
+from functools import cache
 from importlib import import_module
 
 import pytest
 
 import exactspider
 import verify
-from tests.released import examples, surface
+from tests.released import RELEASES, examples, first, second, surface
 from tests.released.examples import SAMPLES
 
+each_release = pytest.mark.parametrize("release", RELEASES)
 
-def recorded(name):
-    return json.loads((SAMPLES / f"{name}.json").read_text())
+
+@cache
+def recorded(release, name):
+    return json.loads((SAMPLES / release / f"{name}.json").read_text())
+
+
+def each_entry(name):
+    entries = [(release, entry) for release in RELEASES for entry in recorded(release, name)]
+    return pytest.mark.parametrize(("release", "entry"), entries)
 
 
 @pytest.fixture(scope="module")
 def values():
-    return examples.values()
+    return second.values()
 
 
 def assert_holds(released, value, where=""):
@@ -48,19 +57,19 @@ def member_breaks(released, value):
                 yield f"{name}: {problem}"
 
 
-def test_every_module_path_imports():
-    for path in recorded("modules")["paths"]:
+def test_every_module_path_of_the_first_release_imports():
+    for path in recorded("7467162", "modules")["paths"]:
         assert inspect.ismodule(import_module(path))
 
 
-@pytest.mark.parametrize("path", recorded("names"))
-def test_names_and_signatures(path):
-    module = pkgutil.resolve_name(path)
+@each_entry("names")
+def test_names_and_signatures(release, entry):
+    module = pkgutil.resolve_name(entry)
     breaks = []
-    for name, released in recorded("names")[path].items():
+    for name, released in recorded(release, "names")[entry].items():
         value = getattr(module, name)
         problems = list(member_breaks(released.get("members", {}), value))
-        if path in surface.PROGRAMS and name not in module.__all__:
+        if entry in surface.PROGRAMS and name not in module.__all__:
             problems.append("left __all__")
         if released["parameters"] is not None:
             problems += surface.signature_breaks(released["parameters"], value)
@@ -71,15 +80,13 @@ def test_names_and_signatures(path):
     assert breaks == []
 
 
-@pytest.mark.parametrize("name", recorded("members"))
-def test_members_of_returned_values(name, values):
-    assert list(member_breaks(recorded("members")[name], values[name])) == []
+@each_entry("members")
+def test_members_of_returned_values(release, entry, values):
+    assert list(member_breaks(recorded(release, "members")[entry], values[entry])) == []
 
 
 def test_assert_simulator_takes_its_keywords():
-    case = verify.Case(
-        "biped", "nothing", examples.BIPED, ((0, 0), (1, 0)), 4000, 0, (0.0, 1.0, 2.0)
-    )
+    case = verify.Case("biped", "nothing", first.BIPED, ((0, 0), (1, 0)), 4000, 0, (0.0, 1.0, 2.0))
 
     def simulator(case):
         return 3 * verify.simulate(case.spider, case.times, **wanted).positions
@@ -96,9 +103,9 @@ def test_default_criteria(values):
     assert (values["report"].tolerance, values["report"].false_alarm_rate) == (0.05, 0.001)
 
 
-@pytest.mark.parametrize("line", recorded("commands"))
-def test_commands_and_options(line):
-    released, current = recorded("commands")[line], surface.commands()[line]
+@each_entry("commands")
+def test_commands_and_options(release, entry):
+    released, current = recorded(release, "commands")[entry], surface.commands()[entry]
     assert released.keys() - current.keys() == set()
     for name, option in released.items():
         assert current[name]["flag"] == option["flag"], name
@@ -109,44 +116,54 @@ def test_commands_and_options(line):
         assert not option["required"] or released.keys() & option["spellings"], f"needs {name}"
 
 
-@pytest.mark.parametrize("line", recorded("keys"))
-def test_json_keys(line):
-    current = surface.key_paths(json.loads(examples.run(line)))
-    assert set(recorded("keys")[line]) - current == set()
+@each_entry("keys")
+def test_json_keys(release, entry):
+    current = surface.key_paths(RELEASES[release].output(entry))
+    assert set(recorded(release, "keys")[entry]) - current == set()
 
 
-def test_csv_columns():
-    current = examples.csv_columns()
-    for name, columns in recorded("columns").items():
+@each_release
+def test_csv_columns(release):
+    current = RELEASES[release].csv_columns()
+    for name, columns in recorded(release, "columns").items():
         assert set(columns) - set(current[name]) == set(), name
 
 
-@pytest.mark.parametrize("name", recorded("pickled"))
-def test_pickles_load(name, values):
-    loaded = pickle.loads((SAMPLES / f"{name}.pickle").read_bytes())
-    assert type(loaded) is type(values[name])
-    assert_holds(recorded("pickled")[name], loaded)
+@each_entry("pickled")
+def test_pickles_load(release, entry, values):
+    loaded = pickle.loads((SAMPLES / release / f"{entry}.pickle").read_bytes())
+    assert type(loaded) is type(values[entry])
+    assert_holds(recorded(release, "pickled")[entry], loaded)
     # A field added since the release needs a value in old pickles too.
-    assert set(surface.members(values[name])) <= set(dir(loaded))
+    assert set(surface.members(values[entry])) <= set(dir(loaded))
     assert repr(loaded)
 
 
-def test_a_report_opens():
-    released = recorded("report")
+@each_release
+def test_a_report_opens(release):
+    released = dict(recorded(release, "report"))
     report = verify.Report.from_json(json.dumps(released))
     assert released.pop("version") == 1
     assert_holds(released, report)
 
 
-def test_the_suite_keeps_its_cases():
+@each_release
+def test_the_suite_keeps_its_cases(release):
     cases = json.loads(examples.run("verify suite --json"))["cases"]
     current = {case["name"]: case for case in cases}
-    for case in recorded("suite")["output"]["cases"]:
+    for case in recorded(release, "suite")["output"]["cases"]:
         assert_holds(case, current[case["name"]], case["name"])
 
 
-def test_seeded_runs_keep_their_results():
-    assert_holds(recorded("seeded"), examples.seeded_runs())
+@each_release
+def test_seeded_runs_keep_their_results(release):
+    assert_holds(recorded(release, "seeded"), RELEASES[release].seeded_runs())
+
+
+def test_a_hop_list_opens():
+    network = exactspider.Network.from_file(second.HOP_LIST)
+    expected = second.awkward_network().to_arrays(exact=True)
+    assert examples.plain(network.to_arrays(exact=True)) == examples.plain(expected)
 
 
 @pytest.mark.filterwarnings("error")
