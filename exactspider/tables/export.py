@@ -97,7 +97,10 @@ def data_frame(cells: Sequence[Cell], digits: int | None) -> pandas.DataFrame:
     frame = pandas.DataFrame(rows, columns=_columns(cells))
     # Counts can pass 2^53, so they must not go through the floats that pandas pads with.
     for name in ("configurations", "class", "class_size"):
-        frame[name] = pandas.array([row.get(name) for row in rows])
+        counts = [row.get(name) for row in rows]
+        # pandas 2.2 overflows on larger counts, unless it is told to keep them as objects.
+        is_huge = any(isinstance(count, int) and count >= 2**63 for count in counts)
+        frame[name] = pandas.array(counts, dtype=object if is_huge else None)
     frame["span"] = [float(Span(square)) for square in frame["span_squared"]]
     frame["decimal"] = frame["decimal"].astype(float)
     return frame
