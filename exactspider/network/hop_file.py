@@ -35,7 +35,8 @@ _LONE_SHIFT = ("shift", "step", "displacement")
 _FORMAT_LINE = re.compile(r"exactspider hop list\W+format ([0-9]+)")
 _GRAM_LINE = re.compile(r"""["'\s]*#\s*gram\s*[:=](.*)""", re.IGNORECASE)
 # A leading zero makes a word, as in the occupancy 0110. NumPy writes 7 as 7.000000e+00.
-_WHOLE = re.compile(r"[+-]?(0|[1-9][0-9]{0,30})(\.[0-9]{0,30}([eE]\+?[0-9]{1,2})?)?")
+# Python prints no integer of more than 4,300 digits.
+_WHOLE = re.compile(r"[+-]?(0|[1-9][0-9]{0,3999})(\.[0-9]{0,30}([eE]\+?[0-9]{1,2})?)?")
 # What would end a row, start a comment, be trimmed, or run as a spreadsheet's formula.
 _UNSAFE = re.compile(r"[%#\u2212]|^[=+\-@ ]| $")
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from exactspider import (
@@ -153,6 +153,7 @@ def hop_tables(draw):
 
 @settings(max_examples=60)
 @given(hop_tables())
+@example([(10**31, -(2**128), 1, (1,))])
 def test_any_network_keeps_its_numbers_and_labels(tmp_path_factory, hops):
     meant = {}
     for source, target, rate, shift in hops:
