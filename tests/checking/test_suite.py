@@ -53,8 +53,9 @@ def test_each_mistake_is_caught_and_named(mistake):
     cases = standard_cases(memory=mistake == "r-on-wrong-sites")
     report = check_simulator(plain.simulator(mistake), [replace(c, walkers=1800) for c in cases])
     assert report.verdict == "fail"
-    # Where positions cannot rule it out, dependence between hops is listed after the cause.
-    assert named(report) in ([mistake], [mistake, "dependent-hops"])
+    # This mistake is so faint that, at this size, hops that depend on earlier ones fit it too.
+    beside = ["dependent-hops"] if mistake == "span-to-one-leg" else []
+    assert named(report) == [mistake, *beside]
 
 
 def test_anything_but_a_pass_is_an_assertion_error():
