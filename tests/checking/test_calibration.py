@@ -1,11 +1,13 @@
 """Small versions of the measurements in docs/check-method.md."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 from scipy import stats
 
 from exactspider import Spider
-from tests.checking.calibration.correct import GROUPS, SCENARIOS
+from tests.checking.calibration.correct import SCENARIOS, SIZES, SMALL_SIZES, seed_of
 from tests.checking.calibration.samples import simulated
 from tests.checking.faulty import simulate_centres
 from tests.checking.support import ROW, TIMES, TRIPOD, named
@@ -15,15 +17,53 @@ from verify.predictions.rules import Rules
 
 pytestmark = pytest.mark.slow
 
+RUNS = 40  # Of each scenario, at each small size.
+# The chance that a test fails a checker that keeps its rate exactly.
+BAD_LUCK = 0.001
+# For each level, the multiple of it that the pooled runs must expose. Twice 0.001 would take
+# some 40,000 runs.
+EXPOSED = {0.05: 2, 0.01: 2, 0.001: 5}
+
+
+@cache
+def small_runs(name):
+    """Return each run's verdict, and the lowest false-alarm rate at which it would fail."""
+    return [
+        (report.verdict, min(check.adjusted_p_value for check in report.checks))
+        for size in SMALL_SIZES
+        for report in SCENARIOS[name](size, RUNS, seed_of(name, size))
+    ]
+
+
+def alarms(runs, level):
+    return sum(least <= level for _, least in runs)
+
+
+def most_alarms(runs, level):
+    return stats.binom.isf(BAD_LUCK, len(runs), level)
+
+
+def test_no_scenarios_share_a_seed():
+    # Many use the same simulator, and the binomial law holds only for independent runs.
+    seeds = [seed_of(name, size) for name in SCENARIOS for size in SIZES]
+    assert len(set(seeds)) == len(seeds)
+
 
 @pytest.mark.parametrize("name", SCENARIOS)
-def test_false_alarms_keep_their_rate(name):
-    runs = 3 if name in GROUPS["forms"] else 10
-    reports = [report for size in (3, 30, 300) for report in SCENARIOS[name](size, runs, size)]
-    least = np.array([min(check.adjusted_p_value for check in r.checks) for r in reports])
-    for level in (0.001, 0.05):
-        assert (least <= level).sum() <= stats.binom.isf(0.001, len(least), level)
-    assert not any(reports)
+def test_each_scenario_keeps_the_false_alarm_rate(name):
+    runs = small_runs(name)
+    for level in EXPOSED:
+        assert alarms(runs, level) <= most_alarms(runs, level), level
+    assert "pass" not in {verdict for verdict, _ in runs}
+
+
+@pytest.mark.parametrize(("level", "multiple"), EXPOSED.items())
+def test_all_scenarios_together_keep_the_false_alarm_rate(level, multiple):
+    runs = [run for name in SCENARIOS for run in small_runs(name)]
+    # Rates that differ between scenarios only thin both tails, so their mean is what counts.
+    power = stats.binom.sf(most_alarms(runs, level), len(runs), multiple * level)
+    assert power >= 0.99, f"{len(runs)} runs are too few"
+    assert alarms(runs, level) <= most_alarms(runs, level)
 
 
 @pytest.mark.parametrize("factor", [0.98, 1.02])

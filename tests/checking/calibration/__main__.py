@@ -5,7 +5,6 @@ import time
 from collections import Counter
 from dataclasses import replace
 from itertools import chain
-from zlib import crc32
 
 import click
 import numpy as np
@@ -13,12 +12,11 @@ import numpy as np
 import verify
 from tests.checking import plain
 from tests.checking.calibration import careless
-from tests.checking.calibration.correct import GROUPS, SCENARIOS
+from tests.checking.calibration.correct import GROUPS, SCENARIOS, SIZES, seed_of
 from tests.checking.calibration.samples import simulated
 from tests.checking.support import ROW, TIMES, TRIPOD, named
 from verify.predictions.mistakes import MISTAKES
 
-SIZES = (3, 30, 300, 15_000)
 # A part of each standard case's walkers keeps 300 runs affordable. The fainter mistakes get more.
 WALKERS = dict.fromkeys(MISTAKES, 300) | {"no-exclusion": 900, "span-to-one-leg": 3000}
 
@@ -52,7 +50,7 @@ def false_alarms(runs, seconds, only, group):
             continue
         samples = []
         for index, walkers in enumerate(SIZES):
-            seed = crc32(name.encode()) % 10_000 * 10 + index
+            seed = seed_of(name, walkers)
             reports = scenario(walkers, runs // (10 if index == 3 else 1) or 1, seed)
             samples.append(reports_within(seconds / len(SIZES), iter(reports)))
         small, large = [*chain(*samples[:3])], samples[3]

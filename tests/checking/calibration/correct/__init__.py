@@ -6,9 +6,18 @@ is called with the size of a run in walkers, a number of runs and a seed, and yi
 
 from importlib import import_module
 from pkgutil import iter_modules
+from zlib import crc32
+
+SMALL_SIZES = (3, 30, 300)
+SIZES = (*SMALL_SIZES, 15_000)
 
 GROUPS = {
     module.name: import_module(f"{__name__}.{module.name}").SCENARIOS
     for module in iter_modules(__path__)
 }
 SCENARIOS = {name: scenario for group in GROUPS.values() for name, scenario in group.items()}
+
+
+def seed_of(name, size):
+    """Give a scenario a seed for each size, which stays the same when others are added."""
+    return crc32(name.encode()) % 10_000 * 10 + SIZES.index(size)
