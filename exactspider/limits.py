@@ -31,6 +31,10 @@ ELIMINATION_WORK = 10**8
 ELIMINATION_BITS = 2**17
 DENSE_FALLBACK_SECONDS = 600
 
+# A text table may be this long with no row in it, and that much longer for each row and field.
+PADDING_LINES, ROW_LINES = 1_000_000, 10
+PADDING_CHARACTERS, ROW_CHARACTERS, FIELD_CHARACTERS = 2**25, 500, 50
+
 # Networks: the rows of a file, and the bits of all rates or shifts over their common denominator.
 NETWORK_FILE_HOPS = 5_000_000
 NETWORK_BITS = 10**10

@@ -7,6 +7,8 @@ import click
 
 from exactspider.model.bounds import Bounds
 from exactspider.support.commands import Command, comma_separated
+from exactspider.support.files.options import OutputPath
+from exactspider.support.files.outputs import PICTURE
 from exactspider.support.rational import Rational, decimal_text, round_significant, shortened
 
 no_cache_option = click.option(
@@ -24,7 +26,7 @@ fraction_or_digits_option = click.option(
 states_option = click.option("--max-states", metavar="N", help="Replace the limit with N states.")
 jobs_option = click.option("--jobs", default="1", metavar="N", help="Use N local processes.")
 plot_option = click.option(
-    "--plot", type=click.Path(dir_okay=False), help="Also draw a .png, .svg or .pdf file."
+    "--plot", type=OutputPath(PICTURE), metavar="FILE", help="Also draw a .png, .svg or .pdf file."
 )
 
 

@@ -51,13 +51,10 @@ def command(
     """
     from exactspider.observables.passage.exit import exit_time, exit_time_bounds
     from exactspider.store.records import value_record
-    from exactspider.support.pictures import check_picture_path
 
     wanted = None if digits is None else significant_digits(digits)
     squares = [*map(squared_radius, radii)]
     start = None if chosen_start(walker, options["start"]) is None else options["start"]
-    if plot is not None:
-        check_picture_path(plot)
     with progress_bar() as progress:
         # The largest comes first, so that a refusal costs no work.
         found = {

@@ -35,11 +35,8 @@ def command(
     """
     from exactspider.store.records import bounds_record
     from exactspider.support.executors import open_executor
-    from exactspider.support.pictures import check_picture_path
     from exactspider.tables.large_span import DIGITS, large_span, plot_large_spans
 
-    if plot is not None:
-        check_picture_path(plot)
     with open_executor(jobs) as executor, progress_bar() as progress:
         options |= {"executor": executor, "cache": not no_cache, "progress": progress}
         series = [large_span(count, span, **options) for count in read_leg_counts(legs)]

@@ -59,16 +59,11 @@ def command(
     """
     from exactspider.observables.unbinding import lattice
     from exactspider.store.records import spider_record, value_record
-    from exactspider.support.pictures import check_picture_path
 
     wanted = None if digits is None else significant_digits(digits)
     attachments = [non_negative_number(rate, "rate") for rate in rates]
-    if plot is not None:
-        check_picture_path(plot)
-        if not all(attachments):
-            raise InvalidValueError(
-                "the plot's axes are logarithmic, so its rates must be positive"
-            )
+    if plot is not None and not all(attachments):
+        raise InvalidValueError("the plot's axes are logarithmic, so its rates must be positive")
     rows: list[dict[str, Any]] = []
     with progress_bar() as progress:
         options: dict[str, Any] = {"max_states": max_states, "progress": progress}

@@ -11,6 +11,8 @@ from exactspider.cli.toolkit import walker_line, walker_options, walker_record
 from exactspider.errors import InvalidValueError
 from exactspider.model.spider import Spider
 from exactspider.support.commands import echo_json, json_option
+from exactspider.support.files.options import OutputPath
+from exactspider.support.files.outputs import CSV
 
 if TYPE_CHECKING:
     from exactspider.network.graph import Network
@@ -20,10 +22,10 @@ if TYPE_CHECKING:
 @walker_options
 @click.option(
     "--out",
-    type=click.Path(dir_okay=False, allow_dash=True),
+    type=OutputPath(CSV),
     default="-",
     metavar="FILE",
-    help="The file to write, compressed if it ends in .gz (default: standard output).",
+    help="The file to write, compressed if it ends in .gz, .bz2 or .xz (default: standard output).",
 )
 @limit_option
 @json_option

@@ -64,7 +64,6 @@ def command(
       exactspider table --legs 2 --span 1..7 --metric euclidean --plot biped.png
     """
     from exactspider.support.executors import open_executor
-    from exactspider.support.pictures import check_picture_path
     from exactspider.tables.sweep import table
 
     if as_json and format_name not in (None, "json"):
@@ -72,8 +71,6 @@ def command(
     if format_name is None:
         format_name = "json" if as_json else "terminal"
     renderer(format_name)
-    if plot is not None:
-        check_picture_path(plot)
     if scheduler is not None:
         # Dask and its event loop would log tracebacks for a lost scheduler, which is one error.
         logging.disable(logging.ERROR)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 from click.core import ParameterSource
 
+from exactspider.errors import InvalidDataError
 from exactspider.model.lattice import LATTICES, METRICS
 from exactspider.model.spider import Spider
 from exactspider.support.commands import Command as Command
@@ -17,6 +18,7 @@ from exactspider.support.commands import Suggested
 from exactspider.support.commands import echo_json as echo_json
 from exactspider.support.commands import json_option as json_option
 from exactspider.support.commands import progress_bar as progress_bar
+from exactspider.support.files.options import InputPath
 from exactspider.support.wording import counted
 
 if TYPE_CHECKING:
@@ -50,7 +52,8 @@ _SPIDER_NAMES = ("legs", "span", "metric", "lattice", "gait", "no_passing", "cen
 _NETWORK_OPTIONS = (
     click.option(
         "--network",
-        type=click.Path(dir_okay=False, allow_dash=True),
+        type=InputPath("that --network reads"),
+        is_eager=True,
         metavar="FILE",
         help="Any walker in place of a spider: a table with the columns source,target,dx,dy,rate.",
     ),
@@ -109,23 +112,39 @@ def spider_options(command: Command) -> Command:
 
 def walker_options(command: Command) -> Command:
     """Like `spider_options`, with ``--network FILE`` too; pass either walker as `walker`."""
+    # A command that reads a table of its own has the plain spelling for that one.
+    options = getattr(command, "__click_params__", ())
+    is_taken = any("--columns" in option.opts for option in options)
+    columns_option = click.option(
+        *["--columns"] * (not is_taken),
+        "--network-columns",
+        "network_columns",
+        metavar="NAMES",
+        help="Name the columns of the network's file, e.g. source,target,rate,dx.",
+    )
 
     @wraps(command)
-    def with_walker(network: str | None, rounding: Any, **options: Any) -> Any:
+    def with_walker(
+        network: str | None, rounding: Any, network_columns: Any, **options: Any
+    ) -> Any:
         if network is not None:
-            walker: Spider | Network = _take_network(network, rounding or "warn", options)
+            reading = {"rounding": rounding or "warn", "columns": network_columns}
+            walker: Spider | Network = _take_network(network, reading, options)
         elif rounding is not None:
             raise click.UsageError("--rounding needs --network.")
+        elif network_columns is not None:
+            raise click.UsageError(f"--{'network-' * is_taken}columns needs --network.")
         elif missing := [name for name in ("legs", "span") if options[name] is None]:
             raise click.UsageError(f"Missing option '--{missing[0]}' (or give --network FILE).")
         else:
             walker = _take_spider(options)
         return command(walker=walker, **options)
 
-    return _decorated(with_walker, _describing_spiders(required=False) + _NETWORK_OPTIONS)
+    spider = _describing_spiders(required=False)
+    return _decorated(with_walker, (*spider, *_NETWORK_OPTIONS, columns_option))
 
 
-def _take_network(path: str, rounding: Any, options: dict[str, Any]) -> Network:
+def _take_network(path: str, reading: dict[str, Any], options: dict[str, Any]) -> Network:
     from exactspider.network.graph import Network
 
     for name in _SPIDER_NAMES:
@@ -133,7 +152,12 @@ def _take_network(path: str, rounding: Any, options: dict[str, Any]) -> Network:
         if click.get_current_context().get_parameter_source(name) is ParameterSource.COMMANDLINE:
             flag = name.replace("_", "-")
             raise click.UsageError(f"--{flag} describes a spider; leave it out with --network.")
-    network = Network.from_file(path, rounding=rounding)
+    try:
+        network = Network.from_file(path, **reading)
+    except InvalidDataError as error:
+        if "columns" not in options:
+            raise
+        raise InvalidDataError(str(error).replace("--columns", "--network-columns")) from None
     for note in network.notes:
         click.echo(f"Note: {note}", err=True)
     return network
@@ -147,7 +171,7 @@ def walker_record(walker: Spider | Network) -> dict[str, Any]:
         return spider_record(walker)
     path = click.get_current_context().params["network"]
     sizes = {"states": len(walker), "hops": len(walker.targets), "dimension": walker.dimension}
-    return {"network": path, **sizes}
+    return {"network": path, **sizes, "notes": list(walker.notes)}
 
 
 def walker_line(walker: Spider | Network) -> str:

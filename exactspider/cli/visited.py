@@ -47,7 +47,6 @@ def command(
     """
     from exactspider.observables.visited.curve import visited_curve
     from exactspider.store.records import bounds_record, spider_record
-    from exactspider.support.pictures import check_picture_path
 
     durations = [non_negative_number(time, "time") for time in times]
     start = None if chosen_start(spider, start) is None else start
@@ -56,7 +55,6 @@ def command(
         raise InvalidValueError("give --time; visited-law has the constants of the long-time law")
     every_time: list[Fraction] = list(durations)
     if plot is not None:
-        check_picture_path(plot)
         # The curve is steepest at first.
         steps = range(_PLOTTED_STEPS)
         every_time += [max(durations) * step**2 / _PLOTTED_STEPS**2 for step in steps]

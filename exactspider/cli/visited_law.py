@@ -43,13 +43,10 @@ def command(
     """
     from exactspider.observables.visited.law import visited_law
     from exactspider.store.records import bounds_record, spider_record
-    from exactspider.support.pictures import check_picture_path
 
     floats = [positive_float(time, "time", or_zero=True) for time in times]
     durations = [non_negative_number(time, "time") for time in times]
     start = None if chosen_start(spider, start) is None else start
-    if plot is not None:
-        check_picture_path(plot)
     with progress_bar() as progress:
         law = visited_law(spider, start=start, cache=not no_cache, progress=progress, **options)
     points = list(zip(durations, law.curve(durations), strict=True))

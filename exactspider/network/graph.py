@@ -19,8 +19,8 @@ from exactspider.network.hop_list import Gram, HopList, Move, is_hop, reverse
 from exactspider.network.rounding import ADVICE, CHOICES, Rounding, without_rounding
 from exactspider.network.states import ClassStates, LabelledStates, States
 from exactspider.support.arrays import Integers, running_offsets
+from exactspider.support.files.outputs import FilePath
 from exactspider.support.inputs import Number, Vector, one_of
-from exactspider.support.storage import FilePath
 
 if TYPE_CHECKING:
     import networkx
@@ -74,7 +74,7 @@ class Network:
     """States joined by hops, each with a rate and a shift of the walker's position.
 
     Make one with `from_arrays`, `from_file`, `from_networkx` or `configuration_network`. `notes`
-    says what was assumed in reading a file. The other fields are internal: the hops out of state
+    says how a file was read. The other fields are internal: the hops out of state
     ``i`` are those numbered ``offsets[i]`` up to ``offsets[i + 1]``.
     """
 
@@ -141,7 +141,12 @@ class Network:
 
     @classmethod
     def from_file(
-        cls, path: FilePath, *, gram: _Rows | None = None, rounding: Rounding = "warn"
+        cls,
+        path: FilePath,
+        *,
+        columns: str | Sequence[str] | None = None,
+        gram: _Rows | None = None,
+        rounding: Rounding = "warn",
     ) -> Network:
         """Read a hop list: a text table with the columns source, target, dx, dy and rate.
 
@@ -150,6 +155,8 @@ class Network:
         path
             The file, which may be compressed; ``-`` is standard input. Without dy it has one
             dimension, and with dz three. docs/networks.md lists the forms that are read.
+        columns
+            Names for the file's columns, in place of its header. An empty name leaves one out.
         gram
             The dot products of the basis vectors. It replaces the file's ``# gram:`` line.
         rounding
@@ -179,9 +186,10 @@ class Network:
         <Network of 2 states and 2 hops>
         """
         from exactspider.network.hop_file import read_file
+        from exactspider.support.files.headings import read_column_names
 
         try:
-            listed, notes = read_file(path, gram)
+            listed, notes = read_file(path, gram, read_column_names(columns))
         except InvalidDataError as error:
             raise InvalidDataError(f"{path}: {error}") from None
         return replace(assemble(listed, rounding), notes=tuple(notes))
@@ -261,10 +269,13 @@ class Network:
         Parameters
         ----------
         path
-            The file. A name that ends in ``.gz`` is compressed, and ``-`` is standard output.
+            The file. A name that ends in ``.gz``, ``.bz2`` or ``.xz`` is compressed, one in
+            ``.tsv`` gets tabs, and ``-`` is standard output.
 
         Raises
         ------
+        InvalidValueError
+            If the name promises another format, as ``.xlsx`` does.
         StorageError
             If the file cannot be written.
         UnsupportedError

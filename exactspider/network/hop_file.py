@@ -2,38 +2,25 @@
 
 import re
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from itertools import groupby
 from urllib.parse import quote, unquote
 
-from exactspider import limits
-from exactspider.errors import InvalidDataError, InvalidValueError, TooLargeError, UnsupportedError
+from exactspider.errors import InvalidDataError, InvalidValueError, UnsupportedError
 from exactspider.network import spelling
 from exactspider.network.hop_arrays import numbered
-from exactspider.network.hop_list import Column, HopList, gather, ratio_of_text, read_gram
-from exactspider.support.storage import FilePath, output_file
-from exactspider.support.text_tables.columns import Columns
-from exactspider.support.text_tables.schema import Schema, bare_name
-from exactspider.support.text_tables.streams import opened
-from exactspider.support.wording import counted, listed
+from exactspider.network.hop_columns import SHIFTS, VOCABULARY, name_columns
+from exactspider.network.hop_list import Column, Gram, HopList, gather, ratio_of_text, read_gram
+from exactspider.support.files.columns import Columns, abridged, skipped_lines
+from exactspider.support.files.outputs import CSV, FilePath, output_file, separator_for
+from exactspider.support.files.streams import opened
+from exactspider.support.inputs import quoted
+from exactspider.support.wording import counted
 
 _FORMAT = 1
-_SHIFTS = ("dx", "dy", "dz")
-_END_SUFFIX = "(site|state|node)?(id|index|idx)?"
-_SPELLINGS = {
-    "source": re.compile(f"(source|src|from|start|initial|origin){_END_SUFFIX}|(site|state)?[im1]"),
-    "target": re.compile(
-        f"(target|tgt|to|end|final|dst|dest|destination){_END_SUFFIX}|(site|state)?[jn2]"
-    ),
-    "rate": re.compile("(hop|hopping|jump|transition)?(rates?|freq|frequency)(constant)?|[kwγν]"),
-    **{
-        f"d{x}": re.compile(f"(d|s|δ|∆|delta|shift|disp|displacement|step|jump)?{x}|{x}shift")
-        for x in "xyz"
-    },
-}
-_LONE_SHIFT = ("shift", "step", "displacement")
-_FORMAT_LINE = re.compile(r"exactspider hop list\W+format ([0-9]+)")
-_GRAM_LINE = re.compile(r"""["'\s]*#\s*gram\s*[:=](.*)""", re.IGNORECASE)
+_FORMAT_LINE = re.compile(r".*?exactspider hop list\W+format ([0-9]+)")
+_GRAM_LINE = re.compile(r"""["'#\s]*gram(?: matrix)?\s*(?:[:=]|(?=[-\[(0-9]))(.*)""", re.IGNORECASE)
 # A leading zero makes a word, as in the occupancy 0110. NumPy writes 7 as 7.000000e+00.
 # Python prints no integer of more than 4,300 digits.
 _WHOLE = re.compile(r"[+-]?(0|[1-9][0-9]{0,3999})(\.[0-9]{0,30}([eE]\+?[0-9]{1,2})?)?")
@@ -41,94 +28,87 @@ _WHOLE = re.compile(r"[+-]?(0|[1-9][0-9]{0,3999})(\.[0-9]{0,30}([eE]\+?[0-9]{1,2
 _UNSAFE = re.compile(r"[%#\u2212]|^[=+\-@ ]| $")
 
 
-def _standard_name(header: str) -> str | None:
-    name = bare_name(header)
-    if name in _LONE_SHIFT:
-        return "dx"
-    return next((key for key, pattern in _SPELLINGS.items() if pattern.fullmatch(name)), None)
-
-
-def _require_size(rows: int, _values: int) -> None:
-    if rows > limits.NETWORK_FILE_HOPS:
-        raise TooLargeError(
-            f"the file has more than the limit of {limits.NETWORK_FILE_HOPS:,} hops; "
-            "Network.from_arrays takes more"
-        )
-
-
-_SCHEMA = Schema(
-    _standard_name,
-    defaults=[("source", "target", *_SHIFTS[:axes], "rate") for axes in (2, 1, 3)],
-    text=("source", "target"),
-    exact=(*_SHIFTS, "rate"),
-    require_size=_require_size,
-)
-
-
-def read_file(path: FilePath, gram: object) -> tuple[HopList, list[str]]:
-    """Return a file's hops, and notes on what was assumed; see `Network.from_file`."""
-    from exactspider.support.text_tables.rows import read_table
+def read_file(path: FilePath, gram: object, columns: list[str] | None) -> tuple[HopList, list[str]]:
+    """Return a file's hops, and notes on how it was read; see `Network.from_file`."""
+    from exactspider.support.files.text_tables.rows import TextTable
 
     with opened(path) as source:
-        if source.start.startswith((b"PK\x03\x04", b"\x93NUMPY")):
+        if source.start.startswith((b"PK\x03\x04", b"\x93NUMPY", b"PAR1\x15")):
             raise InvalidDataError(
-                "a hop list is a text table, not a workbook, zip or NumPy file; save it as CSV"
+                "a hop list is a text table, not a workbook, zip, Parquet or NumPy file; "
+                "save it as CSV"
             )
-        table = read_table(source, _SCHEMA)
-    axes = _axes(table)
-    labels, sources, targets = _states(table, is_escaped=_is_own_format(table))
+        text = TextTable(source, VOCABULARY)
+        table = text.read(name_columns(text, columns))
+    axes = [name for name in SHIFTS if name in table.columns]
+    format_lines, gram_lines = (_matches(p, text.remarks) for p in (_FORMAT_LINE, _GRAM_LINE))
+    labels, sources, targets = _states(table, is_escaped=_is_own_format(format_lines))
     rates, *shifts = (_numbers(table, name) for name in ("rate", *axes))
-    if gram is None:
-        gram = _gram(table, len(axes))
+    notes = [*table.notes]
+    if gram is None and gram_lines:
+        gram = _gram(gram_lines, len(axes))
+        notes.append(f"Line {min(gram_lines)} gives the basis.")
+    else:
+        gram_lines = {}
     hops = gather(labels, sources, targets, rates, shifts, gram)
-    notes = list(table.notes)
-    if unused := [repr(name) for name in table.header if name and not _standard_name(name)]:
-        notes.append(f"Columns that were not used: {listed(unused, 'and')}.")
+    unused = text.remarks.keys() - format_lines.keys() - gram_lines.keys()
+    account = replace(table.account, skipped=skipped_lines(unused))
+    notes.insert(0, account.sentence(f"a hop list in {len(axes)}D"))
     if any(isinstance(label, str) and "\\x" in label for label in labels):
         notes.append("The file is not in UTF-8, so some letters of its labels read like \\xe9.")
     if repeats := len(table) - len(hops.rates):
         notes.append(f"The rates of {counted(repeats, 'repeated hop')} were added up.")
-    return hops, notes
+    return hops, notes + _dead_end_notes(table, labels, sources, targets)
 
 
-def _axes(table: Columns) -> tuple[str, ...]:
-    count = max((n for n, name in enumerate(_SHIFTS, 1) if name in table.columns), default=1)
-    for name in ("source", "target", *_SHIFTS[:count], "rate"):
-        if name not in table.columns:
+def _matches(pattern: re.Pattern[str], remarks: dict[int, str]) -> dict[int, str]:
+    """Return what the pattern captures in the titles and comments, by line."""
+    return {line: match[1] for line, text in remarks.items() if (match := pattern.match(text))}
+
+
+def _is_own_format(versions: dict[int, str]) -> bool:
+    for line, version in versions.items():
+        if version != str(_FORMAT):
             raise InvalidDataError(
-                f"line {len(table.preamble)}: the column {name} is missing; use {_SCHEMA.advice}"
+                f"line {line}: this version reads format {_FORMAT}, not {version}"
             )
-    return _SHIFTS[:count]
+    return bool(versions)
 
 
-def _is_own_format(table: Columns) -> bool:
-    for number, line in enumerate(table.preamble, 1):
-        if match := _FORMAT_LINE.search(line):
-            if match[1] != str(_FORMAT):
-                raise InvalidDataError(
-                    f"line {number}: this version reads format {_FORMAT}, not {match[1]}"
-                )
-            return True
-    return False
+def _gram(texts: dict[int, str], dimension: int) -> Gram:
+    lines: dict[Gram, int] = {}
+    for line, text in texts.items():
+        entries = re.findall(r"""[^\s,;|()\[\]"']+""", text.partition("#")[0])
+        rows = [entries[n : n + dimension] for n in range(0, len(entries), dimension)]
+        try:
+            lines.setdefault(read_gram(rows, dimension), line)
+        except InvalidValueError as error:
+            raise InvalidDataError(f"line {line}: {error}") from None
+        if len(lines) > 1:
+            raise InvalidDataError(f"lines {min(texts)} and {line} give different bases")
+    return next(iter(lines))
 
 
-def _gram(table: Columns, dimension: int) -> object:
-    for number, line in enumerate(table.preamble, 1):
-        if match := _GRAM_LINE.match(line):
-            entries = re.findall(r"""[^\s,;|()\[\]"']+""", match[1])
-            rows = [entries[n : n + dimension] for n in range(0, len(entries), dimension)]
-            try:
-                return read_gram(rows, dimension)
-            except InvalidValueError as error:
-                raise InvalidDataError(f"line {number}: {error}") from None
-    return None
+def _dead_end_notes(
+    table: Columns, labels: list[Hashable], sources: list[int], targets: list[int]
+) -> list[str]:
+    """Name the states that are entered and never left, since a typing error makes one."""
+    if not (ends := set(targets).difference(sources)):
+        return []
+    rows = {state: row for row, state in reversed([*enumerate(targets)]) if state in ends}
+    named = [
+        f"{quoted(labels[targets[row]])} ({table.where(row)})" for row in sorted(rows.values())
+    ]
+    return [f"No row leaves {abridged(named)}: a walker that reaches such a dead end stays there."]
 
 
 def _labels(texts: Sequence[str], is_escaped: bool) -> Sequence[Hashable]:
     """Read labels as integers if all are whole numbers, and otherwise as text."""
     if all(map(_WHOLE.fullmatch, texts)):
         numbers = [Decimal(text).as_integer_ratio() for text in texts]
-        if all(bottom == 1 for _, bottom in numbers):
+        # States such as +0 and -0, or 1 and +1, differ by their sign alone.
+        signed = {(text[0] in "+-" and text[0], n) for text, n in zip(texts, numbers, strict=True)}
+        if all(bottom == 1 for _, bottom in numbers) and len(signed) == len(set(numbers)):
             return [top for top, _ in numbers]
     return [*map(unquote, texts)] if is_escaped else texts
 
@@ -153,7 +133,9 @@ def _numbers(table: Columns, name: str) -> Column:
         try:
             values.append(ratio_of_text(text, name))
             if name == "rate" and values[-1][0] < 0:
-                order = "" if table.header else "; without a header, the rate is the last column"
+                order = "; without a header, the rate is the last column" * bool(
+                    table.account.assumed
+                )
                 raise InvalidValueError(f"the rate is negative{order}")
         except InvalidValueError as error:
             raise InvalidDataError(f"{table.where(codes.index(code))}: {error}") from None
@@ -163,26 +145,28 @@ def _numbers(table: Columns, name: str) -> Column:
 def write_file(hops: HopList, path: FilePath) -> None:
     """Write what `read_file` reads; see `Network.to_file`."""
     dimension = len(hops.gram)
-    if dimension > len(_SHIFTS):
+    if dimension > len(SHIFTS):
         raise UnsupportedError(f"a hop list has at most 3 axes, and this network has {dimension}")
     texts = [str(label) if type(label) is int else _escaped(label) for label in hops.labels]
     spelling.require_distinct(hops.labels, _labels(texts, is_escaped=True))
     names = [text if _WHOLE.fullmatch(text) else _in_quotes(text) for text in texts]
     rates, shifts = spelling.rate_texts(hops), spelling.shift_texts(hops)
     without_exit = set(range(len(names)))
-    with output_file(path) as file:
+    separator = separator_for(path)
+    shifts = {shift: text.replace(",", separator) for shift, text in shifts.items()}
+    with output_file(path, CSV) as file:
         file.write(f"# exactspider hop list, format {_FORMAT}\n")
         if hops.gram != read_gram(None, dimension):
             file.write(f"# gram: {spelling.gram_text(hops.gram).replace(',', ' ')}\n")
-        file.write(f"source,target,{','.join(_SHIFTS[:dimension])},rate\n")
+        file.write(separator.join(["source", "target", *SHIFTS[:dimension], "rate\n"]))
         for source, leaving in groupby(hops.rates.items(), key=lambda hop: hop[0][0]):
             without_exit.discard(source)
             file.writelines(
-                f"{names[source]},{names[target]},{shifts[shift]},{rates[rate]}\n"
+                f"{names[source]}{separator}{names[target]}{separator}{shifts[shift]}{separator}{rates[rate]}\n"
                 for (_, target, shift), rate in leaving
             )
         for state in sorted(without_exit):
-            file.write(f"{names[state]},{names[state]},{'0,' * dimension}0\n")
+            file.write(separator.join([names[state], names[state], *"0" * dimension, "0\n"]))
 
 
 def _escaped(label: Hashable) -> str:

@@ -4,6 +4,7 @@ import importlib
 import json
 import sys
 import time
+import traceback
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -13,11 +14,14 @@ import click
 from click.shell_completion import CompletionItem
 
 from exactspider.errors import ExactSpiderError
+from exactspider.support.files.console import steady_streams
 from exactspider.support.progress import Progress, silent
 
 Command = Callable[..., Any]
 
 _BAR_DELAY_SECONDS = 0.5
+# EX_SOFTWARE of sysexits.h.
+_INTERNAL_ERROR = 70
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
@@ -133,16 +137,16 @@ class Program(click.Group):
         scripts = entry_points(group="console_scripts", name=self.sibling)
         return any(name in script.load().modules for script in scripts)
 
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        with steady_streams():
+            return super().main(*arguments, **options)
+
     def invoke(self, ctx: click.Context) -> Any:
-        for stream in (sys.stdout, sys.stderr):
-            if hasattr(stream, "reconfigure"):
-                # A console without λ or ± must not cost the user a result.
-                stream.reconfigure(errors="backslashreplace")
         try:
             with warnings.catch_warnings():
                 warnings.showwarning = _show_warning
                 return super().invoke(ctx)
-        except BrokenPipeError:
+        except (click.ClickException, click.exceptions.Exit):
             raise
         except (ExactSpiderError, OSError) as error:
             click.echo(f"Error: {error}", err=True)
@@ -153,6 +157,10 @@ class Program(click.Group):
         except KeyboardInterrupt:
             click.echo("Interrupted.", err=True)
             ctx.exit(130)
+        except Exception:
+            # Python would end with status 1, which here means that a check failed.
+            click.echo(f"{traceback.format_exc()}Error: this is a bug in exactspider", err=True)
+            ctx.exit(_INTERNAL_ERROR)
 
 
 def _keep_summaries_whole(command: click.Command) -> None:

@@ -5,21 +5,20 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from exactspider.errors import InvalidValueError, StorageError
-from exactspider.support.storage import FilePath
+from exactspider.support.files.outputs import PICTURE, FilePath, binary_output, check_output
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
-def check_picture_path(path: FilePath) -> None:
-    """Refuse a path that cannot take a picture, before any work is spent on one."""
-    if Path(path).suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InvalidValueError(f"the plot's name must end in .png, .svg or .pdf: {path}")
-    if not Path(path).absolute().parent.is_dir():
-        raise StorageError(f"the plot's folder does not exist: {Path(path).parent}")
+def save_figure(figure: Figure, path: FilePath, **options: Any) -> None:
+    """Write a figure in the format that the name says."""
+    check_output(path, PICTURE)
+    with binary_output(path) as file:
+        figure.savefig(file, format=Path(path).suffix[1:].lower(), **options)
 
 
 @contextmanager
@@ -27,7 +26,6 @@ def picture(path: FilePath, title: str) -> Iterator[Axes]:
     """Give axes to draw on, then add the legend and save them."""
     from matplotlib.figure import Figure
 
-    check_picture_path(path)
     figure = Figure(figsize=(7, 4.4), dpi=130, layout="constrained")
     axes = figure.subplots()
     axes.set_title(title)
@@ -35,7 +33,4 @@ def picture(path: FilePath, title: str) -> Iterator[Axes]:
     yield axes
     if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
-    try:
-        figure.savefig(path)
-    except OSError as error:
-        raise StorageError(f"cannot write {path} ({error.strerror})") from None
+    save_figure(figure, path)

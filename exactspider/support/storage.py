@@ -1,19 +1,14 @@
-"""Files that survive crashes: atomic writes, and versioned, checksummed documents."""
+"""The files that exactspider keeps for itself: versioned, checksummed documents."""
 
-import gzip
 import hashlib
 import json
 import os
-import sys
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
-from typing import Any, TextIO, TypeAlias
+from typing import Any
 
 from exactspider.errors import StorageError, StorageWarning
-
-FilePath: TypeAlias = str | os.PathLike[str]
+from exactspider.support.files.outputs import binary_output, naming_failures
 
 
 def cache_folder() -> Path:
@@ -30,44 +25,12 @@ def sha256(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-@contextmanager
-def _draft_of(path: Path) -> Iterator[Path]:
-    """Give a file to fill, which replaces `path` in one step unless the block fails."""
-    draft = path.with_name(f"{path.name}.{os.urandom(8).hex()}.partial")
-    try:
-        yield draft
-        draft.replace(path)
-    finally:
-        with suppress(OSError):
-            draft.unlink(missing_ok=True)
-
-
-def write_atomically(path: Path, content: bytes) -> None:
-    """Write so that readers and concurrent writers see the old file or the new, never a part."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with _draft_of(path) as draft:
-        draft.write_bytes(content)
-
-
-@contextmanager
-def output_file(name: FilePath) -> Iterator[TextIO]:
-    """Open `name` for text: ``-`` is standard output, and ``.gz`` is compressed.
-
-    A file is replaced only once it is complete, so a failed run leaves the old one.
-    """
-    if name == "-":
-        yield sys.stdout
-        return
-    path = Path(name)
-    is_stream = path.exists() and not path.is_file()
-    opener: Any = gzip.open if path.suffix.lower() == ".gz" else open
-    with nullcontext(path) if is_stream else _draft_of(path.resolve()) as target:
-        try:
-            file = opener(target, "wt", encoding="utf-8", newline="")
-        except OSError as error:
-            raise StorageError(f"cannot write {name}: {error.strerror}") from None
-        with file:
-            yield file
+def write_in_folder(path: Path, content: bytes) -> None:
+    """Write a file, and first make its folder if that is missing."""
+    with naming_failures(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+    with binary_output(path) as file:
+        file.write(content)
 
 
 def warn_of_storage(message: str) -> None:
@@ -83,9 +46,10 @@ def save_document(path: Path, version: int, content: dict[str, Any]) -> bool:
     """Store `content` as JSON with its version and checksum; on failure warn and return False."""
     document = {"format": version, "sha256": _checksum(content), "content": content}
     try:
-        write_atomically(path, json.dumps(document).encode())
-    except OSError as error:
-        warn_of_storage(f"could not write to {path.parent} ({error.strerror}); going on without")
+        write_in_folder(path, json.dumps(document).encode())
+    except StorageError as error:
+        reason = getattr(error.__cause__, "strerror", error)
+        warn_of_storage(f"could not write to {path.parent} ({reason}); going on without")
         return False
     return True
 

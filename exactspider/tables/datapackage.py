@@ -13,7 +13,7 @@ from exactspider.store import shipped
 from exactspider.support.executors import run_tasks
 from exactspider.support.progress import Progress
 from exactspider.support.rational import decimal_text
-from exactspider.support.storage import sha256, write_atomically
+from exactspider.support.storage import sha256, write_in_folder
 from exactspider.tables import catalogue, lattice_unbinding_table, visited_table
 from exactspider.tables.cells import Cell
 from exactspider.tables.export import DECIMAL_DIGITS, cell_rows, csv_text
@@ -65,7 +65,7 @@ def build(folder: Path, executor: Executor | None, progress: Progress) -> int:
     further = {table.file: computed_rows(table, executor, progress) for table in TABLES}
     files = package_files(fill_cells(requests, executor, progress), further)
     for name, content in files.items():
-        write_atomically(folder / name, content)
+        write_in_folder(folder / name, content)
     return sum(map(len, files.values()))
 
 

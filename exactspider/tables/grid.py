@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, SupportsIndex, overload
 
 from exactspider.model.span import SpanLike
 from exactspider.model.spider import Spider
+from exactspider.support.files.outputs import FilePath
 from exactspider.support.inputs import WholeNumber
-from exactspider.support.storage import FilePath
 from exactspider.support.wording import counted
 from exactspider.tables import export
 from exactspider.tables.cells import Cell

@@ -15,12 +15,12 @@ from exactspider.model.ranges import Values
 from exactspider.model.results import Enclosure
 from exactspider.model.span import Span
 from exactspider.model.spider import Spider
+from exactspider.support.files.outputs import FilePath
 from exactspider.support.inputs import WholeNumber, whole_number
 from exactspider.support.notebook import html_table
 from exactspider.support.pictures import picture
 from exactspider.support.progress import Progress, silent
 from exactspider.support.rational import Rational
-from exactspider.support.storage import FilePath
 from exactspider.tables.cells import Cell
 from exactspider.tables.extrapolation import extrapolate
 from exactspider.tables.sweep import table

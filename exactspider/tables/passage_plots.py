@@ -15,8 +15,8 @@ from exactspider.network.graph import Network
 from exactspider.observables.counting import count_configurations
 from exactspider.observables.diffusion.lookup import diffusion_bounds
 from exactspider.observables.unbinding.from_one import time_from_one, with_legs
+from exactspider.support.files.outputs import FilePath
 from exactspider.support.pictures import picture
-from exactspider.support.storage import FilePath
 from exactspider.support.wording import counted
 
 _CURVE_POINTS = 41

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from exactspider.model.results import ClassBounds
+from exactspider.support.files.outputs import FilePath
 from exactspider.support.pictures import picture
-from exactspider.support.storage import FilePath
 from exactspider.tables.cells import Cell
 
 _MARKERS = "osD^v"

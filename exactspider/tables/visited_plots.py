@@ -12,8 +12,8 @@ from exactspider.model.spider import Sites, Spider
 from exactspider.observables.visited.curve import visited_curve
 from exactspider.observables.visited.law import VisitedLaw
 from exactspider.support.arrays import Floats
+from exactspider.support.files.outputs import FilePath
 from exactspider.support.pictures import picture
-from exactspider.support.storage import FilePath
 
 # The picture of the law spans these values of Bt, unless a later time is asked for.
 _EARLIEST, _LATEST = 1, 10**5

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from exactspider import StorageError, TooLargeError
-from exactspider.support.text_tables import rows as text_rows
+from exactspider.support.files.text_tables import lines
 from tests.checking import plain
 from tests.checking.support import ROW, TIMES, TRIPOD, centres, frame, legs, log
 from verify import (
@@ -34,7 +34,7 @@ LINES = TEXT.splitlines(keepends=True)
 @pytest.fixture(autouse=True)
 def _small_blocks(monkeypatch):
     """Make these files span several blocks, as large ones do."""
-    monkeypatch.setattr(text_rows, "_BLOCK_CHARACTERS", 20_000)
+    monkeypatch.setattr(lines, "_BLOCK_CHARACTERS", 20_000)
 
 
 @pytest.fixture

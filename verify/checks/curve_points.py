@@ -16,7 +16,7 @@ from verify.checks.statistics import Comparison, SkewedMean
 from verify.options import Setup
 from verify.predictions.expectations import Starts
 from verify.predictions.rules import Rules
-from verify.reading.curves import Curve
+from verify.reading.layouts.curves import Curve
 from verify.values import Integers, Range
 
 NAMES = {"msd": "<R^2>", "visited": "<visited>"}

@@ -22,7 +22,7 @@ from verify.options import Setup
 from verify.predictions.expectations import Starts
 from verify.predictions.mistakes import Finding, variants
 from verify.predictions.rules import Rules
-from verify.reading.curves import Curve
+from verify.reading.layouts.curves import Curve
 from verify.reporting.report import Report
 from verify.values import Integers
 

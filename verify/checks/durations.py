@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from exactspider import InvalidDataError
 from exactspider.support.arrays import Floats
-from verify.reading.arrays import finite_array
+from verify.reading.formats.arrays import finite_array
 from verify.reading.records import Records
 
 
@@ -17,15 +17,9 @@ def table_of_times(times: ArrayLike) -> Records:
     return Records({"time": values})
 
 
-def one_time_each(table: Records, what: str, option: str) -> Floats:
-    """Return the column ``time``. The user's `option` has said `what` the times are."""
+def one_time_each(table: Records) -> Floats:
+    """Return the column ``time``, and refuse a walker that has two."""
     (times,) = table.require("time")
-    if (
-        "x" in table.columns
-        and "walker" in table.columns
-        and len(table.codes("walker")[1]) < len(table)
-    ):
-        raise InvalidDataError(f"these are positions, not {what}; leave {option} out")
     if times.min() < 0:
         raise InvalidDataError(f"{table.where(int(times.argmin()))}: the time is negative")
     if "walker" in table.columns:

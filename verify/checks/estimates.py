@@ -30,7 +30,7 @@ from verify.predictions.mistakes import Finding, variants
 from verify.predictions.passage import Duration, Passage, read_duration
 from verify.predictions.rules import Rules
 from verify.predictions.unbinding import Unbinding
-from verify.reading.curves import Curve
+from verify.reading.layouts.curves import Curve
 from verify.reporting.report import Report
 from verify.values import Range
 

@@ -1,161 +1,60 @@
-"""Checking files: telling what they hold, and handing it to the right check."""
+"""Checking files, under each reading that they allow."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from typing import Any, Literal, Unpack
+from typing import Literal, Unpack
 
-from exactspider import InvalidDataError, InvalidValueError, Network, Spider
+from exactspider import InvalidDataError, InvalidValueError, Network, Spider, TooLargeError
 from exactspider.model import SpanLike
+from exactspider.support.files.outputs import FilePath
 from exactspider.support.inputs import Number, WholeNumber
-from exactspider.support.storage import FilePath
-from verify.checks.curves import judge_curve
-from verify.checks.estimates import judge_reported
-from verify.checks.events.check import judge_log
-from verify.checks.passage import judge_passage
-from verify.checks.positions.check import judge_positions
-from verify.checks.positions.recording import at_fixed_times, judge_leaps
-from verify.checks.simulated.check import judge_visits
-from verify.checks.unbinding import judge_unbinding
+from verify.checks.dispatch import judge_reading
 from verify.options import CheckOptions, Setup
-from verify.predictions.passage import Duration, Passage, read_duration
-from verify.reading.arrays import table_from_columns
-from verify.reading.blocks import gridded
-from verify.reading.curves import curve_from_table
-from verify.reading.event_rows import log_from_table
+from verify.predictions.passage import Duration, read_duration
 from verify.reading.form import Form
-from verify.reading.frames import with_times
-from verify.reading.hops import has_own_times, hops_from_table
-from verify.reading.kinds import kind_of
-from verify.reading.names import schema_for
-from verify.reading.records import Records
-from verify.reading.runs import with_walkers
-from verify.reading.side_by_side import one_walker_a_row
-from verify.reading.sources import read_source
-from verify.reading.trajectories import (
-    Trajectories,
-    trajectories_from_arrays,
-    trajectories_from_table,
-)
-from verify.reading.visits import Visits, visits_among, visits_from_table
+from verify.reading.formats.sources import read_source
+from verify.reading.guesses import Guess, guesses_about
+from verify.reading.records import Data
 from verify.reporting.report import Report
 
-# Gives up its table when called, so that a large one is freed as soon as it has been rearranged.
-_Take = Callable[[], Records]
 
-
-def _kind_to_judge(table: Records, setup: Setup, form: Form) -> str:
-    """Settle the kind of data, and refuse options that do not go with it."""
-    is_times = form.holds_durations and "estimate" not in table.columns
-    kind = form.kind or ("unbinding" if is_times else kind_of(table, setup.spider, form))
-    if kind not in ("positions", "curve", "estimate"):
-        setup.refuse_network(f"data of the kind {kind}")
-    if kind == "unbinding":
-        setup.refuse_memory()
-    elif kind != "estimate" and form.holds_durations:
-        raise InvalidValueError(
-            f"a rate of attachment (--rate, --site-rate) or a radius does not go with {kind}"
-        )
-    coordinates = {"x", *(f"x{leg}" for leg in table.leg_labels)}
-    if kind == "positions" and coordinates.isdisjoint(table.columns):
-        raise InvalidDataError(
-            "the column x is missing (name it with --columns); for unbinding times give --rate "
-            "or --site-rate, and for exit times --radius"
-        )
-    return kind
-
-
-def _judge_estimate(table: Records, setup: Setup, form: Form, duration: Duration | None) -> Report:
-    estimate, error = table.require("estimate", "error")
-    if len(table) > 1:
-        raise InvalidDataError(f"{table.where(1)}: a file of an estimate must have one row")
-    time, count = (table.columns.get(name, [None])[0] for name in ("time", "samples"))
-    samples = form.samples or count
-    return judge_reported(setup, duration, form.quantity, estimate[0], error[0], samples, time)
-
-
-def _visits_beside(table: Records, data: Trajectories) -> Visits | None:
-    """Arrange the counts of visited sites, if the table of these positions has them."""
-    if "visited" not in table.columns:
-        return None
-    is_long = {"leg", "x"} <= table.columns.keys()
-    return visits_from_table(table, data.points.shape[2] if is_long else None)
-
-
-def _judge_centres(take: _Take, setup: Setup, form: Form) -> Report:
-    """Judge positions, whether they were written at fixed times or at every hop."""
-    table, hops = take(), None
-    are_centres = {"time", "x"} <= table.columns.keys() and "leg" not in table.columns
-    if form.kind == "hops" or (not form.kind and are_centres and has_own_times(table)):
-        hops = hops_from_table(table, setup)
-    if hops is None or not (form.kind or hops.are_single):
-        form.refuse_unused("positions at fixed times", "window")
-        data = trajectories_from_table(setup.spider, table)
-        visits = _visits_beside(table, data)
-        del table, hops
-        return judge_positions(data, setup, form.window, visits)
-    setup.refuse_network("its centres at each hop")
-    form.refuse_unused("centres at each hop", "window", "until")
-    if len(hops.leaps):
-        return judge_leaps(hops, setup)
-    del table
-    data, window, notes = at_fixed_times(hops, setup, form)
-    del hops
-    report = judge_positions(data, setup, window)
-    return replace(report, notes=(*notes, *report.notes))
-
-
-def _judge_kind(
-    kind: str, take: _Take, setup: Setup, form: Form, duration: Duration | None
-) -> Report:
-    if kind in ("positions", "hops"):
-        return _judge_centres(take, setup, form)
-    if kind == "events":
-        form.refuse_unused("an event log")
-        return judge_log(log_from_table(take(), setup), setup)
-    if kind == "visited":
-        form.refuse_unused("each walker's visited sites", "quantity")
-        return judge_visits(visits_from_table(take()), setup)
-    if kind == "curve":
-        form.refuse_unused("a curve", "quantity", "samples")
-        return judge_curve(curve_from_table(take(), setup.spider.dimension, form), setup)
-    if kind == "estimate":
-        form.refuse_unused("an estimate", "quantity", "samples")
-        return _judge_estimate(take(), setup, form, duration)
-    if isinstance(duration, Passage):
-        form.refuse_unused(f"{duration.quantity} times")
-        return judge_passage(take(), duration, setup)
-    if not duration:
-        raise InvalidValueError("unbinding times need the attachment rate, --rate or --site-rate")
-    form.refuse_unused("unbinding times")
-    return judge_unbinding(take(), duration, setup.hop_rate, setup.criteria)
+def _under_another_reading(judge: Callable[[Form], Report], guesses: list[Guess]) -> Report | None:
+    for guess in guesses:
+        with suppress(InvalidValueError, TooLargeError):
+            if guess.other and (report := judge(guess.other)).verdict != "fail":
+                note = f"The data agree only if {guess.text}, so they were read that way."
+                return replace(report, notes=(note, *report.notes))
+    return None
 
 
 def judge_data(
-    load: Callable[[], Any],
-    setup: Setup,
-    form: Form,
-    duration: Duration | None = None,
+    load: Callable[[], Data], setup: Setup, form: Form, duration: Duration | None = None
 ) -> Report:
-    """Judge the `Records` or named arrays that `load` gives; they are freed once rearranged."""
-    spider, table = setup.spider, load()
-    may_be_grid = isinstance(table, dict) and form.kind in (None, "positions")
-    if may_be_grid and (grid := gridded(table, spider.dimension, form)):
-        form.refuse_unused("positions at fixed times", "window")
-        data, visits = trajectories_from_arrays(spider, *grid), visits_among(table, grid[0])
-        return judge_positions(data, setup, form.window, visits)
-    if isinstance(table, dict) and not form.kind and (visits := visits_among(table, form.times)):
-        form.refuse_unused("each walker's visited sites", "quantity")
-        return judge_visits(visits, setup)
-    if not isinstance(table, Records):
-        table = table_from_columns(table, spider.dimension, form)
-    with schema_for(spider.dimension).explaining(table.notes):
-        table = with_walkers(with_times(table, form), form, spider.legs)
-        held = [one_walker_a_row(table, setup, form)]
-        del table
-        kind, notes = _kind_to_judge(held[0], setup, form), held[0].notes
-        report = _judge_kind(kind, held.pop, setup, form, duration)
-    return replace(report, notes=(*notes, *report.notes))
+    """Judge what `load` gives. Data that had to be guessed at fail only under every reading."""
+    held = [load()]
+    if not (guesses := guesses_about(held[0], setup, form)):
+        # With no second reading to come, large data can be freed once they are rearranged.
+        return judge_reading(held.pop, setup, form, duration)
+
+    def judge(reading: Form) -> Report:
+        return judge_reading(lambda: held[0], setup, reading, duration)
+
+    doubts = [guess.text for guess in guesses if guess.other is None]
+    try:
+        report = judge(form)
+    except InvalidDataError as error:
+        if (other := _under_another_reading(judge, guesses)) is None:
+            raise InvalidDataError("; ".join([str(error), *doubts])) from None
+        return other
+    if report.verdict != "fail":
+        return report
+    if (other := _under_another_reading(judge, guesses)) is not None:
+        return other
+    if doubts:
+        raise InvalidDataError(f"the data fail, but may have been misread: {'; '.join(doubts)}")
+    return report
 
 
 def check_file(
@@ -190,7 +89,7 @@ def check_file(
         What the files hold; ``"hops"`` is the centre at every hop. By default the data tell, and
         a `rate`, `site_rate` or `radius` means one time for each walker.
     columns
-        Names for the columns, in place of the header.
+        Names for the columns, in place of the header. An empty name leaves one out.
     side_by_side
         Whether columns such as x1, y1, x2, y2 belong to different walkers or to one walker's legs.
     times, frame_time
@@ -239,6 +138,7 @@ def check_file(
     setup = Setup.read_walker(spider, **options)
     duration = read_duration(setup, rate, site_rate, radius, attached)
     form = Form.read(
+        setup.spider.dimension,
         kind=kind,
         columns=columns,
         side_by_side=side_by_side,
@@ -250,5 +150,4 @@ def check_file(
         until=until,
         holds_durations=duration is not None,
     )
-    load = partial(read_source, path, spider.dimension, form)
-    return judge_data(load, setup, form, duration)
+    return judge_data(partial(read_source, path, form), setup, form, duration)

@@ -82,7 +82,7 @@ def _diagnosed(report: Report, times: Floats, blur: float, true: Passage, unit: 
 
 def judge_passage(table: Records, model: Passage, setup: Setup) -> Report:
     """Test the mean of the column ``time``, and three points of its Laplace transform."""
-    times = one_time_each(table, f"{model.quantity} times", model.option)
+    times = one_time_each(table)
     unit, blur = 1 / setup.hop_rate, float(time_precision(times).at(times).mean()) / 2
     comparisons = _comparisons(times, blur, predict(model), unit)
     report = conclude(

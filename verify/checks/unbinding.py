@@ -18,8 +18,8 @@ from verify.checks.verdict import conclude
 from verify.options import Criteria, CriteriaOptions
 from verify.predictions.mistakes import Finding
 from verify.predictions.unbinding import Unbinding, law_of
+from verify.reading.layouts.snapping import last_place
 from verify.reading.records import Records
-from verify.reading.snapping import last_place
 from verify.reporting.report import Report
 
 
@@ -60,7 +60,7 @@ def judge_unbinding(
     table: Records, model: Unbinding, detach_rate: float, criteria: Criteria
 ) -> Report:
     """Test the mean of the column ``time``, and three points of its distribution."""
-    times = one_time_each(table, "unbinding times", "--rate")
+    times = one_time_each(table)
     unit = 1 / detach_rate
     report = conclude(
         _comparisons(times, model, unit) + compare_repeats(times, table.where, may_be_sorted=True),

@@ -1,21 +1,20 @@
 """exactspider-verify check."""
 
-import os
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from exactspider.cli.toolkit import json_option, walker_options
 from exactspider.support.commands import Suggested
-from exactspider.support.pictures import check_picture_path
+from exactspider.support.files.options import InputPath, OutputPath
+from exactspider.support.files.outputs import PICTURE, Format, output_file
 
 if TYPE_CHECKING:
     from exactspider import Network, Spider
 
 _EXIT_STATUS = {"pass": 0, "fail": 1, "inconclusive": 3}
 _FILE_ONLY = ("kind", "columns", "side_by_side", "frame_time", "window", "until")
-_OUTPUT = click.Path(dir_okay=False, writable=True, path_type=Path)
+_JUNIT = Format("a JUnit report", (".xml",))
 
 
 def _refuse_options(options: dict[str, Any], names: tuple[str, ...], reason: str) -> None:
@@ -24,20 +23,8 @@ def _refuse_options(options: dict[str, Any], names: tuple[str, ...], reason: str
             raise click.UsageError(f"--{name.replace('_', '-')} {reason}")
 
 
-def _require_outputs(files: tuple[str, ...], outputs: list[Path]) -> None:
-    """Refuse, before any work, a report that cannot be written or would replace the data."""
-    for output in outputs:
-        if not output.parent.is_dir():
-            raise click.UsageError(f"the folder of {output} does not exist")
-        for file in filter(os.path.exists, files):
-            if output.exists() and output.samefile(file):
-                raise click.UsageError(f"{output} is the file being checked")
-            if output.parent.samefile(file):
-                raise click.UsageError(f"{output} is in the folder being checked")
-
-
 @click.command("check")
-@click.argument("file", nargs=-1)
+@click.argument("file", nargs=-1, type=InputPath("being checked", dir_okay=True), is_eager=True)
 @walker_options
 @click.option(
     "--start",
@@ -107,14 +94,21 @@ def _require_outputs(files: tuple[str, ...], outputs: list[Path]) -> None:
     help="Walkers to simulate where there is no exact value. Default: five for each of yours.",
 )
 @json_option
-@click.option("--junit", type=_OUTPUT, help="Also write the report as JUnit XML.")
-@click.option("--plot", type=_OUTPUT, help="Also draw the report (.png, .svg or .pdf).")
+@click.option(
+    "--junit", type=OutputPath(_JUNIT), metavar="FILE", help="Also write the report as JUnit XML."
+)
+@click.option(
+    "--plot",
+    type=OutputPath(PICTURE),
+    metavar="FILE",
+    help="Also draw the report (.png, .svg or .pdf).",
+)
 def command(
     walker: "Spider | Network",
     file: tuple[str, ...],
     as_json: bool,
-    junit: Path | None,
-    plot: Path | None,
+    junit: str | None,
+    plot: str | None,
     **options: Any,
 ) -> None:
     """Judge a simulator's output against exact results, and name its likely mistake.
@@ -145,17 +139,15 @@ def command(
     else:
         _refuse_options(options, ("error",), "goes with --estimate, not with a FILE")
         options["times"] = options.pop("time", None)
-    _require_outputs(file, [output for output in (junit, plot) if output])
 
     from verify.checks.estimates import check_estimate
     from verify.checks.files import check_file
 
-    if plot:
-        check_picture_path(plot)
     report = check_file(walker, file, **options) if file else check_estimate(walker, **options)
     click.echo(report.to_json() if as_json else str(report))
     if junit:
-        junit.write_text(report.to_junit(), encoding="ascii")
+        with output_file(junit, _JUNIT) as xml:
+            xml.write(report.to_junit())
     if plot:
         report.plot(plot)
     click.get_current_context().exit(_EXIT_STATUS[report.verdict])

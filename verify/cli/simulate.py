@@ -1,8 +1,6 @@
 """exactspider-verify simulate"""
 
-from contextlib import ExitStack
 from dataclasses import asdict
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -17,8 +15,9 @@ from exactspider.cli.toolkit import (
     walker_line,
     walker_options,
 )
+from exactspider.support.files.options import OutputPath
+from exactspider.support.files.outputs import CSV
 from exactspider.support.inputs import positive_float
-from exactspider.support.storage import output_file
 from verify.cli.simulated_diffusion import print_diffusion, refuse_given
 from verify.cli.simulated_passage import print_passage
 
@@ -73,9 +72,17 @@ _FOR_SPIDERS = (
 @click.option("--fit", "fitting", is_flag=True, help="Fit the paper's laws for D and A.")
 @click.option("--no-visited", is_flag=True, help="Without memory, skip counting sites: faster.")
 @click.option(
-    "--out", metavar="FILE", help="Write the positions or times as CSV for check; - for stdout."
+    "--out",
+    type=OutputPath(CSV),
+    metavar="FILE",
+    help="Write the positions or times as CSV for check; - for stdout.",
 )
-@click.option("--visited-out", metavar="FILE", help="Write each walker's visited sites as CSV.")
+@click.option(
+    "--visited-out",
+    type=OutputPath(CSV),
+    metavar="FILE",
+    help="Write each walker's visited sites as CSV.",
+)
 @click.option("--seed", type=int, default=0, show_default=True, help="Seed of the run.")
 @click.option("--memory-gb", default="2", metavar="GB", show_default=True, help="Per process.")
 @click.option("--jobs", type=int, default=1, metavar="N", help="Worker processes.")
@@ -120,7 +127,7 @@ def command(
     elif diffusion:
         return print_diffusion(walker, settings, as_json)
 
-    from verify.simulation import files, fits
+    from verify.simulation import fits
     from verify.simulation.run import simulate
 
     settings["walkers"] = settings["walkers"] or _DEFAULT_WALKERS
@@ -133,22 +140,25 @@ def command(
         raise InvalidValueError("--json and the CSV cannot share standard output; name a file")
     if no_visited and visited_out:
         raise InvalidValueError("--visited-out needs the counts that --no-visited skips")
-    if out and visited_out and Path(out).resolve() == Path(visited_out).resolve():
-        raise InvalidValueError("--out and --visited-out name the same file")
-    writers = ((out, files.write_positions), (visited_out, files.write_visited))
-    with ExitStack() as stack:
-        # Opened first, so that a bad path does not cost the run.
-        outputs = [(stack.enter_context(output_file(n)), write) for n, write in writers if n]
-        with exactspider.open_executor(jobs, scheduler) as executor, progress_bar() as progress:
-            settings |= {"executor": executor, "progress": progress}
-            run = simulate(walker, moments, count_visited=not no_visited, **settings)
-        for file, write in outputs:
-            write(run, file)
+    with exactspider.open_executor(jobs, scheduler) as executor, progress_bar() as progress:
+        settings |= {"executor": executor, "progress": progress}
+        run = simulate(walker, moments, count_visited=not no_visited, **settings)
+    if out or visited_out:
+        _write(run, out, visited_out)
     fitted = run.fits() if fitting else ()
     if as_json:
         echo_json(_document(run, fitted, settings["seed"]))
     else:
         click.echo("\n".join(_summary(run, fitted)), err=is_piped)
+
+
+def _write(run: "Simulation", out: str | None, visited_out: str | None) -> None:
+    from verify.simulation.files import write_positions, write_visited
+
+    if out:
+        write_positions(run, out)
+    if visited_out:
+        write_visited(run, visited_out)
 
 
 def _choose_times(end: str | None, points: int | None, times: str | None, fitting: bool) -> Any:

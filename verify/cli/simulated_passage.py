@@ -1,6 +1,5 @@
 """exactspider-verify simulate --radius, and --site-rate"""
 
-from contextlib import ExitStack
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +8,6 @@ import click
 from exactspider import InvalidValueError, Progress, Spider
 from exactspider.cli.toolkit import echo_json, progress_bar
 from exactspider.support.inputs import whole_number
-from exactspider.support.storage import output_file
 from verify.cli.simulated_diffusion import refuse_given
 
 if TYPE_CHECKING:
@@ -25,8 +23,7 @@ def print_passage(
     spider: Spider, asked: dict[str, Any], settings: dict[str, Any], out: str | None, as_json: bool
 ) -> None:
     """Follow walkers until they exit or unbind, print the means, and write each one's time."""
-    import pandas as pd
-
+    from verify.simulation.files import write_durations
     from verify.simulation.uncertainty import Estimate
 
     if asked["radius"] is not None:
@@ -37,13 +34,10 @@ def print_passage(
         raise click.UsageError("--attached goes with --site-rate")
     if as_json and out == "-":
         raise InvalidValueError("--json and the CSV cannot share standard output; name a file")
-    with ExitStack() as stack:
-        # Opened first, so that a bad path does not cost the run.
-        file = stack.enter_context(output_file(out)) if out else None
-        with progress_bar() as progress:
-            samples = _samples(spider, asked, settings, progress)
-        if file:
-            pd.DataFrame(samples).to_csv(file, index_label="walker", lineterminator="\n")
+    with progress_bar() as progress:
+        samples = _samples(spider, asked, settings, progress)
+    if out:
+        write_durations(samples, out)
     means = {name: Estimate.mean_of(values) for name, values in samples.items()}
     given = {name: value for name, value in asked.items() if value is not None}
     given |= {"start": settings["start"] or "uniform", "walkers": len(samples["time"])}

@@ -11,8 +11,15 @@ from pathlib import Path
 import jinja2
 
 from exactspider import Progress, __version__
+from exactspider.support.files.outputs import (
+    CSV,
+    Format,
+    check_output,
+    naming_failures,
+    output_file,
+)
 from exactspider.support.inputs import whole_number
-from exactspider.support.storage import output_file
+from exactspider.support.pictures import save_figure
 from verify import limits
 from verify.paper import additions, euclidean, large_spans, memory, visited, von_neumann
 from verify.paper.claims import COARSEST, STANDARD_ERRORS, Claim, DataFile, Judgement
@@ -21,6 +28,7 @@ from verify.paper.runs import Level, gather_runs, plan_runs
 from verify.simulation.fits import WINDOW_RATIO
 
 PAGE = "index.html"
+_HTML = Format("a web page", (".html",))
 
 
 def write_report(
@@ -28,6 +36,9 @@ def write_report(
 ) -> list[Claim]:
     """Simulate what `folder` does not hold yet, write the report there and return its findings."""
     seed = whole_number(seed, "seed", 0, limits.MAX_COUNT)
+    with naming_failures(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+    check_output(folder / PAGE, _HTML)
     runs = gather_runs(plan_runs(level, seed), folder / "runs", executor, progress)
     parts = (
         lambda: [von_neumann.section(level.walkers, seed), visited.section(runs)],
@@ -43,19 +54,19 @@ def write_report(
 
     every_finding = DataFile("findings", "Every row of this page", [*map(asdict, findings)])
     for table in (every_finding, *(table for section in sections for table in section.tables)):
-        with output_file(folder / f"{table.name}.csv") as file:
+        with output_file(folder / f"{table.name}.csv", CSV) as file:
             writer = csv.DictWriter(file, table.rows[0], lineterminator="\n")
             writer.writeheader()
             writer.writerows(table.rows)
     pictures = {}
     for name, (draw, caption) in FIGURES.items():
         path = folder / f"{name}.png"
-        draw(runs).savefig(path, dpi=130, metadata={"Software": None})
+        save_figure(draw(runs), path, dpi=130, metadata={"Software": None})
         pictures[name] = {"caption": caption, "data": base64.b64encode(path.read_bytes()).decode()}
 
     source = resources.files("verify.paper").joinpath("page.html.jinja").read_text("utf-8")
     template = jinja2.Template(source, autoescape=True, undefined=jinja2.StrictUndefined)
-    with output_file(folder / PAGE) as file:
+    with output_file(folder / PAGE, _HTML) as file:
         template.stream(
             version=__version__,
             level=level,

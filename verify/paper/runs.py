@@ -14,7 +14,7 @@ import numpy as np
 
 import exactspider
 from exactspider import Progress, Spider, StorageWarning
-from exactspider.support.storage import write_atomically
+from exactspider.support.storage import write_in_folder
 from verify.simulation.curves import Curve
 from verify.simulation.results import curve_of
 from verify.simulation.run import simulate
@@ -149,7 +149,7 @@ def _save(plan: Plan, run: Run, folder: Path) -> None:
         msd=msd.sums,
         visited=visited.sums,
     )
-    write_atomically(folder / plan.file_name, archive.getvalue())
+    write_in_folder(folder / plan.file_name, archive.getvalue())
 
 
 def _load(plan: Plan, folder: Path) -> Run | None:

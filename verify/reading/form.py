@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from exactspider import InvalidValueError
+from exactspider.support.files.headings import read_column_names
 from exactspider.support.inputs import (
     Number,
     WholeNumber,
@@ -21,6 +22,7 @@ QUANTITIES = ("D", "msd", "visited", "unbinding")
 class Form:
     """The keywords of `check_file` that describe the files. None leaves a matter to the data."""
 
+    dimension: int
     kind: str | None = None
     columns: list[str] | None = None
     side_by_side: str | None = None
@@ -32,10 +34,16 @@ class Form:
     until: float | None = None
     # One time for each walker, until it unbinds or exits.
     holds_durations: bool = False
+    # The other readings that `guesses` may try.
+    time_comes_first: bool = False
+    first_frame: int = 0
+    waits_follow: bool = False
+    times_are_rounded: bool = False
 
     @classmethod
     def read(
         cls,
+        dimension: int,
         *,
         kind: str | None,
         columns: str | Sequence[str] | None,
@@ -52,8 +60,9 @@ class Form:
         if times is not None and frame_time is not None:
             raise InvalidValueError("give either the times (--times) or --frame-time, not both")
         return cls(
+            dimension,
             _choice(kind, "kind", KINDS),
-            _names(columns),
+            read_column_names(columns),
             _choice(side_by_side, "side_by_side", ("walkers", "legs")),
             _choice(quantity, "quantity", QUANTITIES),
             None if samples is None else whole_number(samples, "samples", 2, 2**63 - 1),
@@ -63,6 +72,11 @@ class Form:
             _length(until, "the time until which the runs went"),
             holds_durations,
         )
+
+    @property
+    def supplies_times(self) -> bool:
+        """Whether the options say when each frame was taken."""
+        return bool(self.frame_time or self.times)
 
     def refuse_unused(self, data: str, *used: str) -> None:
         """Refuse an option that would be ignored for these `data`."""
@@ -81,12 +95,3 @@ def _length(value: Number | None, name: str) -> float | None:
 
 def _times(times: object) -> tuple[float, ...]:
     return tuple(positive_float(time, "a time", or_zero=True) for time in components(times))
-
-
-def _names(columns: str | Sequence[str] | None) -> list[str] | None:
-    if isinstance(columns, str):
-        columns = columns.split("," if "," in columns else None)
-    names = None if columns is None else [str(name).strip() for name in columns]
-    if names is not None and not any(names):
-        raise InvalidValueError("columns must name the file's columns, as in walker,time,x,y")
-    return names

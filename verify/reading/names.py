@@ -1,59 +1,75 @@
 """The names under which people save each column, and the size of table that is taken.
 
 Side by side, the columns of leg 2 are named like ``x2``, and those known to belong to walker 2
-like ``x@2``.
+like ``x@2``. The error of one of two curves is named like ``msd.error``.
 """
 
 import re
 from collections import Counter
 from collections.abc import Sequence
-from functools import lru_cache, partial
+from functools import lru_cache
 
-from exactspider import TooLargeError
-from exactspider.support.text_tables.schema import Schema, bare_name
+from exactspider import InvalidDataError, TooLargeError
+from exactspider.support.files.headings import Naming, Vocabulary, bare_name
+from exactspider.support.wording import counted
 from verify import limits
 from verify.reading.form import Form
 from verify.values import AXES
 
+MEANS, SPREADS = ("msd", "visited"), ("error", "deviation")
+_WALKERS = (
+    "walker",
+    "run",
+    "track",
+    "trajectory",
+    "traj",
+    "particle",
+    "replica",
+    "spider",
+    "trial",
+)
+_NUMBERING = ("", "id", "index", "idx", "no", "nr", "num", "number")
+_DESTINATIONS = {axis: f"to{axis} {axis}to new{axis} {axis}new" for axis in AXES}
 _ALIASES = {
-    "walker": "walkers walkerid id run runid trajectory traj particle replica spider sample trial",
+    "walker": "walkers id sample " + " ".join(w + n for w in _WALKERS for n in _NUMBERING),
     "time": "t times unbindingtime unbindingtimes lifetime exittime exittimes fpt passagetime "
     "firstpassagetime lagt lagtime",
     "frame": "frames",
-    "leg": "legid legindex",
+    "wait": "waits dt deltat δt waittime waitingtime dwell dwelltime",
+    "leg": " ".join("leg" + numbering for numbering in _NUMBERING),
     "estimate": "",
     "msd": "r2 r² meanr2 meanmsd msdmean meansquaredisplacement meansquareddisplacement",
-    "visited": "visitedsites sitesvisited nvisited meanvisited visitedmean distinctsites",
+    "visited": "visitedsites sitesvisited nvisited meanvisited visitedmean distinctsites meann",
     "error": "se stderr standarderror sem err stderror",
     "deviation": "sd std stdev stddev standarddeviation",
     "samples": "n count nwalkers numwalkers nruns runs nsamples",
-    **{a: f"c{a} {a}cm cm{a} {a}com com{a} pos{a} {a}pos to{a} {a}to new{a} {a}new" for a in AXES},
+    **{a: f"c{a} {a}cm cm{a} {a}com com{a} pos{a} {a}pos {_DESTINATIONS[a]}" for a in AXES},
     **{f"d{axis}": "" for axis in AXES},
 }
 _STANDARD = {alias: name for name, text in _ALIASES.items() for alias in (name, *text.split())}
-MEANS = ("msd", "visited")
-# The errors of one quantity, as in msd_stderr, become msd.error.
 _STANDARD |= {
     spelling: f"{mean}.{name}"
     for mean in MEANS
     for alias, name in _STANDARD.items()
-    if name in ("error", "deviation")
+    if name in SPREADS
     for spelling in (mean + alias, alias + mean)
 }
 _STEM, _NUMBER = "(?P<stem>[xyz]|visited)", "(?P<number>[0-9]{1,6})"
 _OWNER = "(?P<owner>leg|walker|run|particle|spider|traj|w)"
 _NUMBERED = (re.compile(f"{_STEM}{_OWNER}?{_NUMBER}"), re.compile(f"{_OWNER}{_NUMBER}{_STEM}"))
-_OF_ONE_WALKER = re.compile("(time|[xyz]|visited)@[0-9]+")
+_OF_ONE_WALKER = re.compile("(time|[xyz]|visited)@[0-9]{1,9}")
+# The paper's sign for the mean number of sites visited. A bare N counts walkers.
+_MEAN_N = re.compile(r"[<⟨]\s*N\s*(\(t\))?\s*[>⟩]")
 # pandas reads a repeated x back as x.1.
 _COPY_NUMBER = re.compile(r"\.[0-9]+$")
 
 
 @lru_cache(maxsize=4096)
-def standard_name(header: str) -> str | None:
+def standard_name(heading: str) -> str | None:
     """Return the standard name of a column, whatever its case, punctuation and unit."""
-    if _OF_ONE_WALKER.fullmatch(header):
-        return header
-    key = bare_name(header)
+    if _OF_ONE_WALKER.fullmatch(heading):
+        return heading
+    key = bare_name(_MEAN_N.sub("visited", heading))
     for pattern in _NUMBERED:
         if match := pattern.fullmatch(key):
             may_be_leg = match["owner"] in (None, "leg") and match["stem"] != "visited"
@@ -66,6 +82,11 @@ def is_coordinate(name: str) -> bool:
     return name.removeprefix("d")[:1] in tuple(AXES)
 
 
+def is_spread(name: str) -> bool:
+    """Tell whether a standard name is that of an error or a deviation."""
+    return name.rpartition(".")[2] in SPREADS
+
+
 def require_size(rows: int, values: int) -> None:
     """Refuse data past the limits."""
     if rows > limits.MAX_ROWS or values > limits.MAX_VALUES:
@@ -76,86 +97,88 @@ def require_size(rows: int, values: int) -> None:
         )
 
 
-def _walkers_in_turn(count: int, dimension: int, form: Form) -> list[str] | None:
-    stems = ["visited"] if form.quantity == "visited" else list(AXES[:dimension])
-    if not count or count % len(stems):
-        return None
-    return [f"{stem}@{walker}" for walker in range(count // len(stems)) for stem in stems]
+def vocabulary(dimension: int) -> Vocabulary:
+    """Describe the tables of a lattice with this many axes."""
+    return Vocabulary(
+        standard_name,
+        example=",".join(["walker", "time", *AXES[:dimension]]),
+        maybe_labels=("walker", "leg"),
+        optional={*_STANDARD.values()} - {"walker", "time", "leg"},
+        require_size=require_size,
+    )
 
 
-def _unnamed(width: int, dimension: int, form: Form) -> list[str] | None:
-    """Name the columns of a file without a header, where the options say what it holds."""
-    clock = [] if form.frame_time or form.times else ["time"]
+def _walkers_in_turn(count: int, form: Form) -> list[str]:
+    stems = ["visited"] if form.quantity == "visited" else AXES[: form.dimension]
+    walkers = 0 if count % len(stems) else count // len(stems)
+    return [f"{stem}@{walker}" for walker in range(walkers) for stem in stems]
+
+
+def names_by_position(width: int, form: Form, place: str) -> list[str]:
+    """Name the columns of a table without a header, by their number and the options."""
+    axes, clock = list(AXES[: form.dimension]), [] if form.supplies_times else ["time"]
+    orders = [["walker", "frame" if form.frame_time else "time", *axes], clock or axes, ["time"]]
     if form.side_by_side == "walkers":
-        walkers = _walkers_in_turn(width - len(clock), dimension, form)
-        return walkers and [*clock, *walkers]
-    if (form.kind == "curve" or form.quantity in MEANS) and width in (2, 3):
-        return ["time", "visited" if form.quantity == "visited" else "msd", "stderr"][:width]
-    if not clock and width == dimension:
-        return list(AXES[:dimension])
-    if form.frame_time and width == dimension + 2:
-        return ["walker", "frame", *AXES[:dimension]]
-    return None
+        orders.insert(0, [*clock, *_walkers_in_turn(width - len(clock), form)])
+    if form.kind == "curve" or form.quantity in MEANS:
+        mean = "visited" if form.quantity == "visited" else "msd"
+        orders[:0] = [] if form.side_by_side else [["time", mean], ["time", mean, "stderr"]]
+    for names in orders:
+        if len(names) == width:
+            return names
+    raise InvalidDataError(
+        f"{place} has {counted(width, 'field')} and no header names them; add "
+        f"{vocabulary(form.dimension).advice}, or --side-by-side walkers if each walker has "
+        "columns of its own"
+    )
 
 
-def _side_by_side(headers: list[str], dimension: int, form: Form) -> list[str]:
+def _number_walkers(header: list[str], form: Form) -> None:
     """Number the walkers' columns where a heading is repeated, or the user says what they are."""
-    names = [standard_name(_COPY_NUMBER.sub("", header)) or "" for header in headers]
+    names = [standard_name(_COPY_NUMBER.sub("", heading)) or "" for heading in header]
     if "walker" not in names and max(names.count("x"), names.count("visited")) > 1:
         repeated, seen = Counter(names), Counter[str]()
         for position, name in enumerate(names):
             if name in ("time", *AXES, "visited") and repeated[name] > 1:
                 seen[name] += 1
-                headers[position] = f"{name}@{seen[name]}"
+                header[position] = f"{name}@{seen[name]}"
     elif form.side_by_side == "walkers" and set(names) <= {"", "time", "frame"}:
         first = max((position + 1 for position, name in enumerate(names) if name), default=0)
-        if walkers := _walkers_in_turn(len(names) - first, dimension, form):
-            headers[first:] = walkers
-    return headers
+        header[first:] = _walkers_in_turn(len(names) - first, form) or header[first:]
 
 
-def _is_spread(name: str) -> bool:
-    return name in ("error", "deviation", "samples") or "." in name
+def in_context(given: Sequence[str], form: Form) -> list[str]:
+    """Rewrite the headings whose sense depends on the others."""
+    header = list(given)
+    _number_walkers(header, form)
+    keys, names = [*map(bare_name, header)], [standard_name(h) or "" for h in header]
+    means = [position for position, name in enumerate(names) if name in (*MEANS, "estimate")]
+    spreads = [position for position, name in enumerate(names) if name in SPREADS]
+    has_coordinates = any(map(is_coordinate, names))
+    for position, (key, name) in enumerate(zip(keys, names, strict=True)):
+        if key == "walkers" and means and (position or not has_coordinates):
+            header[position] = "samples"
+        elif name in SPREADS and len(means) > 1 and means[0] < spreads[0] < means[-1]:
+            header[position] = f"{names[max(m for m in means if m < position)]}_{name}"
+        elif name == "frame" and header[position] in given[:position]:
+            # trackpy's tables hold the frame twice, as index and as column.
+            header[position] = ""
+        elif key in tuple(AXES) and not {*keys}.isdisjoint(_DESTINATIONS[key].split()):
+            # Beside new_x, x is the site that a leg leaves.
+            header[position] = ""
+    return header
 
 
-def _holds_means(names: list[str], form: Form) -> bool:
-    """Tell a table of means, which may have those of x and y too, from one of walkers."""
-    if {*MEANS, "estimate"}.isdisjoint(names):
-        return False
-    if form.kind == "curve" or form.quantity == "msd" or form.samples or "estimate" in names:
-        return True
-    has_errors = any(map(_is_spread, set(names) - {"samples"})) and "walker" not in names
-    return has_errors or not any(map(is_coordinate, names))
-
-
-def _tidied(given: Sequence[str], dimension: int, form: Form) -> list[str]:
-    """Blank the headings of columns that the others make needless, so that they are not read."""
-    headers = _side_by_side(list(given), dimension, form)
-    names = [standard_name(header) or "" for header in headers]
-    needless = {"frame"} if "time" in names else set()
-    if _holds_means(names, form):
-        # Beside a mean, the plural counts walkers. One that numbers them changes, and is refused.
-        headers = ["samples" if bare_name(h) == "walkers" else h for h in headers]
-        needless |= set(filter(is_coordinate, names))
-    else:
-        needless |= {"msd", *filter(_is_spread, names)}
-    # trackpy's tables hold the frame twice, as index and as column.
-    frames = [position for position, header in enumerate(headers) if header == "frame"]
-    return [
-        "" if name in needless or position in frames[1:] else header
-        for position, (header, name) in enumerate(zip(headers, names, strict=True))
-    ]
-
-
-def schema_for(dimension: int, form: Form | None = None) -> Schema:
-    """Describe the tables of a lattice with this many axes."""
-    form = form or Form()
-    return Schema(
-        standard_name,
-        defaults=[("walker", "time", *AXES[:dimension]), ("time",)],
-        maybe_text=("walker",),
-        option="--columns",
-        require_size=require_size,
-        tidy=partial(_tidied, dimension=dimension, form=form),
-        unnamed=partial(_unnamed, dimension=dimension, form=form),
+def name_columns(header: Sequence[str], width: int, form: Form, place: str) -> Naming:
+    """Name the `width` columns of a table that is not text. `place` is its name in messages."""
+    if form.columns and len(form.columns) != width:
+        raise InvalidDataError(
+            f"--columns names {counted(len(form.columns), 'column')}, but {place} has {width:,}"
+        )
+    names = form.columns or header or names_by_position(width, form, f"a row of {place}")
+    return vocabulary(form.dimension).match(
+        in_context(names, form),
+        header,
+        "--columns" if form.columns else place,
+        assumed=not form.columns and not header,
     )

@@ -1,4 +1,4 @@
-"""Telling from a log's times how finely they were written."""
+"""Telling from printed times how finely they were written."""
 
 import math
 from dataclasses import dataclass
@@ -12,6 +12,8 @@ _SAMPLE = 20_000
 _MOST_DIGITS = 12
 # Nine digits are enough to write any single-precision number.
 _SINGLE_DIGITS = 9
+# No sample that is taken can show so small a relative change of a time.
+_NEGLIGIBLE = 1e-4
 
 
 @dataclass(frozen=True)
@@ -75,3 +77,30 @@ def time_precision(times: Floats, unit: float = 1.0) -> Precision:
         misses = np.abs(sample - sample.astype(np.float32))
         single = bool((misses <= 0.51 * Precision(step, digits).at(sample) + 1e-15 * sample).all())
     return Precision(step, digits, bool(single), unit)
+
+
+def look_rounded(times: Floats) -> bool:
+    """Tell rising positive times that printing has moved from ones that were chosen as they stand.
+
+    A chosen time is a round number, or midway between its neighbours on an even or a log scale.
+    """
+    if len(times) < 3 or (time_precision(times).at(times) < _NEGLIGIBLE * times).all():
+        return False
+    quarters = 4 * times / _leading_place(times)
+    before, middle, after = times[:-2], times[1:-1], times[2:]
+    is_midway = np.isclose(2 * middle, before + after, 1e-9, 0) | np.isclose(
+        middle**2, before * after, 1e-9, 0
+    )
+    return not (np.isclose(quarters, np.rint(quarters)) | np.pad(is_midway, 1, "edge")).all()
+
+
+def regular_times(times: Floats) -> Floats | None:
+    """Find evenly or logarithmically spaced times that would be printed as these."""
+    half, steps = time_precision(times).at(times) / 2, np.arange(len(times))
+    even = np.polyval(np.polyfit(steps, times, 1, w=1 / half), steps)
+    logarithmic = np.exp(np.polyval(np.polyfit(steps, np.log(times), 1, w=times / half), steps))
+    ends = times[0], times[-1], len(times)
+    for grid in (times[-1] * (steps + 1) / len(times), np.geomspace(*ends), even, logarithmic):
+        if (np.abs(grid - times) <= 1.1 * half).all():
+            return np.asarray(grid, dtype=float)
+    return None

@@ -1,13 +1,15 @@
-"""A simulator's output as one table, whatever form it came in."""
+"""A simulator's output as it was read: a table, a block of arrays, or several of those."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 import numpy as np
 
 from exactspider import InvalidDataError
 from exactspider.support.arrays import Floats
-from exactspider.support.text_tables.columns import Columns
+from exactspider.support.files.columns import Account, Columns
 from verify.values import AXES, Integers
 
 # In a table joined from several files, each file's lines begin at a multiple of this.
@@ -24,13 +26,10 @@ class Records(Columns):
         For each file, the words before a line's number in a message.
     names_walkers
         False if the column of walkers was worked out, not read.
-    is_timed
-        Whether the options that supply times have been applied.
     """
 
     places: tuple[str, ...] = ("line",)
     names_walkers: bool = True
-    is_timed: bool = False
 
     @property
     def where(self) -> Callable[[int], str]:
@@ -45,19 +44,23 @@ class Records(Columns):
         """The rows that follow a blank line, a comment, a repeated header or another file."""
         return np.flatnonzero(np.diff([0] if self.lines is None else self.lines) > 1) + 1
 
-    def noting(self, note: str) -> "Records":
-        """Add a note on what was assumed."""
-        return replace(self, notes=(*self.notes, note))
+    @property
+    def size(self) -> tuple[int, int]:
+        """The numbers of rows and of values."""
+        return len(self), len(self) * len(self.columns)
 
-    def require(self, *names: str) -> list[Floats]:
-        """Return columns, or say which are missing."""
-        if missing := [name for name in names if name not in self.columns]:
-            found = [*self.columns][:12] + ["..."] * (len(self.columns) > 12)
-            raise InvalidDataError(
-                f"the column {missing[0]} is missing; the known columns found are "
-                f"{', '.join(found)} (name others with --columns)"
-            )
-        return [self.columns[name] for name in names]
+    def keeping(self, names: Collection[str]) -> "Records":
+        """Leave out all other columns, and refuse a bad entry in these."""
+        columns = {name: column for name, column in self.columns.items() if name in names}
+        self.require(*columns)
+        return replace(self, columns=columns, account=self.account.keeping(columns))
+
+    def deriving(self, name: str, column: Floats, origin: str, *used: str) -> "Records":
+        """Add a column that was worked out, in place of those `used` for it."""
+        columns = {n: values for n, values in self.columns.items() if n not in used}
+        origins = {n: text for n, text in self.account.origins.items() if n not in used}
+        account = replace(self.account, origins={**origins, name: origin})
+        return replace(self, columns={**columns, name: column}, account=account)
 
     def points(self, dimension: int, pattern: str = "{}") -> Floats:
         """Stack coordinate columns, and refuse motion along an axis that the lattice lacks."""
@@ -82,3 +85,53 @@ class Records(Columns):
     def leg_labels(self) -> list[int]:
         """The legs that have columns of their own."""
         return sorted({int(name[1:]) for name in self.columns if name[1:].isdigit()})
+
+
+@dataclass(frozen=True)
+class Block:
+    """Arrays with an axis for the walkers and one for the `times`."""
+
+    times: Floats | None
+    positions: Floats | None
+    visited: Floats | None
+    account: Account
+
+    @property
+    def values(self) -> Floats:
+        """The positions, or the visited counts if there are only those."""
+        return np.asarray(self.visited if self.positions is None else self.positions)
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """At least the numbers of rows and of values that a table of the same would have."""
+        return 0, self.values.size
+
+
+@dataclass(frozen=True)
+class Parts:
+    """Files or sheets, as the `noun` says, by name. `skipped` describes those left out."""
+
+    parts: dict[str, "Data"]
+    noun: str
+    skipped: tuple[str, ...] = ()
+
+
+Data: TypeAlias = Records | Block | Parts
+
+
+def pieces_of(data: Data) -> Iterator[Records | Block]:
+    """Yield every table and block."""
+    if isinstance(data, Parts):
+        for part in data.parts.values():
+            yield from pieces_of(part)
+    else:
+        yield data
+
+
+@contextmanager
+def naming(part: str) -> Iterator[None]:
+    """Begin a refusal with the name of the file or sheet."""
+    try:
+        yield
+    except InvalidDataError as error:
+        raise InvalidDataError(f"{part}: {error}") from None

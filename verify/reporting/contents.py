@@ -54,6 +54,7 @@ class Contents:
     walkers_needed: int | None
     diagnosis: tuple[Finding, ...] = ()
     notes: tuple[str, ...] = ()
+    reading: str = ""
 
     @property
     def headline(self) -> str:

@@ -9,7 +9,8 @@ from verify.reporting.text import cells, closing_lines, heading
 
 def report_html(report: Contents) -> str:
     """Write what the text says, with the checks in a table."""
-    opening = f"<p><b>{escape(report.headline)}</b><br>{escape(report.data)}</p>"
+    data = "<br>".join(map(escape, [report.data, *report.reading.splitlines()]))
+    opening = f"<p><b>{escape(report.headline)}</b><br>{data}</p>"
     rows = [(check.full_name, *cells(check)) for check in report.checks]
     table = html_table(heading(report.checks), rows)
     return f"{opening}{table}<p>{'<br>'.join(map(escape, closing_lines(report)))}</p>"

@@ -4,9 +4,8 @@ import math
 import textwrap
 from typing import Any
 
-from exactspider import StorageError
-from exactspider.support.pictures import check_picture_path
-from exactspider.support.storage import FilePath
+from exactspider.support.files.outputs import FilePath
+from exactspider.support.pictures import save_figure
 from verify.reporting.contents import Check, Contents
 
 _COLOURS = {False: "#0072b2", True: "#d55e00"}
@@ -56,7 +55,6 @@ def _draw_evidence(axes: Any, report: Contents) -> None:
 
 def save_plot(report: Contents, path: FilePath) -> None:
     """Draw each check's adjusted p-value and, for positions, <R²> over its exact value."""
-    check_picture_path(path)
     from matplotlib.figure import Figure
 
     timed = [check for check in report.checks if check.time and check.exact_upper > 0]
@@ -68,7 +66,4 @@ def save_plot(report: Contents, path: FilePath) -> None:
     _draw_evidence(panels[-1], report)
     title = textwrap.fill(report.headline, 85)
     figure.suptitle(title, parse_math=False)
-    try:
-        figure.savefig(path, dpi=110)
-    except OSError as error:
-        raise StorageError(f"cannot write {path}: {error.strerror}") from None
+    save_figure(figure, path, dpi=110)

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from exactspider import InvalidDataError
-from exactspider.support.storage import FilePath
+from exactspider.support.files.outputs import FilePath
 from exactspider.support.wording import counted
 from verify.predictions.mistakes import Finding
 from verify.reporting.contents import Check, Contents
@@ -41,6 +41,8 @@ class Report(Contents):
         On failure, the known mistakes that fit, best first.
     notes
         Assumptions made, and advice.
+    reading
+        For a file: the kind of data it was read as, which column is what, and what was left out.
     """
 
     def __bool__(self) -> bool:
@@ -58,7 +60,9 @@ class Report(Contents):
     def to_json(self) -> str:
         """Write the report as JSON."""
         fields = asdict(self)
-        # Only a simulated reference is marked, so a report of exact values suits every reader.
+        # Keys with nothing to say are left out, so that a plain report suits every reader.
+        if not self.reading:
+            del fields["reading"]
         for check in fields["checks"]:
             if check["reference"] == "exact":
                 del check["reference"], check["reference_error"]

@@ -3,6 +3,7 @@
 import math
 import textwrap
 from collections.abc import Sequence
+from functools import partial
 
 from verify.reporting.contents import POWER, Check, Contents
 
@@ -105,8 +106,6 @@ def closing_lines(report: Contents) -> list[str]:
 
 def report_text(report: Contents) -> str:
     """Write a report for people."""
-    closing = [
-        textwrap.fill(line, _WIDTH, subsequent_indent="    ", break_on_hyphens=False)
-        for line in closing_lines(report)
-    ]
-    return "\n".join([report.headline, report.data, "", *_table(report.checks), "", *closing])
+    wrap = partial(textwrap.fill, width=_WIDTH, subsequent_indent="    ", break_on_hyphens=False)
+    opening = [report.headline, report.data, *map(wrap, report.reading.splitlines())]
+    return "\n".join([*opening, "", *_table(report.checks), "", *map(wrap, closing_lines(report))])

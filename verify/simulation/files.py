@@ -1,35 +1,48 @@
 """Writing a simulation as CSV."""
 
-from typing import Any, TextIO
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
+from exactspider.support.files.outputs import CSV, FilePath, output_file, separator_for
 from verify.simulation.results import Simulation
 
 _ROWS_AT_ONCE = 2**16
 
 
-def write_positions(run: Simulation, file: TextIO) -> None:
+def write_positions(run: Simulation, path: FilePath) -> None:
     """Write the centre of mass as ``walker,time,x,y``, with one column per axis."""
     axes = run.spider.dimension
     names = "xyz"[:axes] if axes <= 3 else [f"axis{number + 1}" for number in range(axes)]
-    _write(run.times, run.positions, names, file)
+    _write(_tables(run.times, run.positions, names), path)
 
 
-def write_visited(run: Simulation, file: TextIO) -> None:
+def write_visited(run: Simulation, path: FilePath) -> None:
     """Write the number of visited sites as ``walker,time,visited``."""
-    _write(run.times, run.visited_counts()[:, :, None], ["visited"], file)
+    _write(_tables(run.times, run.visited_counts()[:, :, None], ["visited"]), path)
 
 
-def _write(times: NDArray[Any], values: NDArray[Any], names: str | list[str], file: TextIO) -> None:
-    import pandas as pd
+def write_durations(samples: Mapping[str, NDArray[Any]], path: FilePath) -> None:
+    """Write one row for each walker."""
+    _write([pd.DataFrame(samples).rename_axis("walker")], path)
 
+
+def _tables(times: NDArray[Any], values: NDArray[Any], names: Iterable[str]) -> Iterator[Any]:
     step = max(1, _ROWS_AT_ONCE // len(times))
     for first in range(0, len(values), step):
         part = values[first : first + step]
         index = pd.MultiIndex.from_product(
             [np.arange(first, first + len(part)), times], names=["walker", "time"]
         )
-        table = pd.DataFrame(part.reshape(len(index), -1), index=index, columns=list(names))
-        table.to_csv(file, header=first == 0, lineterminator="\n")
+        yield pd.DataFrame(part.reshape(len(index), -1), index=index, columns=list(names))
+
+
+def _write(tables: Iterable[Any], path: FilePath) -> None:
+    with output_file(path, CSV) as file:
+        for number, table in enumerate(tables):
+            file.write(
+                table.to_csv(sep=separator_for(path), header=not number, lineterminator="\n")
+            )

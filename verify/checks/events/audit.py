@@ -12,7 +12,7 @@ from verify.checks.events.persistence import Persistence
 from verify.checks.events.waits import Waits
 from verify.checks.statistics import Comparison
 from verify.predictions.rules import Rules
-from verify.reading.event_log import EventLog
+from verify.reading.layouts.event_log import EventLog
 from verify.reading.precision import Precision
 from verify.values import Integers
 

@@ -21,9 +21,12 @@ from verify.checks.statistics import Comparison, compare_rule
 from verify.checks.verdict import conclude
 from verify.options import CheckOptions, Setup
 from verify.predictions.rules import Rules
-from verify.reading.arrays import NamedColumns, event_columns, table_from_columns
-from verify.reading.event_log import EventLog
-from verify.reading.event_rows import log_from_table
+from verify.reading.form import Form
+from verify.reading.formats.arrays import NamedColumns, event_columns, table_from_columns
+from verify.reading.layouts.clocks import with_times
+from verify.reading.layouts.event_log import EventLog
+from verify.reading.layouts.event_rows import log_from_table
+from verify.reading.layouts.kinds import columns_of
 from verify.reporting.report import Report
 
 _REMEDY = (
@@ -135,5 +138,7 @@ def check_events(
     'fail'
     """
     setup = Setup.read(spider, **options)
-    table = table_from_columns(event_columns(events, spider.dimension), spider.dimension)
+    form = Form(spider.dimension, "events")
+    table = with_times(table_from_columns(event_columns(events, form.dimension), form), form)
+    table = table.keeping({"time", *columns_of("events", table, form)})
     return judge_log(log_from_table(table, setup), setup)

@@ -10,7 +10,7 @@ from verify.checks.events.audit import Audit
 from verify.options import Setup
 from verify.predictions.mistakes import FIXED_STEPS, Finding, variants
 from verify.predictions.rules import Rules
-from verify.reading.event_log import EventLog
+from verify.reading.layouts.event_log import EventLog
 from verify.reading.precision import Precision
 
 _DIAGNOSED_ROWS = 100_000

@@ -7,7 +7,7 @@ from verify import limits
 from verify.checks.events.choices import distinct_states
 from verify.checks.events.waits import Waits
 from verify.predictions.rules import Rules, standard_form
-from verify.reading.event_log import EventLog
+from verify.reading.layouts.event_log import EventLog
 from verify.values import Integers
 
 # Walkers are left out in blocks, so that those that remain have their neighbours.

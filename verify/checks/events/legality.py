@@ -3,10 +3,10 @@
 import numpy as np
 
 from exactspider import InvalidDataError
-from exactspider.support.text_tables.columns import refuse_cut_short
+from exactspider.support.files.columns import refuse_cut_short
 from verify.checks.events.audit import Audit
 from verify.predictions.rules import Rules
-from verify.reading.event_log import EventLog
+from verify.reading.layouts.event_log import EventLog
 from verify.values import sites_text
 
 

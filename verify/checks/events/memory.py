@@ -11,7 +11,7 @@ from verify.checks.statistics import Comparison, SkewedMean, compare_bounded_mea
 from verify.options import Setup
 from verify.predictions.expectations import as_sites
 from verify.predictions.rules import Rules, standard_form
-from verify.reading.event_log import EventLog
+from verify.reading.layouts.event_log import EventLog
 from verify.values import Placement, basis
 
 # The number of paths that `after_hops` may have to follow.

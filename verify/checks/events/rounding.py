@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from verify.reading.event_log import EventLog
+from verify.reading.layouts.event_log import EventLog
 from verify.reading.precision import Precision, time_precision
 
 # A step of this many mean waits is too small for any test to see.

@@ -18,8 +18,8 @@ from verify.checks.statistics import Comparison
 from verify.options import Setup
 from verify.predictions.expectations import Starts, require_at_most
 from verify.predictions.rules import Rules
-from verify.reading.event_log import EventLog
-from verify.reading.windows import window_length
+from verify.reading.layouts.event_log import EventLog
+from verify.reading.layouts.windows import window_length
 from verify.values import Integers, basis
 
 _Results = tuple[list[Comparison], list[str]]

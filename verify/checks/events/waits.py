@@ -17,7 +17,7 @@ from verify.checks.statistics import (
     compare_uniform,
     worst_of,
 )
-from verify.reading.event_log import EventLog
+from verify.reading.layouts.event_log import EventLog
 from verify.reading.precision import Precision
 
 # The share of walkers whose logs may end before the time up to which waits are used.

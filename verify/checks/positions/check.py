@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from exactspider import Network, Spider, TooLargeError
 from exactspider.support.arrays import Floats
-from exactspider.support.text_tables.columns import refuse_cut_short
+from exactspider.support.files.columns import refuse_cut_short
 from exactspider.support.wording import counted
 from verify.checks.positions.diagnosis import diagnose_spread
 from verify.checks.positions.motion import Motion
@@ -26,9 +26,9 @@ from verify.checks.verdict import conclude
 from verify.options import CheckOptions, Setup
 from verify.predictions.expectations import Starts
 from verify.predictions.rules import Rules
-from verify.reading.snapping import snap
-from verify.reading.trajectories import Trajectories, trajectories_from_arrays
-from verify.reading.visits import Visits
+from verify.reading.layouts.snapping import snap
+from verify.reading.layouts.trajectories import Trajectories, trajectories_from_arrays
+from verify.reading.layouts.visits import Visits
 from verify.reporting.report import Report
 from verify.values import Integers, basis, sites_text
 

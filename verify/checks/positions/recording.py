@@ -6,7 +6,7 @@ import numpy as np
 
 from exactspider import InvalidDataError, TooLargeError
 from exactspider.support.arrays import Floats
-from exactspider.support.text_tables.columns import refuse_cut_short
+from exactspider.support.files.columns import refuse_cut_short
 from exactspider.support.wording import counted
 from verify.checks.statistics import Comparison, SkewedMean, compare_rule, worst_of
 from verify.checks.verdict import conclude
@@ -14,9 +14,9 @@ from verify.options import Setup
 from verify.predictions.expectations import Starts
 from verify.predictions.rules import Rules
 from verify.reading.form import Form
-from verify.reading.hops import Hops, known_until, read_off, reading_times
-from verify.reading.trajectories import Trajectories
-from verify.reading.windows import cut, window_length
+from verify.reading.layouts.hops import Hops, known_until, read_off, reading_times
+from verify.reading.layouts.trajectories import Trajectories
+from verify.reading.layouts.windows import cut, window_length
 from verify.reporting.report import Report
 from verify.values import basis
 

@@ -14,7 +14,7 @@ from verify.checks.simulated.visits import compare_count_rules
 from verify.checks.statistics import Comparison, Sensitivity
 from verify.checks.verdict import conclude
 from verify.options import CheckOptions, Setup
-from verify.reading.visits import Visits, visits_from_arrays
+from verify.reading.layouts.visits import Visits, visits_from_arrays
 from verify.reporting.report import Report
 from verify.simulation.confinement import confinement
 from verify.values import sites_text

@@ -10,7 +10,7 @@ from verify.checks.repeats import compare_repeats
 from verify.checks.simulated.two_sample import compare_groups, sensitivity
 from verify.checks.statistics import Comparison, compare_rule
 from verify.predictions.mistakes import Finding
-from verify.reading.visits import Visits
+from verify.reading.layouts.visits import Visits
 
 ASPECT = "visited"
 _UNCOUNTED = Finding("starts-not-counted", "the starting sites count as visited, one for each leg")

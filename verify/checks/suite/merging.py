@@ -49,4 +49,5 @@ def merge(reports: Mapping[str, Report], criteria: Criteria) -> Report:
             for note in report.notes
             if note != LOG_ADVICE and not note.startswith(UNTRIED)
         ),
+        reading="\n".join(dict.fromkeys(part.reading for part in parts if part.reading)),
     )

@@ -6,34 +6,48 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, TypeAlias, Unpack
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from exactspider import InvalidDataError, InvalidValueError
-from exactspider.support.storage import FilePath
+from exactspider.support.files.columns import Account
+from exactspider.support.files.outputs import FilePath
 from verify.checks.files import judge_data
 from verify.checks.suite.cases import Case, standard_cases
 from verify.checks.suite.merging import merge
 from verify.options import TOLERANCE, Setup, SuiteOptions
-from verify.reading.arrays import NamedColumns, column_names, event_columns
 from verify.reading.form import Form
-from verify.reading.sources import read_source
+from verify.reading.formats.arrays import (
+    NamedColumns,
+    column_names,
+    event_columns,
+    finite_array,
+    read_named,
+    table_from_columns,
+)
+from verify.reading.formats.sources import read_source
+from verify.reading.records import Block, Data
 from verify.reporting.report import Report
 
 Simulator: TypeAlias = Callable[[Case], ArrayLike | NamedColumns | FilePath]
 
 
-def _loaded(case: Case, output: Any) -> Any:
-    """Turn whatever a simulator returned into a table or named arrays."""
+def _loaded(case: Case, output: Any, form: Form) -> Data:
+    """Read whatever a simulator returned."""
     if output is None:
         raise InvalidDataError("the simulator returned None")
     if isinstance(output, str | os.PathLike):
-        return read_source(output, case.spider.dimension)
+        return read_source(output, form)
     if isinstance(output, Mapping):
         is_block = "positions" in output and {"time", "times", "t"}.isdisjoint(output)
-        return {"times": case.times, **output} if is_block else dict(output)
+        return read_named({"times": case.times, **output} if is_block else output, form)
     if case.hops:
-        return event_columns(output, case.spider.dimension)
-    return {"times": case.times, "positions": output} if column_names(output) is None else output
+        output = event_columns(output, form.dimension)
+    if column_names(output) is None:
+        return Block(
+            np.array(case.times, float), finite_array(output, "positions"), None, Account()
+        )
+    return table_from_columns(output, form)
 
 
 def check_simulator(
@@ -97,10 +111,10 @@ def check_simulator(
     reports = {}
     for case, setup in zip(cases, setups, strict=True):
         asked = replace(case, times=tuple(time / setup.hop_rate for time in case.times))
-        load = partial(_loaded, asked, simulator(asked))
-        kind = "events" if case.hops else "positions"
+        form = Form(case.spider.dimension, "events" if case.hops else "positions")
+        load = partial(_loaded, asked, simulator(asked), form)
         try:
-            reports[case.name] = judge_data(load, replace(setup, criteria=share), Form(kind))
+            reports[case.name] = judge_data(load, replace(setup, criteria=share), form)
         except InvalidDataError as error:
             raise InvalidDataError(f"{case.name}: {error}") from None
     return merge(reports, criteria)
