@@ -1,6 +1,7 @@
 """Networks to and from text files with one row for each hop. docs/networks.md has the format."""
 
 import re
+import unicodedata
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -58,7 +59,7 @@ def read_file(path: FilePath, gram: object, columns: list[str] | None) -> tuple[
         notes.append("The file is not in UTF-8, so some letters of its labels read like \\xe9.")
     if repeats := len(table) - len(hops.rates):
         notes.append(f"The rates of {counted(repeats, 'repeated hop')} were added up.")
-    return hops, notes + _dead_end_notes(table, labels, sources, targets)
+    return hops, notes + _lookalike_notes(labels) + _dead_end_notes(table, labels, sources, targets)
 
 
 def _matches(pattern: re.Pattern[str], remarks: dict[int, str]) -> dict[int, str]:
@@ -87,6 +88,17 @@ def _gram(texts: dict[int, str], dimension: int) -> Gram:
         if len(lines) > 1:
             raise InvalidDataError(f"lines {min(texts)} and {line} give different bases")
     return next(iter(lines))
+
+
+def _lookalike_notes(labels: list[Hashable]) -> list[str]:
+    """Point out two states that differ only in case, or in how an accent is encoded."""
+    first: dict[str, str] = {}
+    for label in (label for label in labels if isinstance(label, str)):
+        if (
+            other := first.setdefault(unicodedata.normalize("NFKC", label).casefold(), label)
+        ) != label:
+            return [f"{other!a} and {label!a} are different states."]
+    return []
 
 
 def _dead_end_notes(

@@ -158,6 +158,7 @@ def workbook():
 
 REFUSED = {
     "line 3: x is 'NaN'": replaced(3, "0,0.1,NaN,0\n"),
+    "line 2: walker is '#DIV/0!'": replaced(2, "#DIV/0!,0,1,0\n"),
     "line 1100: y is 'inf'": replaced(1100, "274,0.7,0,inf\n"),
     "line 1100: y is empty": replaced(1100, "274,0.7,0,\n"),
     "line 1100: y is '#N/A'": replaced(1100, "274,0.7,0,#N/A\n"),

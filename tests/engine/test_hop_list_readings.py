@@ -120,7 +120,8 @@ def test_the_basis_may_stand_anywhere(tmp_path, place, line):
 
 def test_a_dead_end_is_named_with_its_line(tmp_path):
     network = read(tmp_path, HEADER + "A,B,1,2\nB,A,1,3\nB,a,-1,1\n")
-    assert "No row leaves 'a' (line 4)" in network.notes[1]
+    assert network.notes[1] == "'A' and 'a' are different states."
+    assert "No row leaves 'a' (line 4)" in network.notes[2]
 
 
 def test_states_that_differ_by_their_sign_stay_apart(tmp_path):

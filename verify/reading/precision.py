@@ -84,7 +84,9 @@ def look_rounded(times: Floats) -> bool:
 
     A chosen time is a round number, or midway between its neighbours on an even or a log scale.
     """
-    if len(times) < 3 or (time_precision(times).at(times) < _NEGLIGIBLE * times).all():
+    if len(times) < 3 or times[0] < 1e-100:
+        return False
+    if (time_precision(times).at(times) < _NEGLIGIBLE * times).all():
         return False
     quarters = 4 * times / _leading_place(times)
     before, middle, after = times[:-2], times[1:-1], times[2:]
@@ -96,7 +98,8 @@ def look_rounded(times: Floats) -> bool:
 
 def regular_times(times: Floats) -> Floats | None:
     """Find evenly or logarithmically spaced times that would be printed as these."""
-    half, steps = time_precision(times).at(times) / 2, np.arange(len(times))
+    half = np.maximum(time_precision(times).at(times) / 2, 1e-12 * times)
+    steps = np.arange(len(times))
     even = np.polyval(np.polyfit(steps, times, 1, w=1 / half), steps)
     logarithmic = np.exp(np.polyval(np.polyfit(steps, np.log(times), 1, w=times / half), steps))
     ends = times[0], times[-1], len(times)

@@ -13,14 +13,11 @@ from verify.reading.records import Records
 
 def _ranges(schema: Any, rows: int) -> dict[str, range]:
     """Return the index that pandas saves as three numbers in the metadata, if it is even."""
-    try:
-        ranges = {
-            str(index["name"] or "index"): range(index["start"], index["stop"], index["step"])
-            for index in (schema.pandas_metadata or {}).get("index_columns", ())
-            if isinstance(index, dict)
-        }
-    except (KeyError, TypeError, ValueError, AttributeError):
-        raise InvalidDataError("the Parquet file's description of its index is damaged") from None
+    ranges = {
+        str(index["name"] or "index"): range(index["start"], index["stop"], index["step"])
+        for index in (schema.pandas_metadata or {}).get("index_columns", ())
+        if isinstance(index, dict)
+    }
     if ranges.get("index") == range(rows):
         return {}
     return {
@@ -45,24 +42,19 @@ def read_parquet(stream: Any, form: Form) -> Records:
     parquet, arrow = (
         import_extra(name, "Parquet files") for name in ("pyarrow.parquet", "pyarrow")
     )
-    try:
-        schema = parquet.read_schema(stream)
-        # As a dictionary, a text that is repeated takes its room only once.
-        file = parquet.ParquetFile(stream, read_dictionary=schema.names)
-        rows = file.metadata.num_rows
-        ranges = _ranges(schema, rows)
-        header = [name for name in schema.names if not name.startswith("__index_level")]
-        if not form.columns or len(form.columns) > len(header):
-            header += ranges
+    schema = parquet.read_schema(stream)
+    # As a dictionary, a text that is repeated takes its room only once.
+    file = parquet.ParquetFile(stream, read_dictionary=schema.names)
+    ranges = _ranges(schema, rows := file.metadata.num_rows)
+    header = [name for name in schema.names if not name.startswith("__index_level")]
+    if not form.columns or len(form.columns) > len(header):
+        header += ranges
 
-        def column_at(position: int) -> Any:
-            name = header[position]
-            return ranges[name] if name in ranges else _column(file, name, arrow)
+    def column_at(position: int) -> Any:
+        name = header[position]
+        return ranges[name] if name in ranges else _column(file, name, arrow)
 
-        table = read_columns(
-            name_columns(header, len(header), form, "the table"), column_at, rows, form
-        )
-    except (arrow.ArrowException, OSError, KeyError) as error:
-        raise InvalidDataError(f"the Parquet file is damaged or cut short: {error}") from None
+    naming = name_columns(header, len(header), form, "the table")
+    table = read_columns(naming, column_at, rows, form)
     arrow.default_memory_pool().release_unused()
     return table

@@ -9,7 +9,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from exactspider import InvalidDataError, InvalidValueError, StorageError, TooLargeError
+from exactspider import (
+    ExactSpiderError,
+    InvalidDataError,
+    InvalidValueError,
+    StorageError,
+    TooLargeError,
+)
 from exactspider.support.files.outputs import FilePath
 from exactspider.support.files.streams import Source, opened
 from exactspider.support.files.text_tables.rows import TextTable
@@ -90,20 +96,21 @@ def _rewound(source: Source) -> Any:
 def _blaming_damage(file: str) -> Iterator[None]:
     try:
         yield
-    except InvalidDataError:
+    except (ExactSpiderError, MemoryError):
         raise
-    except (ValueError, RuntimeError) as error:
-        raise InvalidDataError(f"the {file} file is damaged or cut short: {error}") from None
+    # The libraries behind these formats answer damage with errors of every kind.
+    except Exception as error:
+        raise InvalidDataError(f"the {file} is damaged or cut short: {error}") from None
 
 
 def _read_archive(stream: Any, form: Form) -> Data:
-    with zipfile.ZipFile(stream) as archive:
+    with _blaming_damage("zip file"), zipfile.ZipFile(stream) as archive:
         names = archive.namelist()
         if "xl/workbook.xml" in names:
-            with _blaming_damage(".xlsx"):
+            with _blaming_damage("workbook"):
                 return read_workbook(archive, stream, form)
         if any(name.endswith(".npy") for name in names):
-            with _blaming_damage(".npz"):
+            with _blaming_damage(".npz file"):
                 return read_npz(archive, form)
     if "content.xml" in names or "xl/workbook.bin" in names:
         raise InvalidDataError("the file is an .ods or .xlsb workbook; save it as .xlsx or CSV")
@@ -115,10 +122,10 @@ def _read_file(path: FilePath, form: Form) -> Data:
         if source.start.startswith(b"PK\x03\x04"):
             return _read_archive(_rewound(source), form)
         if source.start.startswith(b"\x93NUMPY"):
-            with _blaming_damage(".npy"):
+            with _blaming_damage(".npy file"):
                 return read_npy(_rewound(source), form)
         if source.start.startswith(b"PAR1\x15"):
-            with _blaming_damage("Parquet"):
+            with _blaming_damage("Parquet file"):
                 return read_parquet(_rewound(source), form)
         refuse_foreign(source.start, source.opening)
         if is_json_lines(source.opening):

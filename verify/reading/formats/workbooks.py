@@ -88,14 +88,11 @@ def read_workbook(archive: zipfile.ZipFile, stream: Any, form: Form) -> Parts:
     openpyxl = import_extra("openpyxl", "Excel workbooks")
     if sum(member.file_size for member in archive.infolist()) > limits.WORKBOOK_BYTES:
         _refuse_size()
-    try:
-        # openpyxl warns of styles and extensions, which do not bear on the numbers.
-        with warnings.catch_warnings(action="ignore", category=UserWarning):
-            book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
-            hidden = [sheet.title for sheet in book.worksheets if sheet.sheet_state != "visible"]
-            sheets = {s.title: _cells_of(s) for s in book.worksheets if s.title not in hidden}
-    except (KeyError, SyntaxError, TypeError, ValueError, IndexError, AttributeError) as error:
-        raise InvalidDataError(f"the workbook is damaged: {error}") from None
+    # openpyxl warns of styles and extensions, which do not bear on the numbers.
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
+        hidden = [sheet.title for sheet in book.worksheets if sheet.sheet_state != "visible"]
+        sheets = {s.title: _cells_of(s) for s in book.worksheets if s.title not in hidden}
     if not (filled := {name: cells for name, cells in sheets.items() if cells}):
         raise InvalidDataError("the workbook's visible sheets are empty")
     tables = {name: cells for name, cells in filled.items() if _has_header(cells)} or filled

@@ -106,7 +106,7 @@ def _has_own_times(table: Records) -> bool:
     if len(table) == walkers * len(times):
         return False
     # Times that were summed differ in their last digits, and a few missing rows are no new form.
-    moments = pd.factorize(table.columns["time"].astype(np.float32))[0]
+    moments = pd.factorize(table.columns["time"].clip(-1e38, 1e38).astype(np.float32))[0]
     filled = len(pd.unique(table.codes("walker", sort=False)[0] * len(times) + moments))
     return bool(filled < 0.9 * walkers * (moments.max() + 1))
 

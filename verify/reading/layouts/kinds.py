@@ -160,4 +160,5 @@ def of_its_kind(table: Records, setup: Setup, form: Form) -> tuple[str, Records]
             f"{table.account.lacking('x')}. For unbinding times give --rate or --site-rate, "
             "and for exit times --radius"
         )
+    table.require("estimate" if kind == "estimate" else "time")
     return kind, table.keeping({"time", *columns_of(kind, table, form)})

@@ -10,6 +10,7 @@ from verify.values import basis
 # C's %g and single precision both keep about six digits.
 _RELATIVE_ROUNDING = 1e-5
 _MOST_DECIMALS = 6
+_MOST_STEPS = 1e15
 _CHUNK_VALUES = 100_000
 
 
@@ -18,7 +19,7 @@ def last_place(values: Floats) -> float:
     sample = values.ravel()[:: max(1, values.size // 20_000) | 1]
     size = np.abs(sample).max()
     # Lengths in metres use no decimal place before the ninth.
-    first = max(0, -int(np.floor(np.log10(size)))) if size else 0
+    first = max(0, -int(np.floor(np.log10(size)))) if size > 1e-100 else 0
     for places in range(first, first + _MOST_DECIMALS + 1):
         scaled = sample * 10.0**places
         if (np.abs(scaled - np.rint(scaled)) <= 1e-4 + 2e-7 * np.abs(scaled)).all():
@@ -52,8 +53,12 @@ def snap(points: Floats, origins: Floats, setup: Setup, divisions: int) -> tuple
     """
     to_steps = np.linalg.inv(basis(setup.spider)) * divisions / setup.spacing
     gain = np.abs(to_steps).sum(axis=0).max()
-    place = last_place(points)
-    rounding = gain * (place / 2 + _RELATIVE_ROUNDING * max(points.max(), -points.min()))
+    furthest = max(points.max(), -points.min())
+    rounding = gain * (last_place(points) / 2 + _RELATIVE_ROUNDING * furthest)
+    if gain * furthest > _MOST_STEPS:
+        raise InvalidDataError(
+            "some coordinates lie over 10^15 steps from the origin, too far for a step to show"
+        )
     nearest = np.empty(points.shape)
     for through, allowed in ((None, rounding), (origins, 2 * rounding)):
         misses = _round(points, through, to_steps, nearest)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from exactspider.errors import InvalidDataError
 from exactspider.support.files.headings import Vocabulary, without_units
 from exactspider.support.files.text_tables.fields import (
+    HASH,
     count_filled,
     count_numbers,
     hashes,
@@ -28,7 +29,7 @@ _SEPARATOR_LINES = 40
 # The header is looked for this far above the first row, and below a few rows of settings.
 _LINES_ABOVE, _LINES_BELOW, _ROWS_OF_SETTINGS = 1000, 20, 3
 
-_MARKED = re.compile(r"\s*(#|//|[%!@]\s)")
+_MARKED = re.compile(rf"\s*({HASH.pattern}|//|[%!@]\s)")
 _HEADER_MARK = re.compile(r"^[#%!/ ]*((columns?|fields?)\s*:)?", re.IGNORECASE)
 _SENTENCE = re.compile(r"(?<!\S)(the|of|at|by|for|in|on|with|and|is|are|my|our)\s", re.IGNORECASE)
 _PROSE = re.compile(rf"(?=.*{_SENTENCE.pattern})[\w .]*[^\W\d]\.?", re.IGNORECASE)
