@@ -6,10 +6,10 @@ from collections.abc import Callable
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 import exactspider
 from exactspider import Spider, closed_forms
+from exactspider.support.figures import Picture
 from verify.paper import additions, euclidean, printed
 from verify.paper.memory import NAMES, law
 from verify.paper.runs import BIPED, SLOWDOWNS, TRIPOD, Runs
@@ -19,21 +19,21 @@ from verify.simulation.fits import SHIFTED_LOGARITHM, fit_replicas, from_replica
 _STYLES = {BIPED: ("C0", "o"), TRIPOD: ("C1", "^")}
 
 
-def _panels(count: int, height: float = 4) -> tuple[Figure, list[Axes]]:
-    figure = Figure((10, height), layout="constrained")
+def _panels(count: int, height: float = 4) -> tuple[Picture, list[Axes]]:
+    figure = Picture((10, height))
     panels = [figure.add_subplot(1, count, index + 1) for index in range(count)]
     for axes in panels:
         axes.spines[["top", "right"]].set_visible(False)
     return figure, panels
 
 
-def _additions(runs: Runs) -> Figure:
+def _additions(runs: Runs) -> Picture:
     figure, panels = _panels(3, 3.4)
     additions.draw(runs, *panels)
     return figure
 
 
-def _memory(runs: Runs) -> Figure:
+def _memory(runs: Runs) -> Picture:
     figure, panels = _panels(2)
     for axes, symbol in zip(panels, "DA", strict=True):
         for spider, (colour, marker) in _STYLES.items():
@@ -54,7 +54,7 @@ def _memory(runs: Runs) -> Figure:
     return figure
 
 
-def _visited(runs: Runs) -> Figure:
+def _visited(runs: Runs) -> Picture:
     figure, panels = _panels(2)
     colours = colormaps["viridis"](np.linspace(0.9, 0, len(SLOWDOWNS) - 1))
     for axes, spider in zip(panels, _STYLES, strict=True):
@@ -70,7 +70,7 @@ def _visited(runs: Runs) -> Figure:
     return figure
 
 
-def _drift(runs: Runs) -> Figure:
+def _drift(runs: Runs) -> Picture:
     figure, (axes,) = _panels(1, 4.5)
     late_ends = FIT_END * np.logspace(-1, 1.5, 16)
     for index, ((legs, span), text) in enumerate(printed.ATAB.items()):
@@ -92,7 +92,7 @@ def _drift(runs: Runs) -> Figure:
     return figure
 
 
-def _euclidean(runs: Runs) -> Figure:
+def _euclidean(runs: Runs) -> Picture:
     figure, (axes,) = _panels(1)
     squares = euclidean.squared_spans(11)
     values = [float(closed_forms.euclidean_biped(f"sqrt({square})")) for square in squares]
@@ -106,8 +106,8 @@ def _euclidean(runs: Runs) -> Figure:
     return figure
 
 
-def _configurations(runs: Runs) -> Figure:
-    figure = Figure((10, 4.2), layout="constrained")
+def _configurations(runs: Runs) -> Picture:
+    figure = Picture((10, 4.2))
     tripods, bipeds = figure.subplots(1, 2, width_ratios=(3, 2))
     grid = np.indices((3, 3)).reshape(2, -1).T
     for index, (legs, rate) in enumerate(sorted(exactspider.hop_rates(TRIPOD).items())):
@@ -136,7 +136,7 @@ def _configurations(runs: Runs) -> Figure:
 
 
 # Each figure's name, the function that draws it, and its caption.
-FIGURES: dict[str, tuple[Callable[[Runs], Figure], str]] = {
+FIGURES: dict[str, tuple[Callable[[Runs], Picture], str]] = {
     "additions": (
         _additions,
         "Left: the law At/ln(Bt) is the straight line that the curve approaches, of slope 1/A. "

@@ -19,7 +19,6 @@ from exactspider.support.files.outputs import (
     output_file,
 )
 from exactspider.support.inputs import whole_number
-from exactspider.support.pictures import save_figure
 from verify import limits
 from verify.paper import additions, euclidean, large_spans, memory, visited, von_neumann
 from verify.paper.claims import COARSEST, STANDARD_ERRORS, Claim, DataFile, Judgement
@@ -61,7 +60,7 @@ def write_report(
     pictures = {}
     for name, (draw, caption) in FIGURES.items():
         path = folder / f"{name}.png"
-        save_figure(draw(runs), path, dpi=130, metadata={"Software": None})
+        draw(runs).saved(path, metadata={"Software": None})
         pictures[name] = {"caption": caption, "data": base64.b64encode(path.read_bytes()).decode()}
 
     source = resources.files("verify.paper").joinpath("page.html.jinja").read_text("utf-8")

@@ -5,7 +5,6 @@ import textwrap
 from typing import Any
 
 from exactspider.support.files.outputs import FilePath
-from exactspider.support.pictures import save_figure
 from verify.reporting.contents import Check, Contents
 
 _COLOURS = {False: "#0072b2", True: "#d55e00"}
@@ -55,15 +54,15 @@ def _draw_evidence(axes: Any, report: Contents) -> None:
 
 def save_plot(report: Contents, path: FilePath) -> None:
     """Draw each check's adjusted p-value and, for positions, <R²> over its exact value."""
-    from matplotlib.figure import Figure
+    from exactspider.support.figures import Picture
 
     timed = [check for check in report.checks if check.time and check.exact_upper > 0]
     size = (11 if timed else 8, max(3.8, 1.5 + 0.2 * len(report.checks)))
-    figure = Figure(figsize=size, layout="constrained")
+    figure = Picture(size, dpi=110)
     panels = figure.subplots(1, 2 if timed else 1, squeeze=False)[0]
     if timed:
         _draw_ratios(panels[0], timed, report.tolerance)
     _draw_evidence(panels[-1], report)
     title = textwrap.fill(report.headline, 85)
     figure.suptitle(title, parse_math=False)
-    save_figure(figure, path, dpi=110)
+    figure.saved(path)
