@@ -11,6 +11,7 @@ import numpy as np
 
 from exactspider import InvalidStartError, Network, TooLargeError
 from exactspider.support.arrays import Flags, Floats
+from exactspider.support.factors import sparse_factors
 from exactspider.support.inputs import quoted
 from verify import limits
 from verify.simulation.confinement import Confinement
@@ -86,7 +87,7 @@ class Hopping:
     @cached_property
     def _equilibrium(self) -> Floats:
         from scipy.sparse import diags_array
-        from scipy.sparse.linalg import spsolve
+        from scipy.sparse.linalg import splu
 
         if len(self._closed_classes) > 1:
             raise InvalidStartError("the network has several closed classes, so no one equilibrium")
@@ -100,7 +101,8 @@ class Hopping:
         law[states[0]] = 1
         if len(states) > 1:
             inflow = -balance[1:, [0]].toarray().ravel()
-            law[states[1:]] = spsolve(balance[1:, 1:], inflow, "MMD_AT_PLUS_A").clip(min=0)
+            factors = sparse_factors(splu, balance[1:, 1:], permc_spec="MMD_AT_PLUS_A")
+            law[states[1:]] = factors.solve(inflow).clip(min=0)
         return np.asarray(law / law.sum())
 
     def confinement(self, start: Hashable) -> Confinement | None:

@@ -14,12 +14,13 @@ from scipy.sparse.linalg import LinearOperator, SuperLU, bicgstab, gcrotmk, spil
 from exactspider.errors import SolverStalledError
 from exactspider.solvers.certified.equations import Equations, magnitude
 from exactspider.support.arrays import ExactIntegers, Floats
+from exactspider.support.factors import sparse_factors
 
 _DOUBLE_BITS = 53
 _FEWEST_BITS, _MOST_BITS = 10, 40
 # Added to the diagonal, this keeps the last pivot of a singular matrix clear of the rounding.
 _LU_SHIFT = 2.0**-48
-_FAST_SHARE = 1e-2
+FAST_SHARE = 1e-2
 # The factors of the fast hops are whole, unless they would be this many times as large.
 _MOST_FILL = 40
 _LEAST_SHRINKING = 0.9
@@ -125,7 +126,7 @@ class StiffSolver(FloatingSolver):
 def fast_jumps(equations: Equations) -> csr_array:
     """Return P without the hops that take only a small share of their state's exits."""
     fast = equations.jumps.copy()
-    fast.data[abs(fast.data) < _FAST_SHARE] = 0
+    fast.data[abs(fast.data) < FAST_SHARE] = 0
     fast.eliminate_zeros()
     return fast
 
@@ -136,7 +137,5 @@ def _tolerance(bits: int) -> float:
 
 def _factorize(method: Callable[..., SuperLU], jumps: csr_array, **settings: object) -> SuperLU:
     matrix = ((1 + _LU_SHIFT) * eye_array(jumps.shape[0]) - jumps).tocsc()
-    try:
-        return method(matrix, diag_pivot_thresh=0, options={"SymmetricMode": True}, **settings)
-    except RuntimeError:
-        raise SolverStalledError("the matrix is singular in double precision") from None
+    options = {"SymmetricMode": True}
+    return sparse_factors(method, matrix, diag_pivot_thresh=0, options=options, **settings)
