@@ -27,6 +27,9 @@ LONG_RATES_WORK = 10**12
 # The inner solvers behind proven digits. Past these limits the next one is tried.
 LU_WIDTH = 5_000
 STIFF_SOLVER_HOPS = 6_000_000
+# The sets of states that no fast hop leaves, and their number times the hops: about a minute.
+WELLS = 300
+WELL_WORK = 3 * 10**7
 ELIMINATION_WORK = 10**8
 ELIMINATION_BITS = 2**17
 DENSE_FALLBACK_SECONDS = 600
@@ -74,6 +77,8 @@ SURVIVAL_EXPONENT = 200_000
 PASSAGE_EXACT_STATES = 25_000
 PASSAGE_EXACT_WORK = 10**10
 PASSAGE_BOUNDS_STATES = 2_000_000
+# Where rounding was found in a network's shifts, and the user has not said what to do with it.
+PASSAGE_ROUNDED_STATES = 100_000
 
 # Memory; `max_states` replaces the numbers of states.
 MEMORY_HOPS = 1000

@@ -3,6 +3,8 @@
 import math
 import random
 from fractions import Fraction
+from functools import partial
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -19,6 +21,7 @@ from exactspider.solvers.certified.elimination import EliminationSolver
 from exactspider.solvers.certified.equations import SparseMatrix
 from exactspider.solvers.certified.floating import KrylovSolver, LUSolver, StiffSolver
 from exactspider.solvers.certified.forms import exact_form, form_enclosures
+from exactspider.solvers.certified.wells import WellSolver, ending_at
 from exactspider.solvers.exact import ExactSolver
 from exactspider.support.progress import silent
 from tests.engine.chains import FAULTS, random_hops, use_inner_solver
@@ -26,7 +29,16 @@ from tests.engine.support import system_of
 
 seeds = st.integers(0, 2**32)
 decades = st.sampled_from([0, 3, 9, 30, 600])
+
+
+def around_wells(equations):
+    wells = np.arange(0, len(equations), 7)
+    ending = ending_at(equations, wells)
+    return WellSolver(equations, wells, ending, partial(LUSolver, ending))
+
+
 SOLVERS = {
+    "wells": around_wells,
     "krylov": lambda equations: KrylovSolver(equations, 10**4),
     "stiff": StiffSolver,
     "lu": LUSolver,
@@ -100,6 +112,21 @@ def test_each_inner_solver_suffices_alone(check, name, monkeypatch):
 
 
 @pytest.mark.parametrize("check", [check_absorbing, check_law])
+def test_a_dense_core_of_several_blocks(check, monkeypatch):
+    monkeypatch.setattr("exactspider.solvers.certified.core._BLOCK", 3)
+    use_inner_solver(monkeypatch, partial(EliminationSolver, bits=300))
+    for seed in range(6):
+        check(seed, 25, 30, 40)
+
+
+def test_scipy_cannot_reorder_the_exact_matrix():
+    columns, values = np.array([1, 0, 0], dtype=np.int32), np.array([2, 3, 5], dtype=object)
+    matrix = SparseMatrix(np.array([0, 2, 3]), columns, np.arange(3), values)
+    matrix.with_entries(np.ones(3)).sort_indices()
+    assert [*matrix.times(np.array([1, 10]))] == [23, 5]
+
+
+@pytest.mark.parametrize("check", [check_absorbing, check_law])
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_wrong_inner_solver_is_replaced_or_gives_an_error(check, fault, monkeypatch):
     use_inner_solver(monkeypatch, FAULTS[fault], LUSolver)
@@ -159,7 +186,10 @@ def test_products_are_exact(seed, matrix_bits, vector_bits, transposed):
     dense = np.zeros((3, 3), dtype=object)
     np.add.at(dense, ([0, 0, 0, 0, 0, 2, 2], columns), values)
     matrix = SparseMatrix(offsets, columns, np.arange(7), values)
-    assert [*matrix.times(vector, transposed)] == [*(dense.T if transposed else dense).dot(vector)]
+    expected = [*(dense.T if transposed else dense).dot(vector)]
+    assert [*matrix.times(vector, transposed)] == expected
+    with patch("exactspider.solvers.certified.equations._LIMBS_FROM_ENTRIES", 0):
+        assert [*matrix.times(vector, transposed)] == expected
     assert [*matrix.row_sums()] == [*dense.sum(axis=1)]
 
 

@@ -6,6 +6,7 @@ holds on, which the chain that ends in unbinding is not.
 """
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -89,7 +90,8 @@ class Attachments:
         """Return the chain that ends when the last leg lets go."""
         last = _hops(np.array([ONE_LEG]), np.array([ABSORBED]), 0)
         sources, targets, kinds = np.concatenate([last, self._hops], axis=1)
-        return Chain.from_hops(len(self.sizes), sources, targets, kinds, self._rates)
+        chain = Chain.from_hops(len(self.sizes), sources, targets, kinds, self._rates)
+        return replace(chain, well=self._likeliest_state())
 
     def time_from_all(self, time_from_one: Fraction) -> Accrual:
         """Return `time_from_one` plus the mean time from all legs down to one."""
@@ -127,12 +129,15 @@ class Attachments:
         unit = -2 * all_axes * (self.rate / grid) ** 2 / scale
         return self._grounded(drifts, weights, unit, all_axes * uncorrelated)
 
+    def _likeliest_state(self) -> int:
+        legs = max(range(self.spider.legs), key=self._stays.__getitem__) + 1
+        return int(np.argmax(self.sizes * (self.attached == legs)))
+
     def _grounded(
         self, gains: ExactIntegers, weights: ExactIntegers, unit: Fraction, offset: Fraction
     ) -> Accrual:
         """Pose w·u, where Λu = `gains` on the chain that never ends, with u = 0 at one state."""
-        likeliest = max(range(self.spider.legs), key=self._stays.__getitem__) + 1
-        root = int(np.argmax(self.sizes * (self.attached == likeliest)))
+        root = self._likeliest_state()
         numbers = np.insert(np.arange(len(self.sizes) - 1, dtype=np.int32), root, ABSORBED)
         sources, targets, kinds = self._hops[:, self._hops[0] != root]
         chain = Chain.from_hops(

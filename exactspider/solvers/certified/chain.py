@@ -22,12 +22,14 @@ class Chain:
 
     A hop leads to its entry of `targets`, a state or `ABSORBED`, at the positive rate
     ``rates[kinds[hop]]``. The Laplacian is Λf(i) = Σ rate·(f(i) − f(target)), with f(ABSORBED) = 0.
+    If the end is rare, naming a much visited state as the `well` speeds the solves up.
     """
 
     offsets: Integers
     targets: Integers
     kinds: Integers
     rates: Sequence[int | Fraction]
+    well: int | None = None
 
     @classmethod
     def from_hops(
@@ -64,7 +66,8 @@ class Chain:
             rates = np.array([*map(int, rates * self.rate_scale)], dtype=object)
         leaves, ends = self.targets != self.sources, self.targets == ABSORBED
         outflow = self._matrix_of(leaves, rates).row_sums()
-        return Equations(outflow, self._matrix_of(leaves & ~ends, rates), singular=not ends.any())
+        links = self._matrix_of(leaves & ~ends, rates)
+        return Equations(outflow, links, singular=not ends.any(), well=self.well)
 
     def _matrix_of(self, chosen: Flags, rates: ExactIntegers) -> SparseMatrix:
         if chosen.all():

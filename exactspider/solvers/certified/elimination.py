@@ -1,10 +1,13 @@
-"""The inner solver of last resort: sparse Gaussian elimination in fixed point of any precision.
+"""The inner solver of last resort: Gaussian elimination in any precision.
 
 Doubles cannot tell a set of states that is left once in 10^16 hops from one that is never left.
+States are eliminated one by one, in fixed point, until the rest is a dense `core`.
 """
 
 import heapq
 from collections.abc import Iterator
+from functools import cached_property
+from operator import mul
 from typing import NamedTuple
 
 import numpy as np
@@ -12,50 +15,53 @@ from flint import fmpz
 
 from exactspider import limits
 from exactspider.errors import SolverStalledError
+from exactspider.solvers.certified.core import DenseCore
 from exactspider.solvers.certified.equations import Equations, magnitude
 from exactspider.support.arrays import ExactIntegers
 
+# Some entries of a row or a column, by state.
 Line = dict[int, fmpz]
+# A triangular factor: in this order, each state gains its line times the vector.
+Factor = dict[int, Line]
 
 # Reading an entry of the matrix, and using it in the solves, costs about this many updates.
 _ENTRY_WORK = 100
+# FLINT makes about this many updates in the time of one here.
+_DENSE_SPEEDUP = 12
+_ZERO = fmpz(0)
 
 
 class TooMuchWorkError(Exception):
     """The elimination would take too long, and would with more digits too."""
 
 
-class _Pivot(NamedTuple):
-    """An eliminated unknown, with its column of P and its row divided by the pivot's value."""
-
-    state: int
-    value: fmpz
-    row: Line
-    column: Line
+class _Factors(NamedTuple):
+    lower: Factor
+    upper: Factor
 
 
 class EliminationSolver:
     """Factors I − P with `bits` binary places. May raise `TooMuchWorkError`."""
 
     def __init__(self, equations: Equations, bits: int) -> None:
-        self._bits = bits
+        self._bits, self._is_singular = bits, equations.singular
         self._work_left = limits.ELIMINATION_WORK / (1 + (bits / 1500) ** 1.5)
         self._spend(_ENTRY_WORK * len(equations.links.columns))
         self._rows = _rows_of(equations, bits)
-        self._sources: list[set[int]] = [set() for _ in self._rows]
-        for state, row in enumerate(self._rows):
+        self._sources: dict[int, set[int]] = {state: set() for state in self._rows}
+        for state, row in self._rows.items():
             for target in row:
                 self._sources[target].add(state)
-        self._pivots: list[_Pivot] = []
-        self._last: int | None = None
+        self._pivots: Line = {}
+        self._columns: Factor = {}
+        self._upper: Factor = {}
         for state in self._cheapest_first():
-            if equations.singular and len(self._pivots) == len(equations) - 1:
-                self._last = state
-            else:
-                self._pivots.append(self._eliminate(state))
-        # A constant residual is no error in a closed chain; in I − P it looks like this.
-        constant = (1 << bits + equations.diagonal_bits) // equations.diagonal
-        self._constant = self._forward([*map(fmpz, constant)])
+            if _DENSE_SPEEDUP * self._fill(state) >= (len(self._rows) - 1) ** 2:
+                break
+            self._eliminate(state)
+        self._spend(len(self._rows) ** 3 // (3 * _DENSE_SPEEDUP))
+        self._factors = _Factors(self._flipped(self._columns), dict(reversed(self._upper.items())))
+        self._core = DenseCore(self._core_matrix(equations), bits)
 
     def __call__(
         self, right_side: ExactIntegers, transposed: bool, bits: int
@@ -75,7 +81,7 @@ class EliminationSolver:
 
     def _cheapest_first(self) -> Iterator[int]:
         """Yield each state when it is about the one that adds fewest entries (Markowitz)."""
-        waiting = sorted((self._fill(state), state) for state in range(len(self._rows)))
+        waiting = sorted((self._fill(state), state) for state in self._rows)
         while waiting:
             fill, state = heapq.heappop(waiting)
             if self._fill(state) > fill:
@@ -83,61 +89,82 @@ class EliminationSolver:
             else:
                 yield state
 
-    def _eliminate(self, state: int) -> _Pivot:
+    def _eliminate(self, state: int) -> None:
         self._spend(self._fill(state))
-        bits, rows, zero = self._bits, self._rows, fmpz(0)
-        value = (1 << bits) - rows[state].pop(state, zero)
-        if value <= 0:
+        bits, rows = self._bits, self._rows
+        shares, sources = rows.pop(state), self._sources.pop(state) - {state}
+        pivot = (1 << bits) - shares.pop(state, _ZERO)
+        if pivot <= 0:
             raise SolverStalledError("a pivot was lost in the rounding")
-        row = {target: (share << bits) // value for target, share in rows[state].items()}
-        column = {source: rows[source].pop(state) for source in self._sources[state] - {state}}
-        rows[state].clear()
+        row = {target: (share << bits) // pivot for target, share in shares.items()}
+        column = {source: rows[source].pop(state) for source in sources}
         for target in row:
             self._sources[target].discard(state)
             self._sources[target].update(column)
         for source, share in column.items():
             changed = rows[source]
             for target, onward in row.items():
-                changed[target] = changed.get(target, zero) + (share * onward >> bits)
-        return _Pivot(state, value, row, column)
+                changed[target] = changed.get(target, _ZERO) + (share * onward >> bits)
+        self._pivots[state], self._columns[state], self._upper[state] = pivot, column, row
 
-    def _forward(self, vector: list[fmpz]) -> list[fmpz]:
-        for state, value, _, column in self._pivots:
-            vector[state] = (vector[state] << self._bits) // value
-            self._scatter(vector, state, column)
-        return vector
+    def _flipped(self, lines: Factor) -> Factor:
+        """Transpose, with the states in the order of their elimination and the core's last."""
+        flipped: Factor = {state: {} for state in (*self._pivots, *self._rows)}
+        for state, line in lines.items():
+            for other, share in line.items():
+                flipped[other][state] = share
+        return flipped
+
+    def _core_matrix(self, equations: Equations) -> list[list[fmpz]]:
+        matrix = [[-row.get(state, _ZERO) for state in self._rows] for row in self._rows.values()]
+        for place, row in enumerate(matrix):
+            row[place] += 1 << self._bits
+        if self._is_singular:
+            # A constant residual is no error in a closed chain. Its size replaces the last unknown.
+            constant = (1 << self._bits + equations.diagonal_bits) // equations.diagonal
+            self._constant = self._substituted([*map(fmpz, constant)], self._factors.lower, True)
+            for state, row in zip(self._rows, matrix, strict=True):
+                row[-1] = self._constant[state]
+        return matrix
 
     def _solve(self, vector: list[fmpz]) -> list[fmpz]:
-        vector = self._forward(vector)
-        if self._last is not None:
-            left, unit = vector[self._last], self._constant[self._last]
-            vector = [x - left * y // unit for x, y in zip(vector, self._constant, strict=True)]
-        for state, _, row, _ in reversed(self._pivots):
-            vector[state] += self._gathered(vector, row)
-        return vector
+        vector = self._substituted(vector, self._factors.lower, divides=True)
+        found = self._core.solve([vector[state] for state in self._rows], transposed=False)
+        if self._is_singular:
+            level, found[-1] = found[-1], _ZERO
+            pairs = zip(vector, self._constant, strict=True)
+            vector = [entry - (level * unit >> self._bits) for entry, unit in pairs]
+        for state, entry in zip(self._rows, found, strict=True):
+            vector[state] = entry
+        return self._substituted(vector, self._factors.upper, divides=False)
 
     def _solve_transposed(self, vector: list[fmpz]) -> list[fmpz]:
-        for state, _, row, _ in self._pivots:
-            self._scatter(vector, state, row)
-        if self._last is not None:
-            vector[self._last] = fmpz(0)
-        for state, value, _, column in reversed(self._pivots):
-            vector[state] = (vector[state] + self._gathered(vector, column) << self._bits) // value
+        vector = self._substituted(vector, self._transposed.lower, divides=False)
+        wanted = [vector[state] for state in self._rows]
+        if self._is_singular:
+            wanted[-1] = _ZERO
+        for state, entry in zip(self._rows, self._core.solve(wanted, transposed=True), strict=True):
+            vector[state] = entry
+        return self._substituted(vector, self._transposed.upper, divides=True)
+
+    @cached_property
+    def _transposed(self) -> _Factors:
+        return _Factors(self._flipped(self._upper), dict(reversed(self._columns.items())))
+
+    def _substituted(self, vector: list[fmpz], factor: Factor, divides: bool) -> list[fmpz]:
+        bits, entry_of = self._bits, vector.__getitem__
+        pivots = self._pivots if divides else {}
+        for state, line in factor.items():
+            total = sum(map(mul, line.values(), map(entry_of, line)), vector[state] << bits)
+            vector[state] = total // pivots[state] if state in pivots else total >> bits
         return vector
 
-    def _scatter(self, vector: list[fmpz], state: int, line: Line) -> None:
-        for other, share in line.items():
-            vector[other] += share * vector[state] >> self._bits
 
-    def _gathered(self, vector: list[fmpz], line: Line) -> fmpz:
-        return sum((share * vector[other] for other, share in line.items()), fmpz(0)) >> self._bits
-
-
-def _rows_of(equations: Equations, bits: int) -> list[Line]:
+def _rows_of(equations: Equations, bits: int) -> dict[int, Line]:
     links = equations.links
-    rows: list[Line] = [{} for _ in range(len(links))]
+    rows: dict[int, Line] = {state: {} for state in range(len(links))}
     sources = np.repeat(np.arange(len(links)), np.diff(links.offsets))
     shares = (links.values.take(links.kinds) << bits) // equations.diagonal.take(sources)
     for source, target, share in zip(sources.tolist(), links.columns.tolist(), shares, strict=True):
-        rows[source][target] = rows[source].get(target, 0) + fmpz(share)
+        rows[source][target] = rows[source].get(target, _ZERO) + share
     return rows

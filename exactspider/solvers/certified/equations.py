@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 _WORD_BITS = 62
 _MOST_LIMBS = 7
+# With fewer entries, the many calls of SciPy cost more than Python's integers do.
+_LIMBS_FROM_ENTRIES = 5_000
 _BATCH_ROWS = 2**14
 _DOUBLE_RANGE_BITS = 1000
 
@@ -62,7 +64,7 @@ class SparseMatrix:
 
     def times(self, vector: ExactIntegers, transposed: bool = False) -> ExactIntegers:
         """Multiply a vector by the matrix or its transpose, giving Python integers."""
-        if self._limbs is None:
+        if len(self.columns) < _LIMBS_FROM_ENTRIES or self._limbs is None:
             return self._times_whole(vector.astype(object), transposed)
         width, value_limbs = self._limbs
         vector_limbs = _split(vector, width)
@@ -77,11 +79,11 @@ class SparseMatrix:
         return total
 
     def with_entries(self, entries: NDArray[Any]) -> csr_array:
-        """Return a SciPy matrix of the same pattern, which shares its arrays."""
+        """Return a SciPy matrix of the same pattern. It gets a copy, which SciPy may sort."""
         from scipy.sparse import csr_array
 
         index = np.int32 if len(self.columns) < 2**31 else np.int64
-        parts = (entries, self.columns.astype(index, copy=False), self.offsets.astype(index))
+        parts = (entries, self.columns.astype(index), self.offsets.astype(index))
         return csr_array(parts, shape=(len(self),) * 2)
 
     @cached_property
@@ -117,11 +119,13 @@ class Equations:
 
     Inner solvers work with I − P, which is M with each row divided by its diagonal entry.
     A `singular` M is the Laplacian of a closed chain, and sends the constants to 0.
+    A `well` is a state that a chain may visit very often before it ends. It is never trusted.
     """
 
     diagonal: ExactIntegers
     links: SparseMatrix
     singular: bool = False
+    well: int | None = None
 
     def __len__(self) -> int:
         return len(self.diagonal)
@@ -135,6 +139,14 @@ class Equations:
     def diagonal_bits(self) -> int:
         """The length of the largest diagonal entry."""
         return magnitude(self.diagonal).bit_length()
+
+    @cached_property
+    def echo_bits(self) -> int:
+        """The further accuracy that a solve with I − P needs if M is `singular`.
+
+        An error at a fast state then shifts the mean residual, which counts for more at slow ones.
+        """
+        return self.diagonal_bits - int(self.diagonal.min()).bit_length() if self.singular else 0
 
     @cached_property
     def jumps(self) -> csr_array:

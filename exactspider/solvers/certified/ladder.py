@@ -1,9 +1,11 @@
 """Which inner solver to try, and which next when it stalls."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
@@ -12,9 +14,15 @@ from exactspider.errors import SolverStalledError
 from exactspider.solvers.certified.elimination import EliminationSolver, TooMuchWorkError
 from exactspider.solvers.certified.equations import Equations, magnitude
 from exactspider.solvers.certified.refinement import InnerSolver
+from exactspider.solvers.certified.wells import WellSolver, ending_at
+from exactspider.support.arrays import Integers
 from exactspider.support.blas import one_blas_thread
 
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
 Result = TypeVar("Result")
+Makers = Iterator[Callable[[], InnerSolver]]
 
 # The costs below are in matrix entries passed over by an iteration.
 _ITERATION_OVERHEAD = 20_000
@@ -25,6 +33,10 @@ _LEAST_ITERATIONS_PER_BIT = 4
 _LARGEST_PIECE = 20_000
 _UNLIMITED = 2**62
 _FIRST_ELIMINATION_BITS = 128
+# So few states are eliminated in about a second at most, however they are joined.
+SMALL_STATES = 400
+# Each well costs a solve, so that with more of them elimination is the faster way.
+_STATES_PER_WELL = 40
 
 
 def solved(
@@ -50,7 +62,16 @@ def inner_solvers(
     equations: Equations, bits: int, *, iterate: bool = False
 ) -> Iterator[InnerSolver]:
     """Yield inner solvers, the cheapest first, and raise `SolverStalledError` after the last."""
-    for make_solver in _candidates(equations, bits, iterate):
+    return _in_turn(equations, _candidates(equations, bits, iterate))
+
+
+def eliminating_solvers(equations: Equations, places: int) -> Iterator[InnerSolver]:
+    """Like `inner_solvers`, but begin with an elimination to so many binary `places`."""
+    return _in_turn(equations, _eliminations(equations, places))
+
+
+def _in_turn(equations: Equations, makers: Makers) -> Iterator[InnerSolver]:
+    for make_solver in makers:
         try:
             yield make_solver()
         except SolverStalledError:
@@ -63,9 +84,35 @@ def inner_solvers(
     )
 
 
-def _candidates(
-    equations: Equations, bits: int, iterate: bool
-) -> Iterator[Callable[[], InnerSolver]]:
+def _candidates(equations: Equations, bits: int, iterate: bool) -> Makers:
+    if equations.well is not None:
+        yield from _around_wells(equations, np.array([equations.well]), bits, iterate)
+    else:
+        yield from _in_doubles(equations, bits, iterate)
+    if len(equations) > SMALL_STATES:
+        wells = _wells_of(equations)
+        most = min(limits.WELLS, len(equations) // _STATES_PER_WELL)
+        if 0 < len(wells) <= most and len(wells) * len(equations.links.columns) <= limits.WELL_WORK:
+            yield from _around_wells(equations, wells, bits, iterate)
+    values = abs(equations.links.values)
+    spread = equations.diagonal_bits - int(values.min(initial=magnitude(values))).bit_length()
+    places = _FIRST_ELIMINATION_BITS + max(0, spread) + equations.echo_bits
+    yield from _eliminations(equations, places)
+
+
+def _eliminations(equations: Equations, places: int) -> Makers:
+    while places <= limits.ELIMINATION_BITS:
+        yield partial(EliminationSolver, equations, places)
+        places *= 2
+
+
+def _around_wells(equations: Equations, wells: Integers, bits: int, iterate: bool) -> Makers:
+    ending = ending_at(equations, wells)
+    for make_inner in _in_doubles(ending, bits * len(wells), iterate):
+        yield partial(WellSolver, equations, wells, ending, make_inner)
+
+
+def _in_doubles(equations: Equations, bits: int, iterate: bool) -> Makers:
     from exactspider.solvers.certified.floating import KrylovSolver, LUSolver, StiffSolver
 
     width, entries = _front_width(equations), len(equations.links.columns)
@@ -84,27 +131,41 @@ def _candidates(
         yield partial(KrylovSolver, equations, _UNLIMITED)
         if has_room and not is_stiff:
             yield partial(StiffSolver, equations)
-    values = abs(equations.links.values)
-    spread = equations.diagonal_bits - int(values.min(initial=magnitude(values))).bit_length()
-    places = _FIRST_ELIMINATION_BITS + max(0, spread)
-    while places <= limits.ELIMINATION_BITS:
-        yield partial(EliminationSolver, equations, places)
-        places *= 2
 
 
-def _falls_apart(equations: Equations) -> bool:
-    """Tell whether the fast hops alone leave only small sets of states that reach each other."""
+def _fast_pieces(equations: Equations) -> tuple[csr_array, Integers]:
+    """Return the fast hops, and number the sets of states that reach each other by them."""
     from scipy.sparse.csgraph import connected_components
 
     from exactspider.solvers.certified.floating import fast_jumps
 
     fast = fast_jumps(equations)
-    if fast.nnz == equations.jumps.nnz:
-        return False
     # SciPy's search does not end on repeated entries.
     fast.sum_duplicates()
-    sizes = np.bincount(connected_components(fast, connection="strong")[1])
+    return fast, connected_components(fast, connection="strong")[1]
+
+
+def _falls_apart(equations: Equations) -> bool:
+    """Tell whether the fast hops alone leave only small sets of states that reach each other."""
+    from exactspider.solvers.certified.floating import FAST_SHARE
+
+    if (abs(equations.jumps.data) >= FAST_SHARE).all():
+        return False
+    sizes = np.bincount(_fast_pieces(equations)[1])
     return bool(sizes.max() <= min(_LARGEST_PIECE, len(equations) // 4))
+
+
+def _wells_of(equations: Equations) -> Integers:
+    """Return one state from each set that no fast hop leaves, or ends."""
+    from exactspider.solvers.certified.floating import FAST_SHARE
+
+    fast, pieces = _fast_pieces(equations)
+    sources, targets = (pieces[states] for states in fast.nonzero())
+    soon_ends = abs(equations.jumps).sum(axis=1) < 1 - FAST_SHARE
+    left = np.concatenate([sources[sources != targets], pieces[soon_ends]])
+    # The fast hops into a state hint at how often it is visited.
+    by_visits = np.argsort(-fast.sum(axis=0), kind="stable")
+    return np.delete(by_visits[np.unique(pieces[by_visits], return_index=True)[1]], left)
 
 
 def _front_width(equations: Equations) -> int:

@@ -10,7 +10,7 @@ from exactspider.errors import SolverStalledError
 from exactspider.model.bounds import Bounds
 from exactspider.solvers.certified.equations import Equations, magnitude
 from exactspider.support.arrays import ExactIntegers
-from exactspider.support.progress import Progress
+from exactspider.support.progress import Progress, silent
 
 # Takes z, whether to transpose, and the bits of accuracy that are of use. Returns integers y and an
 # exponent such that (I − P)·y·2^exponent is near z; whatever it returns, the bounds hold.
@@ -50,7 +50,7 @@ class Residual:
         self.residual: ExactIntegers = right_side.astype(object)
         self.bits = 0
         # Enough for a division by the diagonal to lose nothing that matters.
-        self._spare_bits = equations.diagonal_bits + _GUARD_BITS
+        self._spare_bits = equations.diagonal_bits + equations.echo_bits + _GUARD_BITS
         self._size_before: int | None = None
 
     def refine(self, lacking: Callable[[], int], stage: str, progress: Progress) -> None:
@@ -60,6 +60,12 @@ class Residual:
             total = max(total, bits)
             progress(stage, total - bits, total)
             self.step(bits)
+
+    def reduce_to(self, allowed: Fraction) -> None:
+        """Add corrections until no entry of v − M·x exceeds `allowed`."""
+        self.refine(
+            lambda: bits_over(magnitude(self.residual), allowed * (1 << self.bits)), "", silent
+        )
 
     def step(self, useful_bits: int) -> tuple[ExactIntegers, int]:
         """Add a correction; return it in units of 2^-`bits`, and by how much `bits` has grown."""
