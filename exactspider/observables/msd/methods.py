@@ -17,14 +17,15 @@ from exactspider.observables.msd.squaring import Squaring
 from exactspider.observables.msd.starts import Draw
 from exactspider.observables.msd.sweeps import Sweeps
 from exactspider.observables.msd.ticks import Ticks
+from exactspider.solvers.certified.ladder import SMALL_STATES
 from exactspider.support.progress import Progress
 from exactspider.support.rational import Rational
 
-# Costs in multiplications of words: a tick's own and that of each of its matrix entries, and for
-# each digit, the sweeps' own and that of each hop and axis.
-_TICK, _TICK_ENTRY = 50_000, 10
-_SWEEP_DIGIT, _SWEEP_DIGIT_HOP = 10**8, 10_000
-_FEWEST_TICKS = 200
+# Costs in multiplications of words, for each digit: the sweeps' own, and that of each hop and axis.
+_SWEEP_DIGIT, _SWEEP_DIGIT_HOP = 10**7, 10_000
+# Only the ticks are sure to finish in the time forecast, which is worth this factor.
+_SURE_TICKS_BONUS = 10
+_FEWEST_TICKS, _USUAL_SOLVES = 100, 100
 # With longer numbers the sweeps need more steps, and each step more work, than could ever finish.
 _LONGEST_SWEPT_BITS = 1000
 _ROUGH_LAW = Fraction(1, 2**64)
@@ -88,19 +89,25 @@ def _attempts(
     sweeping_work = (digits + 10) * (_SWEEP_DIGIT + _SWEEP_DIGIT_HOP * hops)
     squaring_work = squaring.work(pending[-1])
     # Ticks go first, for half of what the next method would cost: most walkers relax by then.
-    steps = min(squaring_work, sweeping_work) // (2 * (_TICK + _TICK_ENTRY * ticks.products))
+    steps = min(squaring_work, sweeping_work) // (2 * ticks.work(pending[-1]))
+    if (enough := ticks.passing(pending[-1])) <= 2 * _SURE_TICKS_BONUS * steps:
+        steps = max(steps, enough)
     slowdown = ticks.slowdown(pending[-1])
     steps = min(max(steps, _FEWEST_TICKS), limits.MSD_STEPS) // slowdown + 1
     yield ticks.enclose(pending, steps)
     numbers = equations.fastest * equations.longest_square * (1 + equations.most_hops(pending[-1]))
     if draw is None or int(numbers).bit_length() > _LONGEST_SWEPT_BITS:
         yield squaring.enclose(pending)
-    elif sweeping_work < squaring_work:
-        yield _swept(network, equations, draw, pending, digits, progress)
+    elif squaring_work > limits.MSD_SQUARING_WORK:
+        yield _swept(network, equations, draw, pending, digits, progress, limits.MSD_SOLVES)
         yield squaring.enclose(pending)
     else:
+        # A walker that oscillates takes the sweeps far longer than usual, and squaring no longer.
+        if sweeping_work < squaring_work:
+            solves = min(limits.MSD_SOLVES, _USUAL_SOLVES * squaring_work // sweeping_work)
+            yield _swept(network, equations, draw, pending, digits, progress, solves)
         yield squaring.enclose(pending)
-        yield _swept(network, equations, draw, pending, digits, progress)
+        yield _swept(network, equations, draw, pending, digits, progress, limits.MSD_SOLVES)
     if steps < limits.MSD_STEPS // slowdown**2:
         yield ticks.enclose(pending, limits.MSD_STEPS // slowdown**2)
 
@@ -112,9 +119,12 @@ def _swept(
     times: list[Fraction],
     digits: int,
     progress: Progress,
+    steps: int,
 ) -> Iterator[tuple[Fraction, Bounds]]:
-    law = None
-    with suppress(InvalidStartError, SolverStalledError):
-        law = starts.stationary(network, starts.only_class(network), _ROUGH_LAW, progress).weights
+    well = None
+    if len(network) > SMALL_STATES:
+        with suppress(InvalidStartError, SolverStalledError):
+            law = starts.stationary(network, starts.only_class(network), _ROUGH_LAW, progress)
+            well = int((law.weights * equations.leaving).argmax())
     with suppress(SolverStalledError):
-        yield from Sweeps(equations, draw, law, digits, progress).enclose(times)
+        yield from Sweeps(equations, draw, well, digits, progress).enclose(times, steps)

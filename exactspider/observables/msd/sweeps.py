@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
@@ -17,30 +16,22 @@ import numpy as np
 from exactspider import limits
 from exactspider.model.bounds import Bounds
 from exactspider.observables.msd.equations import MomentEquations
+from exactspider.observables.msd.resolvent import Resolved, Resolvent, Sizes
+from exactspider.observables.msd.smoothing import Smoothing
 from exactspider.observables.msd.starts import Draw
 from exactspider.observables.msd.transform import inverse_transform
 from exactspider.solvers.certified.equations import magnitude
 from exactspider.solvers.certified.refinement import bits_for
-from exactspider.solvers.certified.shifted import ShiftedSolver
 from exactspider.support.arrays import ExactIntegers
 from exactspider.support.blas import one_blas_thread
 from exactspider.support.progress import Progress
 
 # Each rate σ is 2^this times the one before. Closer ones need fewer steps, but more factors.
 _SPACING_BITS = 3
-# At most e^(αt), since αt ≤ 2.
-_UNDAMPING = 8
-
-
-@dataclass(frozen=True)
-class _Sizes:
-    """Bounds on the absolute values in a vector's means and in its squares."""
-
-    means: Fraction = Fraction(0)
-    squares: Fraction = Fraction(0)
-
-    def __add__(self, other: _Sizes) -> _Sizes:
-        return _Sizes(self.means + other.means, self.squares + other.squares)
+# The most that αt is. Damping more calms oscillations, but has to be paid for in digits.
+_DECAYS = 16
+# A sweep ends at the rate past which u has less than this share.
+_FAST_SHARE = Fraction(1, 8)
 
 
 class Sweeps:
@@ -50,23 +41,24 @@ class Sweeps:
         self,
         equations: MomentEquations,
         draw: Draw,
-        law: ExactIntegers | None,
+        well: int | None,
         digits: int,
         progress: Progress,
     ) -> None:
-        self._equations, self._draw, self._law = equations, draw, law
+        self._equations, self._draw, self._well = equations, draw, well
         self._digits, self._progress = digits, progress
 
-    def enclose(self, times: Sequence[Fraction]) -> Iterator[tuple[Fraction, Bounds]]:
-        """Yield bounds at those of the increasing `times` that the limit on the steps allows."""
+    def enclose(
+        self, times: Sequence[Fraction], steps: int = limits.MSD_SOLVES
+    ) -> Iterator[tuple[Fraction, Bounds]]:
+        """Yield bounds at those of the increasing `times` for which about `steps` steps suffice."""
         pending, smallness = list(times), 2**16
         while pending and smallness.bit_length() < limits.MSD_BITS:
-            expansion = _Expansion(self._equations, self._draw, self._law, pending[-1])
-            # If a value is smaller than this guess, the solves were too rough and must be redone.
-            guess = Fraction(self._equations.longest_square, smallness)
-            expansion.aim_at(guess / 10**self._digits)
+            # If a value is smaller than its guess by more, the solves are too rough to be kept.
+            accuracy = Fraction(1, smallness * 10**self._digits)
             with one_blas_thread():
-                found = dict(self._follow(expansion, pending))
+                expansion = _Expansion(self._equations, self._draw, self._well, pending, accuracy)
+                found = dict(self._follow(expansion, pending, steps))
             yield from found.items()
             pending = [time for time in pending if time not in found]
             if not expansion.is_exhausted:
@@ -74,12 +66,12 @@ class Sweeps:
             smallness = smallness**2 << bits_for(self._digits)
 
     def _follow(
-        self, expansion: _Expansion, times: list[Fraction]
+        self, expansion: _Expansion, times: list[Fraction], steps: int
     ) -> Iterator[tuple[Fraction, Bounds]]:
         unit, room = self._equations.squared_unit, 4 * 10**self._digits
         ceilings = {time: self._equations.largest_square(time) / unit for time in times}
         total = 0
-        while ceilings and not expansion.is_exhausted and expansion.steps < limits.MSD_SOLVES:
+        while ceilings and not expansion.is_exhausted and expansion.steps < steps:
             expansion.sweep()
             errors = {time: expansion.error(time) for time in ceilings}
             excess = [errors[time] * 4 * room / ceiling for time, ceiling in ceilings.items()]
@@ -96,26 +88,45 @@ class Sweeps:
 
 
 class _Expansion:
-    """The terms found so far for times up to `horizon`, and the remainder u."""
+    """The terms found so far for the increasing `times`, and the remainder u.
+
+    The precision is such that the solves add well under `accuracy` times a guess at <R²>.
+    """
 
     def __init__(
-        self, equations: MomentEquations, draw: Draw, law: ExactIntegers | None, horizon: Fraction
+        self,
+        equations: MomentEquations,
+        draw: Draw,
+        well: int | None,
+        times: Sequence[Fraction],
+        accuracy: Fraction,
     ) -> None:
-        self._equations, self._draw, self._law, self._horizon = equations, draw, law, horizon
+        self._equations, self._draw, self._well, self._horizon = equations, draw, well, times[-1]
         # The rates are multiplied by `_scale`, so that α is the integer `_damping`.
-        span = horizon * equations.rate_unit
-        bits = span.numerator.bit_length() - span.denominator.bit_length()
-        self._scale, self._damping = 1 << max(bits, 0), 1 << max(-bits, 0)
-        self._fastest = Fraction(equations.fastest * self._scale, self._damping)
-        self._solvers: dict[int, ShiftedSolver] = {}
+        most = _DECAYS / (self._horizon * equations.rate_unit)
+        unit = Fraction(2) ** (most.numerator.bit_length() - most.denominator.bit_length() - 4)
+        self._damping, self._scale = (most // unit * unit).as_integer_ratio()
+        self._top = equations.fastest * self._scale * 8 // self._damping + 8
+        self._resolvents: dict[int, Resolvent] = {}
         # Each step's σ/α, and the weighted sum of the squares in its z.
         self._poles: list[int] = []
         self._terms: list[int] = []
-        self._defects = _Sizes()
-        # The most that a unit of the means adds to the squares. The first step lowers it.
-        self._pull = 2 * equations.lever * equations.most_hops(horizon)
-        self._means = [np.zeros(equations.size, dtype=object)] * equations.dimension
-        self._squares = np.zeros(equations.size, dtype=object)
+        # The most that a unit of the means adds to the squares, crudely at first.
+        self._pull = 2 * equations.lever * equations.most_hops(self._horizon)
+        steps, error = limits.MSD_SOLVES, accuracy * equations.longest_square
+        allowed = error / (64 * steps * _gain(steps, _DECAYS, steps * self._top))
+        # Rounding z to whole numbers leaves a residual as large as the fastest rate.
+        self._unit: int = 1 << math.ceil(4 * self._top * (self._pull + 1) / allowed).bit_length()
+        self._allowed = allowed * self._unit
+        self._remainder = np.zeros((equations.dimension + 1, equations.size), dtype=object)
+        self._defects, self._smoothing_error = Sizes(), Fraction(0)
+        guess = self._first_look() * (times[0] / self._horizon) ** 2
+        easing = max(1, guess // equations.longest_square)
+        self._allowed *= easing
+        smoothing = Smoothing(equations, times[0], self._horizon, error * easing / 64)
+        if smoothing.pays:
+            self._remainder, self._smoothing_error = smoothing.start(well, self._unit)
+            self._defects = Sizes(Fraction(1), Fraction(1))
 
     @property
     def steps(self) -> int:
@@ -125,32 +136,27 @@ class _Expansion:
     @property
     def is_exhausted(self) -> bool:
         """Whether the remainder has fallen far below the solves' errors, which no step removes."""
-        remainder = _sizes(self._means, self._squares)
-        return 16 * self._effect(remainder, self._horizon) < self._effect(
-            self._defects, self._horizon
+        floor = self._defects.effect(self._pull) + self._smoothing_error * self._unit / self._gain(
+            self._horizon
         )
-
-    def aim_at(self, error: Fraction) -> None:
-        """Choose the precision, so that the solves add well under `error` to the bounds."""
-        steps, top = limits.MSD_SOLVES, int(8 * self._fastest) + 8
-        allowed = error / (64 * _UNDAMPING * steps * _gain(2 * steps * top))
-        # Rounding z to whole numbers leaves a residual as large as the fastest rate.
-        self._unit: int = 1 << math.ceil(4 * top * (self._pull + 1) / allowed).bit_length()
-        self._allowed = allowed * self._unit
+        return bool(self._poles) and 16 * self._weight(self._remainder) < floor
 
     def sweep(self) -> None:
         """Take a step at each rate from α up to the fastest, except where u has nothing."""
         pole = 1
-        while pole <= 8 * self._fastest + 8:
-            before = self._effect(_sizes(self._means, self._squares), self._horizon)
-            slow_part = self._effect(self._step(pole), self._horizon)
-            gap_bits = int(before / slow_part).bit_length() if slow_part else 0
+        while pole <= self._top:
+            remainder, slow_part = self._remainder, self._step(pole)
+            whole, slow = self._weight(remainder), self._weight(slow_part)
+            if self._weight(remainder - slow_part) < _FAST_SHARE * whole or self.is_exhausted:
+                return
+            gap_bits = int(whole / slow).bit_length() if slow else 0
             pole <<= _SPACING_BITS * max(1, gap_bits // _SPACING_BITS - 1)
 
     def error(self, time: Fraction) -> Fraction:
         """Bound the distance between <R²> and the sum of the terms."""
-        left = self._effect(_sizes(self._means, self._squares) + self._defects, time)
-        return _UNDAMPING * _gain(self._damped(time) * sum(self._poles)) * left / self._unit
+        pull = min(self._pull, 2 * self._equations.lever * self._equations.most_hops(time))
+        left = (Sizes.of(self._remainder) + self._defects).effect(pull) / self._unit
+        return self._gain(time) * left + self._smoothing_error
 
     def values(self, errors: dict[Fraction, Fraction]) -> dict[Fraction, Bounds]:
         """Sum the terms at some times, each well within its error."""
@@ -163,54 +169,50 @@ class _Expansion:
     def _damped(self, time: Fraction) -> Fraction:
         return time * self._equations.rate_unit * self._damping / self._scale
 
-    def _effect(self, sizes: _Sizes, time: Fraction) -> Fraction:
-        """Bound the squares that grow, by `time`, out of a vector whose constant part is 0."""
-        pull = 2 * self._equations.lever * self._equations.most_hops(time)
-        return sizes.squares + min(pull, self._pull) * sizes.means
+    def _gain(self, time: Fraction) -> int:
+        return _gain(self.steps, self._damped(time), sum(self._poles))
 
-    def _step(self, pole: int) -> _Sizes:
-        """Add one term, and return the sizes of its z."""
-        equations, rate = self._equations, pole * self._damping
-        if pole not in self._solvers:
-            self._solvers[pole] = ShiftedSolver(
-                equations.laplacian, self._scale, rate + self._damping, self._law
+    def _weight(self, vector: ExactIntegers) -> Fraction:
+        return Sizes.of(vector).effect(self._pull)
+
+    def _resolved(self, pole: int) -> Resolved:
+        """Solve for z."""
+        if pole not in self._resolvents:
+            bits = math.ceil(self._unit * self._pull / self._allowed).bit_length()
+            self._resolvents[pole] = Resolvent(
+                self._equations, self._scale, pole * self._damping, self._damping, self._well, bits
             )
-        solver = self._solvers[pole]
         # The first step, at σ = α, halves the constant part in z and so removes it from u.
-        constant = 0 if self._poles else self._scale * self._unit // 2
-        means, worst = [], 0
-        sources = rate * self._squares + constant * equations.spreading
-        for left, drift, coupling in zip(
-            self._means, equations.drifts, equations.couplings, strict=True
-        ):
-            mean, residual = solver.solve(
-                rate * left + constant * drift, rate * self._allowed / self._pull
-            )
-            means.append(mean)
-            worst = max(worst, residual)
-            sources += self._scale * coupling.times(mean)
-        squares, residual = solver.solve(sources, rate * self._allowed)
-        self._defects += _Sizes(Fraction(worst, rate), Fraction(residual, rate))
-        self._means = [2 * mean - left for mean, left in zip(means, self._means, strict=True)]
-        self._squares = 2 * squares - self._squares
+        constant = 0 if self._poles else self._unit // 2
+        allowed = Sizes(self._allowed / self._pull, self._allowed)
+        return self._resolvents[pole](self._remainder, constant, allowed)
+
+    def _step(self, pole: int) -> ExactIntegers:
+        """Add one term, and return its z."""
+        solution, defects = self._resolved(pole)
+        self._remainder, self._defects = 2 * solution - self._remainder, self._defects + defects
         self._poles.append(pole)
-        self._terms.append(int(squares.dot(self._draw.weights.astype(object))))
-        if constant:
-            self._bound_the_distance(magnitude(squares))
-        return _sizes(means, squares)
+        self._terms.append(self._observed(solution))
+        return solution
 
-    def _bound_the_distance(self, largest_square: int) -> None:
-        """Use the first z, whose squares are half of <R²> at a random time of mean 1/(2α)."""
-        error = self._defects.squares + self._equations.lever * self._fastest * self._defects.means
-        square = 2 * (largest_square + error) / self._unit
+    def _first_look(self) -> Fraction:
+        """Bound the distance, and guess the size of <R²>.
+
+        The z of (1, 0, 0) tells both: its squares are half of <R²> at a time of mean 1/(2α).
+        """
+        solution, defects = self._resolved(1)
+        error = defects.effect(Fraction(self._equations.lever * self._top, 8))
+        square = 2 * (magnitude(solution[-1]) + error) / self._unit
         root = math.isqrt(math.ceil(square * self._equations.gram_sum)) + 1
-        self._pull = min(self._pull, Fraction(2 * (_UNDAMPING + 1) * root))
+        # Each time of 1/α adds at most (e + 1)·root to the mean distance.
+        self._pull = min(self._pull, Fraction(2 * _DECAYS * 4 * root))
+        return Fraction(self._observed(solution), self._unit * self._draw.total)
+
+    def _observed(self, vector: ExactIntegers) -> int:
+        return int(vector[-1].dot(self._draw.weights.astype(object)))
 
 
-def _sizes(means: list[ExactIntegers], squares: ExactIntegers) -> _Sizes:
-    return _Sizes(Fraction(max(map(magnitude, means))), Fraction(magnitude(squares)))
-
-
-def _gain(rates_times_time: int | Fraction) -> int:
-    """Bound how much the steps can magnify an error, given the sum of their rates σ times t."""
-    return 2 + math.isqrt(math.ceil(2 * rates_times_time))
+def _gain(steps: int, decays: int | Fraction, poles: int) -> int:
+    """Bound how much the steps and undamping magnify an error, given αt and the sum of σ/α."""
+    of_steps = 2 * (3 + math.isqrt(steps * math.ceil(2 * decays * poles).bit_length()))
+    return of_steps * math.ceil(Fraction(11, 4) ** math.ceil(decays))

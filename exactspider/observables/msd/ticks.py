@@ -23,6 +23,8 @@ from exactspider.support.progress import Progress
 from exactspider.support.rational import Rational, to_flint
 
 _FIRST_STEPS = 16
+# For each limb of precision: a tick's own cost, and that of each entry of its matrix.
+_LIMB_WORK, _PRODUCT_WORK = 25_000, 2
 _USUAL_LIMB_PRODUCTS = 256
 # Later times need both far longer numbers and a far more complete relaxation.
 _USUAL_TICKS = 10**200
@@ -37,10 +39,15 @@ class Ticks:
         self._chain, self._observers = UniformisedChain(equations), observers_of(draw)
         self._digits, self._progress = digits, progress
 
-    @property
-    def products(self) -> int:
-        """The multiplications in one tick, for each word of precision."""
-        return sum(part.nnz for part in self._chain.matrix.slices)
+    def work(self, time: Fraction) -> int:
+        """Estimate the multiplications of words in one tick on the way to `time`."""
+        products = sum(part.nnz for part in self._chain.matrix.slices)
+        return self._limbs_until(time) * (_LIMB_WORK + _PRODUCT_WORK * products)
+
+    def passing(self, time: Fraction) -> int:
+        """Return a number of ticks that suffices for `time`, however slowly the walker relaxes."""
+        mean = math.ceil(self._chain.tick_rate * time)
+        return mean + 4 * math.isqrt(mean * (self._digits + 10)) + 4 * self._digits
 
     def enclose(self, times: Sequence[Fraction], steps: int) -> Iterator[tuple[Fraction, Bounds]]:
         """Yield bounds at those of the increasing `times` for which about `steps` ticks suffice."""
@@ -63,10 +70,12 @@ class Ticks:
 
     def slowdown(self, time: Fraction) -> int:
         """Estimate how many times dearer than usual very long numbers make the ticks."""
-        matrix = self._chain.matrix
-        limbs = self._bits_until(time) // matrix.limb_bits + 1
-        slowdown = 1 + (len(matrix.slices) - 1) * limbs // _USUAL_LIMB_PRODUCTS
+        products = (len(self._chain.matrix.slices) - 1) * self._limbs_until(time)
+        slowdown = 1 + products // _USUAL_LIMB_PRODUCTS
         return slowdown if self._chain.tick_rate * time < _USUAL_TICKS else max(slowdown, 100)
+
+    def _limbs_until(self, time: Fraction) -> int:
+        return self._bits_until(time) // self._chain.matrix.limb_bits + 1
 
     def _bits_until(self, time: Fraction) -> int:
         rounding = self._rounding(math.ceil(self._chain.tick_rate * time) + 1, limits.MSD_STEPS)
