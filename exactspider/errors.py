@@ -10,7 +10,7 @@ class InvalidValueError(ExactSpiderError, ValueError):
 
 
 class AmbiguousSpanError(InvalidValueError):
-    """A Euclidean span lies so near below a lattice distance that it may stand for it."""
+    """A Euclidean span or a radius lies so near a lattice distance that it may stand for it."""
 
 
 class InvalidStartError(InvalidValueError):

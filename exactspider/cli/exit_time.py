@@ -14,7 +14,7 @@ from exactspider.cli.common import (
     states_option,
 )
 from exactspider.cli.toolkit import start_option, walker_line, walker_options, walker_record
-from exactspider.model.span import squared_radius
+from exactspider.model.radius import squared_radius
 from exactspider.model.spider import Spider, chosen_start
 from exactspider.support.commands import echo_json, json_option, progress_bar
 from exactspider.support.inputs import significant_digits

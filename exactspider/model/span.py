@@ -16,7 +16,7 @@ from exactspider.support.inputs import Number, non_negative_number, quoted
 SpanLike: TypeAlias = Number
 
 # In squared length: catches 1.41 and 2.236, and lets 1.4 and 2.2 through.
-_AMBIGUOUS_GAP = Fraction(1, 30)
+AMBIGUOUS_GAP = Fraction(1, 30)
 _ROOT = re.compile(
     r"(?:(?P<factor>[0-9./]+)\*?)?(?:(?:sqrt|√)\((?P<inside>[^()]+)\)|√(?P<bare>[0-9.]+))"
     r"(?:/(?P<divisor>[1-9][0-9]{0,30}))?"
@@ -124,11 +124,6 @@ def squared_span(value: object, name: str = "span") -> tuple[Fraction, bool]:
     return factor**2 * radicand, True
 
 
-def squared_radius(value: object) -> Fraction:
-    """Read a distance that is written like a span, and return its square."""
-    return squared_span(value, "radius")[0]
-
-
 def read_span(value: object, metric: str, lattice: Lattice) -> Span:
     """Return the longest lattice distance within the span `value`."""
     squared, is_root = squared_span(value)
@@ -137,7 +132,7 @@ def read_span(value: object, metric: str, lattice: Lattice) -> Span:
     below, above = math.floor(squared), math.ceil(squared)
     if metric != EUCLIDEAN:
         return Span(math.isqrt(below) ** 2)
-    is_near = not is_root and 0 < above - squared < _AMBIGUOUS_GAP
+    is_near = not is_root and 0 < above - squared < AMBIGUOUS_GAP
     while not is_squared_distance(below, lattice):
         below -= 1
     if is_near and is_squared_distance(above, lattice):

@@ -68,6 +68,11 @@ class HopKinds:
         whole_rates = tuple(rate // pace for rate in rates)
         return cls(whole_rates, tuple(shifts), rate_unit * pace, shift_unit * step)
 
+    @property
+    def longest_coordinate(self) -> int:
+        """The largest absolute value in any shift."""
+        return max((abs(x) for shift in self.shifts for x in shift), default=0)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Network:
@@ -89,6 +94,8 @@ class Network:
     notes: tuple[str, ...] = ()
     # The rounding that was found in the shifts and left there, in words.
     rounding: str = ""
+    # Whether the user has asked for rounding to be removed.
+    removes_rounding: bool = False
 
     @classmethod
     def from_arrays(
@@ -341,6 +348,7 @@ def assemble(listed: HopList, rounding: Rounding) -> Network:
         listed.gram,
         symmetric=all(listed.rates.get(reverse(move)) == rate for move, rate in hops),
         rounding=finding,
+        removes_rounding=rounding == "remove",
     )
 
 

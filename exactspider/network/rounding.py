@@ -22,7 +22,7 @@ ADVICE = (
     'or "keep" if the shifts are meant as they are.'
 )
 # A mismatch counts as rounding if the hops are this many times longer. Six decimals pass.
-_RATIO = 10**5
+ROUNDING_RATIO = 10**5
 
 
 class _Repair(NamedTuple):
@@ -35,7 +35,7 @@ class _Repair(NamedTuple):
 def without_rounding(listed: HopList) -> tuple[HopList, str]:
     """Return the hops with their rounding removed, and what was found, or "" if nothing was."""
     findings = []
-    if max((_length(shift) for _, _, shift in listed.rates), default=0) >= _RATIO:
+    if max((_length(shift) for _, _, shift in listed.rates), default=0) >= ROUNDING_RATIO:
         for find in (_unmatched_reverses, _unclosed_cycles):
             if repair := find(listed):
                 listed = _repaired(listed, repair.shifts)
@@ -79,7 +79,7 @@ def _unmatched_reverses(listed: HopList) -> _Repair | None:
             for back in lone.get((target, source), ()):
                 mirrored = reverse(back)[2]
                 gap = _gap(move[2], mirrored)
-                if gap * _RATIO <= _length(move[2]) and not {move, back} & shifts.keys():
+                if gap * ROUNDING_RATIO <= _length(move[2]) and not {move, back} & shifts.keys():
                     shift = min(move[2], mirrored, key=lambda s: _digits(s, listed.shift_unit))
                     shifts[move], shifts[back] = shift, tuple(-x for x in shift)
                     worst = max(worst, (gap, -source, -target))
@@ -105,7 +105,7 @@ def _unclosed_cycles(listed: HopList) -> _Repair | None:
     for leaving in _recurring_moves(listed):
         longest = max(_length(move[2]) for moves in leaving.values() for move in moves)
         for axis in range(len(listed.gram)):
-            for move, gap in _small_gaps(leaving, axis, longest // _RATIO).items():
+            for move, gap in _small_gaps(leaving, axis, longest // ROUNDING_RATIO).items():
                 shift = shifts.get(move, move[2])
                 shifts[move] = (*shift[:axis], shift[axis] - gap, *shift[axis + 1 :])
                 worst = max(worst, (abs(gap), -move[0]))

@@ -25,6 +25,7 @@ from exactspider.observables.visited import curve
 from tests.conftest import REFERENCE
 from tests.engine.killed_walk import visited_in_a_box
 from tests.engine.oracle import Rules
+from tests.engine.passage_oracle import explored, rules_of
 
 TRIPOD = Spider(3, 2)
 BIASED = {(1, 0): 2, (-1, 0): Fraction(1, 3), (0, 1): 1, (0, -1): 1}
@@ -185,6 +186,20 @@ def test_refusals_come_before_any_allocation(options, error, message):
         assert tracemalloc.get_traced_memory()[1] < 2**21
     finally:
         tracemalloc.stop()
+
+
+@pytest.mark.parametrize("spider", [Spider(3, 1), Spider(7, 2), Spider(4, 2, "manhattan")], ids=str)
+def test_a_caged_spider_ends_up_having_visited_its_cage(spider):
+    rules, cages = rules_of(spider), []
+    for start in rules.configurations():
+        placements = explored(tuple(start), lambda legs: [move[-1:] for move in rules.moves(legs)])
+        cages.append(len(set().union(*placements)))
+    early, late, last = visited_curve(spider, [1, 1e7, 1e90])
+    assert early.upper < late.lower
+    assert Fraction(sum(cages), len(cages)) in late
+    assert late == last
+    assert late.width * 10**10 <= late.lower
+    assert cages[-1] in visited_sites(spider, 1e7, start=start)
 
 
 def test_a_wrong_forecast_does_not_lift_the_limit_on_memory(monkeypatch):

@@ -24,7 +24,7 @@ from exactspider import (
     lattice_unbinding,
     lattice_unbinding_law,
 )
-from exactspider.model import SpanLike, squared_radius
+from exactspider.model import SpanLike, spider_radius
 from exactspider.support.inputs import Number, WholeNumber, non_negative_number, whole_number
 from exactspider.support.wording import counted
 from verify import limits
@@ -74,7 +74,7 @@ class Exit:
     @classmethod
     def read(cls, setup: Setup, radius: SpanLike) -> Exit:
         """Validate a radius in the user's units."""
-        squared = squared_radius(radius) / exact_number(setup.spacing, "the spacing") ** 2
+        squared = spider_radius(radius, setup.spider, exact_number(setup.spacing, "the spacing"))
         if not Fraction(1, 10**100) <= squared <= 10**100:
             raise InvalidValueError("the radius must be positive (1e-50 to 1e50 lattice units)")
         return cls(setup.spider, _known_start(setup), squared)

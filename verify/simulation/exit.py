@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from exactspider import Progress, Spider, TooLargeError, UnsupportedError
-from exactspider.model import Sites, SpanLike, squared_radius
+from exactspider.model import Sites, SpanLike, spider_radius
 from exactspider.support.arrays import Floats
 from exactspider.support.inputs import (
     Number,
@@ -94,7 +94,7 @@ def exit_times(
     """Draw the exit times of independent spiders."""
     check_spider(spider)
     squared, count, memory = (
-        squared_radius(radius),
+        spider_radius(radius, spider),
         estimate_walkers(walkers),
         positive_float(r, "r"),
     )

@@ -35,16 +35,17 @@ class Ball:
         self.network, self.symmetries = network, symmetries
         kinds, axes = network.hop_kinds, network.dimension
         scale = math.lcm(*(entry.denominator for row in network.gram for entry in row))
-        # Times `scale`, squared lengths are whole numbers; `longest` is the greatest inside.
+        # In `squared_unit`, squared lengths are whole numbers; `longest` is the greatest inside.
         self.gram = fmpz_mat([[int(entry * scale) for entry in row] for row in network.gram])
-        self.longest = math.ceil(squared_radius * scale / kinds.shift_unit**2) - 1
+        self.squared_unit = kinds.shift_unit**2 / scale
+        self.longest = math.ceil(squared_radius / self.squared_unit) - 1
         inverse = self.gram.inv()
         extent = max(int((self.longest * inverse[i, i]).floor()) for i in range(axes))
         self._half = math.isqrt(max(extent, 0))
         self._width = 2 * self._half + 1
         self._cells = self._width**axes
 
-        stride = max((abs(x) for shift in kinds.shifts for x in shift), default=0)
+        stride = kinds.longest_coordinate
         squares = (self._half + stride + 1) ** 2 * sum(abs(int(x)) for x in self.gram.entries())
         is_narrow = max(squares, 4 * len(network) * self._cells) < 2**62
         self._number = np.int64 if is_narrow else object
@@ -66,13 +67,22 @@ class Ball:
         least: ExactIntegers = reduce(np.minimum, turned) + self._cells // 2
         return least
 
+    def displacements(self, keys: ExactIntegers) -> ExactIntegers:
+        """Return the displacements of pairs, as columns."""
+        columns: ExactIntegers = keys // self._places[:, None] % self._width - self._half
+        return columns
+
+    def squared_lengths(self, columns: ExactIntegers) -> ExactIntegers:
+        """Measure in `squared_unit`. Columns longer than a hop out of the ball must be objects."""
+        lengths: ExactIntegers = (self._gram @ columns * columns).sum(axis=0)
+        return lengths
+
     def hops_from(self, keys: ExactIntegers) -> tuple[Integers, Integers, ExactIntegers]:
         """Return how many hops leave each pair, their kinds, and their targets' keys."""
         hops, counts = hops_out_of(self.network, (keys // self._cells).astype(np.int64))
         kinds = self.network.kinds[hops]
-        departures = keys // self._places[:, None] % self._width - self._half
-        arrivals = np.repeat(departures, counts, axis=1) + self._shifts[:, kinds]
-        inside: Flags = (self._gram @ arrivals * arrivals).sum(axis=0) <= self.longest
+        arrivals = np.repeat(self.displacements(keys), counts, axis=1) + self._shifts[:, kinds]
+        inside: Flags = self.squared_lengths(arrivals) <= self.longest
         targets = np.full(len(hops), ABSORBED, self._number)
         targets[inside] = self.keys(self.network.targets[hops[inside]], arrivals[:, inside])
         return counts, kinds, targets
@@ -80,23 +90,27 @@ class Ball:
 
 def law_of_exit(
     ball: Ball, starts: Integers, reach: Reach, expected: int, progress: Progress
-) -> PassageLaw:
-    """Search outward from equally likely `starts`, for about `expected` states."""
+) -> tuple[PassageLaw, Fraction]:
+    """Search outward from equally likely `starts`, for about `expected` states.
+
+    Also return the greatest squared distance that the walker can be at before it exits.
+    """
     unmoved = np.zeros((ball.network.dimension, len(starts)), dtype=np.int64)
     first_keys, weights = np.unique(ball.keys(starts, unmoved), return_counts=True)
     found: list[int] = first_keys.tolist()
     numbers = {key: number for number, key in enumerate(found)} | {ABSORBED: ABSORBED}
-    batches, done = [], 0
+    batches, done, farthest = [], 0, 0
     while done < len(found):
         keys = np.array(found[done : done + _BATCH_PAIRS], first_keys.dtype)
         counts, kinds, targets = ball.hops_from(keys)
+        farthest = max(farthest, int(ball.squared_lengths(ball.displacements(keys)).max()))
         distinct, which = np.unique(targets, return_inverse=True)
         listed = distinct.tolist()
         fresh = [key for key in listed if key not in numbers]
         numbers.update((key, number) for number, key in enumerate(fresh, len(found)))
         found += fresh
         if len(found) > reach.states:
-            raise reach.refusal()
+            raise reach.refusal(expected)
         batches.append((counts, np.array([*map(numbers.get, listed)], np.int32)[which], kinds))
         done += len(keys)
         progress("Listing states", done, max(expected, len(found)))
@@ -104,4 +118,5 @@ def law_of_exit(
     rates = [rate * ball.network.hop_kinds.rate_unit for rate in ball.network.hop_kinds.rates]
     chain = Chain(running_offsets(counts), targets, kinds, rates)
     iterate = ball.network.dimension > 1 and len(ball.network) >= _ITERATING_FROM
-    return PassageLaw(chain, np.pad(weights, (0, len(found) - len(weights))), iterate)
+    law = PassageLaw(chain, np.pad(weights, (0, len(found) - len(weights))), iterate)
+    return law, farthest * ball.squared_unit

@@ -1,16 +1,22 @@
 """The time until a walker's centre is a given distance from where it began."""
 
+from dataclasses import replace
+from fractions import Fraction
+
 import numpy as np
 
 from exactspider import limits
 from exactspider.configurations.graph import network_of
 from exactspider.errors import TooLargeError, UnsupportedError
 from exactspider.model.bounds import Bounds
-from exactspider.model.span import SpanLike, squared_radius
+from exactspider.model.radius import require_clear_radius, spider_radius, squared_radius
+from exactspider.model.span import SpanLike
 from exactspider.model.spider import Spider, Start, chosen_start
 from exactspider.network.graph import Network
+from exactspider.network.periods import with_exact_periods
+from exactspider.network.rounding import ADVICE, ROUNDING_RATIO
 from exactspider.observables.passage.ball import Ball, law_of_exit
-from exactspider.observables.passage.forecast import expected_states, fewest_states
+from exactspider.observables.passage.forecast import fewest_states, forecast
 from exactspider.observables.passage.law import PassageLaw, mean_time
 from exactspider.observables.passage.reach import Reach
 from exactspider.solvers.certified.absorbing import always_ends
@@ -18,6 +24,10 @@ from exactspider.solvers.certified.chain import Chain
 from exactspider.support.inputs import WholeNumber, significant_digits
 from exactspider.support.progress import Progress, silent
 from exactspider.support.rational import Rational
+
+_ROUNDING_ADVICE = f"rounded shifts hide which sites are the same. {ADVICE}"
+# Shifts of fewer digits are taken as exact. A sum of many floats keeps about 13.
+_ROUNDED_FROM_UNITS, _FLOAT_RATIO = 10**3, 10**13
 
 
 def exit_time(
@@ -54,6 +64,8 @@ def exit_time(
 
     Raises
     ------
+    AmbiguousSpanError
+        If the radius may be a distance that was rounded up, as the float 5/3 is for three legs.
     UnsupportedError
         If the walker may never get that far, so that the mean is infinite.
     TooLargeError
@@ -156,9 +168,17 @@ def _law(
     reach: Reach,
     progress: Progress,
 ) -> PassageLaw:
-    squared = squared_radius(radius)
-    if isinstance(walker, Spider) and fewest_states(walker, squared) > reach.states:
-        raise reach.refusal()
+    if isinstance(walker, Spider):
+        squared = spider_radius(radius, walker)
+        if fewest_states(walker, squared) > reach.states:
+            raise reach.refusal()
+    else:
+        squared = squared_radius(radius)
+        if walker.removes_rounding:
+            walker = with_exact_periods(walker)
+        elif walker.rounding:
+            most = min(reach.states, limits.PASSAGE_ROUNDED_STATES)
+            reach = replace(reach, states=most, advice=_ROUNDING_ADVICE)
     try:
         network = network_of(walker, max(reach.states, limits.GRAPH_CONFIGURATIONS), progress)
     except TooLargeError:
@@ -174,9 +194,12 @@ def _law(
         if state is None or network.states.image(matrix, starts)[0] == state
     )
     ball = Ball(network, squared, symmetries)
-    expected = expected_states(ball, state)
-    reach.admit(expected)
-    law = law_of_exit(ball, starts, reach, expected, progress)
+    fewest, likely = forecast(ball, state)
+    if fewest > reach.states:
+        raise reach.refusal(likely)
+    law, farthest = law_of_exit(ball, starts, reach, likely, progress)
+    if isinstance(walker, Network):
+        require_clear_radius(radius, farthest, ball.squared_unit, _blur(walker, squared))
     if not always_ends(law.chain):
         where = "from some of its starts" if state is None else "from this start"
         raise UnsupportedError(
@@ -184,3 +207,11 @@ def _law(
             "the radius"
         )
     return law
+
+
+def _blur(network: Network, squared: Fraction) -> Fraction:
+    """Return about how much of a squared distance may be due to rounding in the shifts."""
+    units = network.hop_kinds.longest_coordinate
+    if not (network.removes_rounding or network.rounding) or units < _ROUNDED_FROM_UNITS:
+        return Fraction(0)
+    return squared / min(max(units // 10, ROUNDING_RATIO), _FLOAT_RATIO)

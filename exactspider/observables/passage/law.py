@@ -14,6 +14,7 @@ from exactspider.solvers.certified.chain import ABSORBED, Chain
 from exactspider.support.arrays import Integers
 from exactspider.support.inputs import Number, WholeNumber, non_negative_number, significant_digits
 from exactspider.support.progress import Progress, silent
+from exactspider.support.rational import Rational
 from exactspider.support.wording import counted
 
 
@@ -63,7 +64,8 @@ class PassageLaw:
             return Bounds.exactly(1)
         # The earlier of T and that event has the mean (1 - transform)/s.
         earlier = replace(self, chain=_also_ending_at(self.chain, rate))
-        return 1 - earlier.mean(digits=digits) * rate
+        chance = 1 - earlier.mean(digits=digits) * rate
+        return Bounds(max(chance.lower, Rational(0)), chance.upper)
 
     def envelope(self) -> PassageLaw:
         """Return the law whose bounds hold for each of this one's starts, and for any mixture."""
@@ -83,4 +85,5 @@ def _also_ending_at(chain: Chain, rate: Fraction) -> Chain:
         np.insert(chain.targets, ends, ABSORBED),
         np.insert(chain.kinds.astype(np.int32), ends, len(chain.rates)),
         [*chain.rates, rate],
+        chain.well,
     )

@@ -39,17 +39,14 @@ class Reach:
         states = limits.PASSAGE_BOUNDS_STATES if max_states is None else max_states
         return cls(whole_number(states, "max_states", 1), None, _RAISE_THE_LIMIT)
 
-    def admit(self, states: int) -> None:
-        """Refuse a chain of about this many states, if they are too many."""
-        if states > self.states:
-            size = f"{states:,}" if states < 10**12 else decimal_text(Rational(states), 2)
-            raise TooLargeError(
-                f"this takes about {size} states, past the limit of {self.states:,}; {self.advice}"
-            )
-
-    def refusal(self) -> TooLargeError:
-        """Build the error for a chain of which it is only known that it is too large."""
-        return TooLargeError(f"this takes more than {self.states:,} states; {self.advice}")
+    def refusal(self, likely: int = 0) -> TooLargeError:
+        """Build the error for a chain that is too large, with about `likely` states if known."""
+        if likely <= self.states:
+            return TooLargeError(f"this takes more than {self.states:,} states; {self.advice}")
+        size = f"{likely:,}" if likely < 10**12 else decimal_text(Rational(likely), 2)
+        return TooLargeError(
+            f"this takes about {size} states, past the limit of {self.states:,}; {self.advice}"
+        )
 
     def fraction(self, accrual: Accrual, progress: Progress) -> Rational:
         """Solve exactly, unless that is too much work."""

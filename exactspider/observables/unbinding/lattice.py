@@ -280,9 +280,8 @@ def _attachments(
             total += count_configurations(with_legs(spider, legs), max_configurations=most)
         except TooLargeError:
             raise reach.refusal() from None
-        if total > most and legs < spider.legs:
-            raise reach.refusal()
-    reach.admit(-(-total // len(symmetries)))
+        if total > most:
+            raise reach.refusal(-(-total // len(symmetries)) if legs == spider.legs else 0)
     return Attachments(spider, rate, symmetries)
 
 

@@ -2,6 +2,6 @@
 
 Both results ask when a leg first stands on one marked site, for a walk on `placements`. `curve`
 encloses the number at given times, by averaging the tick-by-tick values of `hitting` over the
-`clock`, once `cost` has forecast that it can. `law` gives its long-time form for the spiders of
-`coverage`, from mean hitting times on a `torus`.
+`clock`, once `cost` has forecast that it can; in `cages` it soon stops growing. `law` gives its
+long-time form for the spiders of `coverage`, from mean hitting times on a `torus`.
 """

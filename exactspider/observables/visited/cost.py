@@ -7,7 +7,7 @@ import numpy as np
 
 from exactspider.configurations.sizes import reach
 from exactspider.model.spider import Spider
-from exactspider.network.classes import closed_classes, is_caged
+from exactspider.network.classes import closed_classes, is_caged, reachable_from
 from exactspider.network.graph import Network, restrict
 from exactspider.observables.visited.clock import Clock
 from exactspider.observables.visited.placements import hop_vectors
@@ -28,7 +28,9 @@ class Cost(NamedTuple):
     growth: int
 
 
-def forecast(spider: Spider, network: Network, clock: Clock, ticks: int, digits: int) -> Cost:
+def forecast(
+    spider: Spider, network: Network, start: int | None, clock: Clock, ticks: int, digits: int
+) -> Cost:
     """Estimate the cost from the mean and the variance of one tick, in a uniform configuration."""
     dimension = spider.dimension
     vectors = hop_vectors(spider, network).clip(-(2**62), 2**62).astype(float)
@@ -39,7 +41,7 @@ def forecast(spider: Spider, network: Network, clock: Clock, ticks: int, digits:
     chances = uses * clock.hop_chances(np.float64)
     variance = chances @ vectors**2
     drift = float(np.linalg.norm(chances @ vectors))
-    moving = 0 if _cannot_leave(network) else ticks
+    moving = 0 if _cannot_leave(network, start) else ticks
 
     rarity = digits * math.log(10) + 2
     spreads = np.sqrt(2 * variance * moving * rarity)
@@ -54,5 +56,7 @@ def forecast(spider: Spider, network: Network, clock: Clock, ticks: int, digits:
     return Cost(hops, work, math.ceil(max(2, spreads.max() / _GROWTH_STAGES)))
 
 
-def _cannot_leave(network: Network) -> bool:
+def _cannot_leave(network: Network, start: int | None) -> bool:
+    if start is not None:
+        network = restrict(network, reachable_from(network, start))
     return all(is_caged(restrict(network, states)) for states in closed_classes(network))

@@ -1,7 +1,9 @@
 """Proven bounds on the mean number of visited sites at finite times."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,7 @@ from exactspider.errors import InvalidValueError, TooLargeError
 from exactspider.model.bounds import Bounds
 from exactspider.model.spider import Sites, Spider, chosen_start, require_spider
 from exactspider.network.graph import Network
+from exactspider.observables.visited.cages import sites_in_the_end
 from exactspider.observables.visited.clock import Clock, likely_ticks, poisson_means
 from exactspider.observables.visited.cost import TICK_OVERHEAD, forecast
 from exactspider.observables.visited.hitting import HittingWalk, rounding_share, roundings_of
@@ -33,6 +36,7 @@ from exactspider.support.rational import Rational
 _LEAK_SHARE, _ROUNDING_SHARE, _CLOCK_SHARE = Fraction(1, 4), Fraction(1, 3), Fraction(1, 100)
 # How much longer a hop takes in extended precision.
 _EXTENDED_COST = 4
+_SETTLING_TICKS = (2**8, 2**11, 2**14, 2**17)
 
 
 def visited_sites(
@@ -152,20 +156,42 @@ def visited_curve(
     results = dict.fromkeys(durations, Bounds.exactly(spider.legs))
     later = sorted(set(durations) - {0})
     can_hop = len(network.targets) if first is None else np.diff(network.offsets)[first]
+    enclose = partial(_enclose, spider, network, first, digits, most_work, progress)
+    if later and can_hop and (sites := sites_in_the_end(spider, network, first)) is not None:
+        results |= (settled := _settled(enclose, Clock(network), sites, later, digits))
+        later = [time for time in later if time not in settled]
     if later and can_hop:
-        enclosures = _enclose(spider, network, first, later, digits, most_work, progress)
-        results.update(zip(later, enclosures, strict=True))
+        results.update(zip(later, enclose(later), strict=True))
     return tuple(results[time] for time in durations)
+
+
+def _settled(
+    enclose: Callable[[list[Rational]], list[Bounds]],
+    clock: Clock,
+    sites: Fraction,
+    times: list[Rational],
+    digits: int,
+) -> dict[Rational, Bounds]:
+    """Return bounds at the times by which a caged spider has all but surely seen its `sites`."""
+    with suppress(TooLargeError):
+        for early in (Rational(ticks / clock.rate) for ticks in _SETTLING_TICKS):
+            if 2 * early > times[-1]:
+                break
+            # <N> never falls.
+            bounds = Bounds(enclose([early])[0].lower, Rational(sites))
+            if bounds.width * 10**digits <= bounds.lower:
+                return {time: bounds for time in times if time >= early}
+    return {}
 
 
 def _enclose(
     spider: Spider,
     network: Network,
     start: int | None,
-    times: list[Rational],
     digits: int,
     most_work: int,
     progress: Progress,
+    times: list[Rational],
 ) -> list[Bounds]:
     clock, width = Clock(network), Fraction(1, 10**digits)
     means = [clock.rate * time for time in times]
@@ -174,7 +200,7 @@ def _enclose(
     if means[-1] > min(limits.VISITED_TICKS, most_work // TICK_OVERHEAD):
         raise _too_late(times[-1], digits, most_work, can_raise=means[-1] <= limits.VISITED_TICKS)
     ticks = max(likely_ticks(mean, width * _CLOCK_SHARE)[-1] for mean in means)
-    cost = forecast(spider, network, clock, ticks, digits)
+    cost = forecast(spider, network, start, clock, ticks, digits)
     if cost.hops > limits.VISITED_HOPS:
         raise _too_late(times[-1], digits, most_work, can_raise=False)
     terms = min(limits.VISITED_HOPS, 4 * int(cost.hops) + 10**5)
