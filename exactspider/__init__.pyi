@@ -18,9 +18,12 @@ from .errors import StorageWarning as StorageWarning
 from .errors import TooLargeError as TooLargeError
 from .errors import UnsupportedError as UnsupportedError
 from .errors import WorkerError as WorkerError
+from .model.answer import Answer as Answer
 from .model.approximation import Approximation as Approximation
 from .model.bounds import Bounds as Bounds
+from .model.curve import Curve as Curve
 from .model.lattice import Lattice as Lattice
+from .model.question import Missing as Missing
 from .model.results import ClassBounds as ClassBounds
 from .model.results import ClosedClass as ClosedClass
 from .model.results import Diffusion as Diffusion

@@ -5,6 +5,9 @@ from exactspider.support.moved import forward
 forward(
     "exactspider",
     {
+        "cli.count": "cli.questions",
+        "cli.memory": "cli.questions",
+        "cli.msd": "cli.questions",
         "model.inputs": "support.inputs",
         "model.progress": "support.progress",
         "model.rational": "support.rational",
@@ -24,6 +27,8 @@ forward(
         "storage": "support.storage",
         "tables.cache": "store.cache",
         "tables.executors": "support.executors",
+        "tables.export": "tables.of_diffusion tables.layout tables.grid",
+        "tables.plots": "plots.answers",
         "tables.lookup": "observables.diffusion.lookup",
         "tables.records": "store.records",
         "tables.shipped": "store.shipped",

@@ -1,40 +1,73 @@
 """Options and ways of printing that several commands share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
+from typing import Any, get_args
 
 import click
 
+from exactspider.cli.toolkit import start_option
+from exactspider.model.approximation import Approximation
 from exactspider.model.bounds import Bounds
-from exactspider.support.commands import Command, comma_separated
+from exactspider.model.question import Missing, Parameter, Value
+from exactspider.support.commands import Command, Suggested, echo_json
 from exactspider.support.files.options import OutputPath
 from exactspider.support.files.outputs import PICTURE
+from exactspider.support.inputs import StartOn
+from exactspider.support.number_records import JSON_VERSION
 from exactspider.support.rational import Rational, decimal_text, round_significant, shortened
 
-no_cache_option = click.option(
-    "--no-cache", is_flag=True, help="Compute afresh: skip the shipped tables and the cache."
-)
-limit_option = click.option(
-    "--max-configurations", metavar="N", help="Replace the size limit with N configurations."
-)
-proven_digits_option = click.option(
-    "--digits", default="15", metavar="N", help="Significant digits of the bounds (default 15)."
-)
-fraction_or_digits_option = click.option(
-    "--digits", metavar="N", help="Give N proven digits in place of fractions; reaches further."
-)
-states_option = click.option("--max-states", metavar="N", help="Replace the limit with N states.")
+# The option behind each keyword that a question may take.
+OPTIONS: dict[str, Callable[[Command], Command]] = {
+    "start": start_option,
+    "attached": click.option(
+        "--attached", metavar="N", help="Legs attached at first (default: all)."
+    ),
+    "r": click.option(
+        "--r", default="1", metavar="R", help="Rate on a new site; 1 on a revisited one."
+    ),
+    "start_on": click.option(
+        "--start-on",
+        type=Suggested(get_args(StartOn)),
+        default="substrates",
+        metavar="KIND",
+        help="substrates (default) or products.",
+    ),
+    "max_configurations": click.option(
+        "--max-configurations", metavar="N", help="Replace the size limit with N configurations."
+    ),
+    "max_states": click.option(
+        "--max-states", metavar="N", help="Replace the limit with N states."
+    ),
+    "max_work": click.option(
+        "--max-work", metavar="N", help="Replace the limit on the work; 1e9 take a second."
+    ),
+    "cache": click.option(
+        "--no-cache", is_flag=True, help="Compute afresh: skip the shipped tables and the cache."
+    ),
+}
+limit_option, no_cache_option = OPTIONS["max_configurations"], OPTIONS["cache"]
 jobs_option = click.option("--jobs", default="1", metavar="N", help="Use N local processes.")
 plot_option = click.option(
     "--plot", type=OutputPath(PICTURE), metavar="FILE", help="Also draw a .png, .svg or .pdf file."
 )
 
 
-def list_option(*names: str, metavar: str, help: str) -> Callable[[Command], Command]:
-    """Add a required option that is repeated or has commas, and pass its values as a list."""
-    return click.option(
-        *names, required=True, multiple=True, metavar=metavar, callback=comma_separated, help=help
-    )
+def parameter_option(parameter: Parameter) -> Callable[[Command], Command]:
+    """Add an option that may be repeated, and may hold lists and ranges."""
+    flags = [f"--{name}" for name in (parameter.name, *parameter.aliases)]
+    metavar = f"{parameter.name[0].upper()},..."
+    return click.option(*flags, parameter.name, multiple=True, metavar=metavar, help=parameter.help)
+
+
+def with_numbers(keys: dict[str, Any], records: Iterable[dict[str, Any]]) -> dict[str, Any]:
+    """Complete a command's JSON."""
+    return {"version": JSON_VERSION, **keys, "numbers": list(records)}
+
+
+def echo_numbers(keys: dict[str, Any], records: Iterable[dict[str, Any]]) -> None:
+    """Print a command's JSON."""
+    echo_json(with_numbers(keys, records))
 
 
 def echo_exact(name: str, value: Fraction) -> None:
@@ -50,15 +83,13 @@ def echo_exact(name: str, value: Fraction) -> None:
         click.echo(f"  ({lengths} digits; --json prints them all)")
 
 
-def echo_bounds(name: str, bounds: Bounds, digits: int) -> None:
-    """Print an enclosure."""
-    lower, upper = bounds.decimals(digits)
-    click.echo(f"{name} in [{lower}, {upper}] (proven)")
-
-
-def echo_value(name: str, value: Fraction | Bounds, digits: int | None) -> None:
-    """Print a fraction, or bounds with `digits` digits."""
-    if isinstance(value, Bounds):
-        echo_bounds(name, value, digits or 1)
+def echo_value(name: str, value: Value, digits: int | None) -> None:
+    """Print a number for what it is."""
+    if isinstance(value, Missing):
+        click.echo(f"{name} is left out: {value.note}")
+    elif isinstance(value, Approximation):
+        click.echo(f"{name} = {value}")
+    elif isinstance(value, Bounds):
+        click.echo("{} in [{}, {}] (proven)".format(name, *value.decimals(digits or 0)))
     else:
         echo_exact(name, value)

@@ -10,10 +10,16 @@ from typing import TYPE_CHECKING, Any
 import click
 from click.core import ParameterSource
 
-from exactspider.cli.common import limit_option, no_cache_option
+from exactspider.cli.common import echo_numbers, limit_option, no_cache_option
 from exactspider.cli.forecast import forecasting
 from exactspider.cli.motion_text import echo_enclosed_class, echo_exact_class
-from exactspider.cli.toolkit import start_option, walker_line, walker_options, walker_record
+from exactspider.cli.toolkit import (
+    start_option,
+    walker_line,
+    walker_options,
+    walker_record,
+    walker_setting,
+)
 from exactspider.errors import TooLargeError
 from exactspider.model.results import ClassBounds, ClosedClass, Diffusion, Enclosure, values_text
 from exactspider.model.spider import Spider
@@ -21,7 +27,6 @@ from exactspider.observables.diffusion.lookup import enclosure, exact_result
 from exactspider.observables.diffusion.options import SOLVERS, OnlyDigitsError, Options
 from exactspider.support.commands import (
     Suggested,
-    echo_json,
     json_option,
     progress_bar,
 )
@@ -74,7 +79,7 @@ def command(
       exactspider diffusion --legs 8 --span 4 --digits 30
       exactspider diffusion --network hops.csv --digits 12
     """
-    from exactspider.store.records import result_record
+    from exactspider.store.records import diffusion_numbers, result_record
 
     result: Diffusion | Enclosure
     with progress_bar() as progress:
@@ -93,7 +98,10 @@ def command(
     if start is not None:
         result.require_common_drift()
     if as_json:
-        echo_json(walker_record(walker) | result_record(result))
+        setting = walker_setting(walker) | ({} if start is None else {"start": start})
+        echo_numbers(
+            walker_record(walker) | result_record(result), diffusion_numbers(result, setting)
+        )
         return
 
     classes = result.relevant_classes if isinstance(result, Diffusion) else result.classes

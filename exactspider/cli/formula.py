@@ -6,8 +6,9 @@ from fractions import Fraction
 import click
 
 from exactspider import closed_forms
-from exactspider.cli.common import echo_exact
+from exactspider.cli.common import echo_exact, echo_numbers
 from exactspider.errors import InvalidValueError
+from exactspider.model.answer import value_record
 from exactspider.support.commands import Suggested, echo_json, json_option
 from exactspider.support.rational import Rational
 
@@ -46,6 +47,7 @@ def command(name: str | None, as_json: bool, **options: object) -> None:
         raise InvalidValueError(f"{key} takes exactly these options: {flags}")
     value: Fraction = Rational(function(**given))
     if as_json:
-        echo_json({"formula": key, "value": str(value)})
+        record = value_record("formula", key, given, Rational(value), None)
+        echo_numbers({"formula": key, "value": str(value)}, [record])
     else:
         echo_exact(key, value)

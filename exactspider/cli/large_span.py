@@ -1,13 +1,25 @@
 """exactspider large-span"""
 
-from typing import Any
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from exactspider.cli.common import jobs_option, limit_option, no_cache_option, plot_option
+from exactspider.cli.common import (
+    jobs_option,
+    limit_option,
+    no_cache_option,
+    plot_option,
+    with_numbers,
+)
 from exactspider.cli.toolkit import lattice_option, metric_option
+from exactspider.model.answer import value_record
+from exactspider.model.approximation import Approximation
 from exactspider.model.ranges import read_leg_counts
 from exactspider.support.commands import echo_json, json_option, progress_bar
+
+if TYPE_CHECKING:
+    from exactspider.tables.large_span import LargeSpan
 
 _SHOWN_DIGITS = 7
 
@@ -44,26 +56,29 @@ def command(
     for each in series:
         spider = each.rows[0].spider
         records.append(
-            {
-                "legs": each.legs,
-                "metric": spider.metric,
-                "metric_formula": spider.metric_formula,
-                "lattice": spider.lattice,
-                "rows": [
-                    {
-                        "span": str(row.span),
-                        "D": bounds_record(row.value, DIGITS),
-                        "scaled": bounds_record(row.scaled, DIGITS),
-                    }
-                    for row in each.rows
-                ],
-                "too_large": [*map(str, each.too_large)],
-                "amplitude": str(each.amplitude),
-                "amplitude_value": float(each.amplitude),
-                "amplitude_is_proven": each.amplitude_is_proven,
-                "amplitude_estimate": each.amplitude_estimate,
-                "amplitude_error": each.amplitude_error,
-            }
+            with_numbers(
+                {
+                    "legs": each.legs,
+                    "metric": spider.metric,
+                    "metric_formula": spider.metric_formula,
+                    "lattice": spider.lattice,
+                    "rows": [
+                        {
+                            "span": str(row.span),
+                            "D": bounds_record(row.value, DIGITS),
+                            "scaled": bounds_record(row.scaled, DIGITS),
+                        }
+                        for row in each.rows
+                    ],
+                    "too_large": [*map(str, each.too_large)],
+                    "amplitude": str(each.amplitude),
+                    "amplitude_value": float(each.amplitude),
+                    "amplitude_is_proven": each.amplitude_is_proven,
+                    "amplitude_estimate": each.amplitude_estimate,
+                    "amplitude_error": each.amplitude_error,
+                },
+                _numbers(each),
+            )
         )
         if as_json:
             continue
@@ -82,4 +97,16 @@ def command(
     if as_json:
         echo_json(records)
     if plot is not None:
-        plot_large_spans(series, plot)
+        plot_large_spans(series).saved(plot)
+
+
+def _numbers(series: "LargeSpan") -> Iterator[dict[str, Any]]:
+    from exactspider.store.records import spider_record
+    from exactspider.tables.large_span import DIGITS
+
+    for row in series.rows:
+        for name, value in (("D", row.value), ("scaled", row.scaled)):
+            yield value_record("large-span", name, spider_record(row.spider), value, DIGITS)
+    limit = spider_record(row.spider) | {"span": None}
+    estimate = Approximation(series.amplitude_estimate, series.amplitude_error)
+    yield value_record("large-span", "amplitude_estimate", limit, estimate, None)

@@ -3,31 +3,29 @@
 import click
 
 from exactspider import __version__
+from exactspider.observables.catalogue import QUESTIONS
 from exactspider.support.commands import Program
 
-_COMMANDS = (
-    "diffusion",
-    "count",
-    "msd",
-    "network",
-    "visited",
-    "visited-law",
-    "exit-time",
-    "unbinding",
-    "lattice-unbinding",
-    "memory",
-    "formula",
-    "large-span",
-    "table",
-    "cache",
-    "data",
+_OWN_MODULES = ("unbinding", "network", "formula", "large-span", "table", "cache", "data")
+_MODULES = {
+    "diffusion": "diffusion",
+    **dict.fromkeys((*QUESTIONS, "memory"), "questions"),
+    **{name: name.replace("-", "_") for name in _OWN_MODULES},
+}
+_WITH_MEMORY = (
+    "with memory, exactspider memory gives exact means, and exactspider-verify simulate --r R "
+    "estimates the rest (--fit for D)"
 )
 
 
 @click.group(
     cls=Program,
     sibling="exactspider-verify",
-    modules={name: f"exactspider.cli.{name.replace('-', '_')}" for name in _COMMANDS},
+    modules={name: f"exactspider.cli.{module}" for name, module in _MODULES.items()},
+    pointers={
+        "--r": _WITH_MEMORY,
+        "--out": "exactspider table --quantity Q --out FILE writes a file",
+    },
 )
 @click.version_option(__version__, prog_name="exactspider")
 def main() -> None:

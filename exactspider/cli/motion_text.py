@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from itertools import combinations_with_replacement
 
 import click
 
-from exactspider.cli.common import echo_bounds, echo_exact
+from exactspider.cli.common import echo_exact, echo_value
 from exactspider.model.bounds import Bounds, TensorBounds, VectorBounds
 from exactspider.model.results import ClassBounds, ClosedClass
 from exactspider.model.results.cartesian import Surd, cartesian_tensor, cartesian_vector
-from exactspider.support.rational import Rational, decimal_text, shortened
+from exactspider.store.records import named_entries
+from exactspider.support.rational import Rational, brief, decimal_text, shortened
 
 _ZERO = Bounds.exactly(0)
 _SURD_DIGITS = 15
@@ -20,8 +20,8 @@ def echo_exact_class(closed: ClosedClass, indent: str) -> None:
     """Print D, and the tensor and velocity where they say more."""
     echo_exact(f"{indent}D", closed.value)
     assert closed.gram is not None
-    tensor = [[*map(shortened, row)] for row in closed.tensor]
-    velocity = [*map(shortened, closed.velocity)]
+    tensor = [[*map(_fraction_text, row)] for row in closed.tensor]
+    velocity = [*map(_fraction_text, closed.velocity)]
     axes = range(len(tensor))
     if any(closed.tensor[i][j] != closed.value * (i == j) for i in axes for j in axes):
         click.echo(f"{indent}Tensor (lattice coordinates): {_row([*map(_row, tensor)])}")
@@ -39,7 +39,7 @@ def echo_exact_class(closed: ClosedClass, indent: str) -> None:
 
 def echo_enclosed_class(closed: ClassBounds, digits: int, indent: str) -> None:
     """Print bounds on D, and on the tensor and velocity where they say more."""
-    echo_bounds(f"{indent}D", closed.bounds, digits)
+    echo_value(f"{indent}D", closed.bounds, digits)
     if (motion := closed.motion) is None:
         click.echo(f"{indent}  (stored without its tensor and velocity; --json adds them)")
         return
@@ -55,26 +55,29 @@ def echo_enclosed_class(closed: ClassBounds, digits: int, indent: str) -> None:
             if entry == _ZERO:
                 click.echo(f"{indent}  {name} = 0")
             else:
-                echo_bounds(f"{indent}  {name}", entry, 0 if Fraction(0) in entry else digits)
+                echo_value(f"{indent}  {name}", entry, 0 if Fraction(0) in entry else digits)
 
 
 def _entries(tensor: TensorBounds, velocity: VectorBounds, value: Bounds) -> dict[str, Bounds]:
     """Name the entries, leaving out a tensor that is D times the identity and a velocity of 0."""
-    axes = range(len(velocity))
-    names = "xyz" if len(axes) <= 3 else [f"[{axis + 1}]" for axis in axes]
-    pairs = [*combinations_with_replacement(axes, 2)]
-    entries: dict[str, Bounds] = {}
-    if any(tensor[i][j] != value * (i == j) for i, j in pairs):
-        entries |= {f"D_{names[i]}{names[j]}": tensor[i][j] for i, j in pairs}
-    if any(entry != _ZERO for entry in velocity):
-        entries |= {f"v_{names[i]}": velocity[i] for i in axes}
-    return entries
+    axes, entries = range(len(velocity)), named_entries(tensor, velocity)
+    is_shown = {
+        "D": any(tensor[i][j] != value * (i == j) for i in axes for j in axes[i:]),
+        "v": any(entry != _ZERO for entry in velocity),
+    }
+    return {name: entry for name, entry in entries.items() if is_shown[name[0]]}
+
+
+def _fraction_text(value: Fraction) -> str:
+    """Write a fraction, with its decimal if it is too long to take in."""
+    text = shortened(value)
+    return text if brief(value) == text else f"{text} ~ {decimal_text(value)}"
 
 
 def _surd_text(surd: Surd) -> str:
     rational = surd.rational
     if rational is not None:
-        return shortened(rational)
+        return _fraction_text(rational)
     return f"~{decimal_text(Rational(surd.enclosed(2 * _SURD_DIGITS).midpoint), _SURD_DIGITS)}"
 
 

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from exactspider.cli.common import limit_option
+from exactspider.cli.common import echo_numbers, limit_option
 from exactspider.cli.toolkit import walker_line, walker_options, walker_record
 from exactspider.errors import InvalidValueError
 from exactspider.model.spider import Spider
-from exactspider.support.commands import echo_json, json_option
+from exactspider.support.commands import json_option
 from exactspider.support.files.options import OutputPath
 from exactspider.support.files.outputs import CSV
 
@@ -47,7 +47,7 @@ def command(walker: Spider | Network, out: str, max_configurations: Any, as_json
     network.to_file(out)
     sizes = {"states": len(network), "hops": len(network.targets)}
     if as_json:
-        echo_json({**walker_record(walker), **sizes, "out": out})
+        echo_numbers({**walker_record(walker), **sizes, "out": out}, [])
     elif out != "-":
         click.echo(f"Wrote {sizes['hops']:,} hops to {out}")
         click.echo(walker_line(walker))

@@ -5,80 +5,98 @@ from typing import Any
 
 import click
 
-from exactspider.cli.common import jobs_option, limit_option, no_cache_option, plot_option
-from exactspider.cli.toolkit import centipede_option, lattice_option, metric_option
+from exactspider.cli.common import OPTIONS, jobs_option, parameter_option, plot_option
+from exactspider.cli.toolkit import rule_options
 from exactspider.errors import InvalidValueError
-from exactspider.support.commands import (
-    Suggested,
-    json_option,
-    progress_bar,
-)
-from exactspider.tables.export import FORMATS, renderer
+from exactspider.observables.catalogue import QUANTITIES, QUESTIONS, question_named
+from exactspider.support.commands import Command, Suggested, json_option, progress_bar
+from exactspider.support.files.options import OutputPath
+from exactspider.tables.grid import ANY_FORMAT, FORMATS, format_for
+
+
+def _options_of_every_question(command: Command) -> Command:
+    questions = [*map(question_named, QUESTIONS)]
+    keywords = dict.fromkeys(name for q in questions for name in q.options if name != "digits")
+    parameters = {q.parameter.name: q.parameter for q in questions if q.parameter}
+    for option in reversed(
+        [*map(parameter_option, parameters.values()), *map(OPTIONS.__getitem__, keywords)]
+    ):
+        command = option(command)
+    return command
 
 
 @click.command("table")
+@click.option(
+    "--quantity",
+    type=Suggested(QUANTITIES),
+    default="diffusion",
+    metavar="Q",
+    help=f"What to tabulate: diffusion (default), {', '.join(QUESTIONS)}.",
+)
 @click.option("--legs", required=True, metavar="LIST", help="Leg counts: 3, 2..5 or 2,4,6..8.")
 @click.option(
     "--span",
     "--spans",
-    required=True,
     metavar="LIST",
     help="Spans, likewise. A Euclidean range means every lattice distance in it.",
 )
-@metric_option
-@lattice_option
-@centipede_option
+@rule_options
+@_options_of_every_question
+@click.option("--digits", metavar="N", help="Correctly rounded decimals in place of fractions.")
 @click.option(
     "--format",
     "format_name",
     type=Suggested(FORMATS),
     metavar="F",
-    help="terminal (default), csv, json, markdown or latex.",
+    help="terminal (default), csv, tsv, json, markdown or latex.",
 )
-@click.option("--digits", metavar="N", help="Correctly rounded decimals in place of fractions.")
+@click.option(
+    "--out",
+    type=OutputPath(ANY_FORMAT),
+    default="-",
+    metavar="FILE",
+    help="Write to this file, in the format that its name says.",
+)
 @plot_option
 @jobs_option
 @click.option("--scheduler", metavar="ADDRESS", help="Compute on this Dask scheduler.")
-@no_cache_option
-@limit_option
 @json_option
 def command(
     legs: str,
-    span: str,
+    span: str | None,
     format_name: str | None,
+    out: str,
     as_json: bool,
     plot: str | None,
     jobs: str,
     scheduler: str | None,
-    no_cache: bool,
-    **options: Any,
+    **given: Any,
 ) -> None:
-    """A table of D over leg counts and spans.
+    """A table of D, or of another quantity, over leg counts, spans and its own parameter.
 
     An interrupted table resumes from the cache when the command is run again.
 
     \b
     Examples:
       exactspider table --legs 2..5 --span 1..3
-      exactspider table --legs 2..6 --span 2..4 --digits 6 --format latex > table.tex
-      exactspider table --legs 2 --span 1..7 --metric euclidean --plot biped.png
+      exactspider table --legs 2..6 --span 2..4 --digits 6 --out table.tex
+      exactspider table --quantity unbinding --legs 1..5 --rate 0.1,1,10 --out times.csv
+      exactspider table --quantity msd --legs 2..3 --span 2 --time 1..10 --plot msd.png
     """
     from exactspider.support.executors import open_executor
     from exactspider.tables.sweep import table
 
     if as_json and format_name not in (None, "json"):
         raise InvalidValueError("give either --json or --format, not both")
-    if format_name is None:
-        format_name = "json" if as_json else "terminal"
-    renderer(format_name)
+    format_name = format_for(out, "json" if as_json else format_name)
+    options = {name: value for name, value in given.items() if value != ()}
+    options |= {"cache": not options.pop("no_cache"), "passing": not options.pop("no_passing")}
     if scheduler is not None:
         # Dask and its event loop would log tracebacks for a lost scheduler, which is one error.
         logging.disable(logging.ERROR)
         click.get_current_context().call_on_close(lambda: logging.disable(logging.NOTSET))
     with open_executor(jobs, scheduler) as executor, progress_bar() as progress:
-        result = table(
-            legs, span, executor=executor, cache=not no_cache, progress=progress, **options
-        )
-    click.echo(result.render(format_name), nl=False)
+        result = table(legs, span, executor=executor, progress=progress, **options)
+    result.to_file(out, format_name)
     if plot is not None:
         result.plot(plot)

@@ -48,6 +48,18 @@ lattice_option = click.option(
 centipede_option = click.option(
     "--centipede", is_flag=True, help="On the chain, limit only neighbouring legs."
 )
+_RULE_OPTIONS = (
+    metric_option,
+    lattice_option,
+    click.option(
+        "--gait",
+        metavar="HOPS",
+        help='Hop vectors and rates, e.g. "1,0:2 -1,0:1 0,1:1/2 0,-1:1/2". '
+        "Default: rate 1 to each neighbour.",
+    ),
+    click.option("--no-passing", is_flag=True, help="On the chain, no leg jumps over another."),
+    centipede_option,
+)
 _SPIDER_NAMES = ("legs", "span", "metric", "lattice", "gait", "no_passing", "centipede")
 _NETWORK_OPTIONS = (
     click.option(
@@ -75,16 +87,7 @@ def _describing_spiders(required: bool) -> tuple[Callable[[Command], Command], .
             metavar="S",
             help="Most distance between legs: 2, 5/2, 'sqrt(5)'.",
         ),
-        metric_option,
-        lattice_option,
-        click.option(
-            "--gait",
-            metavar="HOPS",
-            help='Hop vectors and rates, e.g. "1,0:2 -1,0:1 0,1:1/2 0,-1:1/2". '
-            "Default: rate 1 to each neighbour.",
-        ),
-        click.option("--no-passing", is_flag=True, help="On the chain, no leg jumps over another."),
-        centipede_option,
+        *_RULE_OPTIONS,
     )
 
 
@@ -97,6 +100,11 @@ def _decorated(command: Command, options: Sequence[Callable[[Command], Command]]
 def _take_spider(options: dict[str, Any]) -> Spider:
     *shape, gait, no_passing, centipede = map(options.pop, _SPIDER_NAMES)
     return Spider(*shape, gait=gait, passing=not no_passing, centipede=centipede)
+
+
+def rule_options(command: Command) -> Command:
+    """Add the options that describe a spider, apart from its legs and span."""
+    return _decorated(command, _RULE_OPTIONS)
 
 
 def spider_options(command: Command) -> Command:
@@ -172,6 +180,12 @@ def walker_record(walker: Spider | Network) -> dict[str, Any]:
     path = click.get_current_context().params["network"]
     sizes = {"states": len(walker), "hops": len(walker.targets), "dimension": walker.dimension}
     return {"network": path, **sizes, "notes": list(walker.notes)}
+
+
+def walker_setting(walker: Spider | Network) -> dict[str, Any]:
+    """Like `walker_record`, with just the fields that stand beside each number."""
+    record = walker_record(walker)
+    return record if isinstance(walker, Spider) else {"network": record["network"]}
 
 
 def walker_line(walker: Spider | Network) -> str:

@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from exactspider.cli.common import echo_bounds, echo_exact, proven_digits_option
+from exactspider.cli.common import OPTIONS, echo_exact, echo_numbers, echo_value
 from exactspider.errors import InvalidValueError
+from exactspider.model.answer import value_record
 from exactspider.model.bounds import Bounds
 from exactspider.observables.unbinding import moments as unbinding
-from exactspider.support.commands import echo_json, json_option, times_option
+from exactspider.observables.unbinding.question import UNBINDING
+from exactspider.support.commands import json_option, times_option
 from exactspider.support.inputs import non_negative_number, significant_digits, whole_number
 from exactspider.support.rational import Rational, decimal_text, shortened, to_flint
 
@@ -20,26 +22,17 @@ if TYPE_CHECKING:
 _MOST_TERMS_SHOWN = 8
 
 
-@click.command("unbinding")
+@click.command("unbinding", help=UNBINDING.help)
 @click.option("--legs", required=True, metavar="L", help="Number of legs.")
 @click.option("--rate", metavar="LAMBDA", help="Attachment rate; without it, polynomials.")
-@click.option("--attached", metavar="N", help="Legs attached at first (default: all).")
+@OPTIONS["attached"]
 @click.option("--variance", is_flag=True, help="Also the variance of the time.")
 @click.option("--moment", metavar="K", help="Also the mean of the time to the power K.")
 @click.option("--decay", is_flag=True, help="Also the slowest decay rate; needs --rate.")
 @times_option("Also the chance of being attached at these times; needs --rate.")
-@proven_digits_option
+@click.option("--digits", default="15", metavar="N", help="Significant digits (default 15).")
 @json_option
 def command(legs: str, rate: str | None, attached: str | None, as_json: bool, **asked: Any) -> None:
-    """The time until a spider has no leg attached.
-
-    An attached leg detaches at rate 1, and a detached one attaches at rate lambda.
-
-    \b
-    Examples:
-      exactspider unbinding --legs 4
-      exactspider unbinding --legs 4 --rate 10 --variance --decay --time 100
-    """
     from exactspider.store.records import bounds_record
 
     count, digits = whole_number(legs, "legs", 1), significant_digits(asked["digits"])
@@ -54,33 +47,43 @@ def command(legs: str, rate: str | None, attached: str | None, as_json: bool, **
     unbinding.read_moment(count, max(orders.values()), start)
 
     record: dict[str, Any] = {"legs": count, "attached": start, "rate": rate and str(attachment)}
+    setting, numbers = dict(record), []
+
+    def add(name: str, value: Rational | Bounds, **more: object) -> None:
+        numbers.append(value_record("unbinding", name, setting | more, value, digits))
+
     for name, order in orders.items():
         label = f"{name.replace('_', ' ').capitalize()} of the unbinding time"
         if attachment is None:
             coefficients = unbinding.coefficients(_polynomial(name, count, order, start))
             record[f"{name}_coefficients"] = [*map(str, coefficients)]
+            for power, coefficient in enumerate(coefficients):
+                add(f"{name}_coefficient", coefficient, power=power)
             if not as_json:
                 click.echo(f"{label} = {_polynomial_text(coefficients)}")
         else:
             value = _value(name, count, order, start, attachment)
             record[name] = str(value)
+            add("mean_time" if name == "mean" else name, value)
             if not as_json:
                 echo_exact(label, value)
     for time, bounds, asymptotic in enclosed:
         entry = bounds_record(bounds, digits) | {"large_rate_form": asymptotic}
         if time is None:
             label, record["decay_rate"] = "Decay rate", entry
+            add("decay_rate", bounds)
         else:
             label = f"Attached probability at t = {decimal_text(time)}"
+            add("attached_probability", bounds, time=str(time))
             record.setdefault("attached_probabilities", []).append({"time": str(time), **entry})
             if len(times) == 1:
                 label, record["attached_probability"] = "Attached probability", entry
         if not as_json:
-            echo_bounds(label, bounds, digits)
+            echo_value(label, bounds, digits)
             if asymptotic is not None:
                 click.echo(f"  (the paper's large-lambda form gives {asymptotic})")
     if as_json:
-        echo_json(record)
+        echo_numbers(record, numbers)
         return
     shown_rate = "" if attachment is None else f" = {shortened(attachment)}"
     click.echo(

@@ -16,7 +16,7 @@ _MOST_SQUARES_PER_DISTANCE = 20
 
 # One value, several, or text with ranges.
 Values: TypeAlias = Number | Iterable[Number]
-Value = TypeVar("Value", int, Span)
+Value = TypeVar("Value")
 
 
 def read_leg_counts(value: object) -> list[int]:
@@ -29,7 +29,7 @@ def read_leg_counts(value: object) -> list[int]:
                 raise InvalidValueError(f"the range of legs {first}..{last} runs backwards")
             yield from range(first, last + 1)
 
-    return _collected(counts(), "leg counts")
+    return sorted(set(_listed(counts(), "leg counts")))
 
 
 def read_spans(value: object, metric: str, lattice: Lattice) -> list[Span]:
@@ -55,7 +55,23 @@ def read_spans(value: object, metric: str, lattice: Lattice) -> list[Span]:
                 whole = range(first.floor, last.floor + 1)
                 yield from (Span(n * n) for n in whole if n * n >= lowest)
 
-    return _collected(spans(), "spans")
+    return sorted(set(_listed(spans(), "spans")))
+
+
+def read_values(value: object, name: str) -> list[object]:
+    """Return the values of a parameter in their order. A range holds the whole numbers in it."""
+
+    def values() -> Iterator[object]:
+        for ends in _items(value):
+            if len(ends) == 1:
+                yield ends[0]
+                continue
+            first, last = (whole_number(end, f"an end of a range of {name}", 0) for end in ends)
+            if first > last:
+                raise InvalidValueError(f"the range of {name} {first}..{last} runs backwards")
+            yield from range(first, last + 1)
+
+    return _listed(values(), name)
 
 
 def _admit_squares(squares: range) -> None:
@@ -91,10 +107,10 @@ def _items(value: object) -> Iterator[tuple[object, ...]]:
         yield (value,)
 
 
-def _collected(values: Iterator[Value], name: str) -> list[Value]:
+def _listed(values: Iterator[Value], name: str) -> list[Value]:
     found = list(islice(values, limits.TABLE_CELLS + 1))
     if len(found) > limits.TABLE_CELLS:
         raise _too_long(name)
     if not found:
         raise InvalidValueError(f"the list of {name} is empty")
-    return sorted(set(found))
+    return found

@@ -141,3 +141,9 @@ def read_span(value: object, metric: str, lattice: Lattice) -> Span:
             f"write {Span(above)} to allow that distance, or {Span(below)} to forbid it"
         )
     return Span(below)
+
+
+def distance_size(text: str) -> Fraction:
+    """Return a span or a radius as a number, which is rounded if it is a root."""
+    top, bottom = squared_span(text, "distance")[0].as_integer_ratio()
+    return Fraction(math.isqrt(top * bottom << 128), bottom << 64)

@@ -1,6 +1,6 @@
 """The spider: legs, span, metric, lattice and gait, validated and in a standard form."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sized
 from dataclasses import dataclass
 from functools import lru_cache, reduce
 from itertools import combinations, pairwise
@@ -132,16 +132,14 @@ class Spider:
         return f"Spider({', '.join(f'{name}={value!r}' for name, value in arguments.items())})"
 
     def __str__(self) -> str:
-        parts = [
-            counted(self.legs, "leg"),
-            f"span {self.span} between neighbours" if self.centipede else f"span {self.span}",
-            self.setting,
-        ]
-        if not self.has_plain_gait:
-            parts.append(f"gait {gait_text(self.gait)}")
-        if not self.passing:
-            parts.append("no passing")
-        return ", ".join(parts)
+        span = f"span {self.span} between neighbours" if self.centipede else f"span {self.span}"
+        return f"{counted(self.legs, 'leg')}, {span}, {self.rules}"
+
+    @property
+    def rules(self) -> str:
+        """The `setting`, and whatever is unusual about the hops."""
+        gait = [] if self.has_plain_gait else [f"gait {gait_text(self.gait)}"]
+        return ", ".join([self.setting, *gait, *["no passing"] * (not self.passing)])
 
     @property
     def geometry(self) -> Lattice:
@@ -248,3 +246,10 @@ def require_spider(value: object) -> Spider:
     if not isinstance(value, Spider):
         raise InvalidValueError(f"expected a Spider, not {quoted(value)}")
     return value
+
+
+def title_of(walker: Spider | Sized) -> str:
+    """Name a spider or a network, for a plot."""
+    if isinstance(walker, Spider):
+        return str(walker)
+    return f"A network of {counted(len(walker), 'state')}"

@@ -1,11 +1,15 @@
 """The number of configurations."""
 
+from typing import Any
+
 from exactspider import limits
 from exactspider.closed_forms import euclidean_biped_configurations
 from exactspider.configurations.sizes import count_at_least, has_count_formula
 from exactspider.model.lattice import EUCLIDEAN
+from exactspider.model.question import Numbers, Output, Question
 from exactspider.model.spider import Spider, require_spider
 from exactspider.support.inputs import WholeNumber, chosen_limit
+from exactspider.support.rational import Rational
 
 
 def count_configurations(spider: Spider, *, max_configurations: WholeNumber | None = None) -> int:
@@ -45,3 +49,18 @@ def count_configurations(spider: Spider, *, max_configurations: WholeNumber | No
     from exactspider.configurations.enumeration import count_by_search
 
     return count_by_search(spider, limit)
+
+
+def _count(spider: Spider, _: object, max_configurations: Any = None, **__: Any) -> list[Numbers]:
+    count = count_configurations(spider, max_configurations=max_configurations)
+    return [{"configurations": Rational(count)}]
+
+
+COUNT = Question(
+    "count",
+    "The number of configurations, and their hop rates.",
+    walkers="spider",
+    function=_count,
+    outputs={"configurations": Output("number of configurations", "Configurations")},
+    options=("max_configurations",),
+)

@@ -1,4 +1,4 @@
-"""The user's cache of results: one checksummed JSON file per spider and kind of result."""
+"""The user's cache of results: one checksummed JSON file for each."""
 
 import json
 import re
@@ -8,10 +8,20 @@ from pathlib import Path
 from typing import NamedTuple
 
 from exactspider.errors import ExactSpiderError, StorageError
+from exactspider.model.answer import Answer
 from exactspider.model.lattice import lattice_named
+from exactspider.model.question import Numbers
 from exactspider.model.results import Diffusion, Enclosure
 from exactspider.model.spider import Spider
-from exactspider.store.records import Record, read_result, result_record, spider_record
+from exactspider.store.records import (
+    Record,
+    read_result,
+    read_spider,
+    read_value,
+    result_record,
+    spider_record,
+    stored_value,
+)
 from exactspider.support.storage import (
     cache_folder,
     read_document,
@@ -23,7 +33,7 @@ from exactspider.support.storage import (
 FORMAT = 1
 
 # The cache folder may be shared with other files, so only names like ours are listed or deleted.
-_OWN_FILE = re.compile(r"[0-9a-f]{64}(-exact|-bounds)?\.json(\.[0-9a-f]{16}\.partial)?")
+_OWN_FILE = re.compile(r"[0-9a-f]{64}(-exact|-bounds|-answer)?\.json(\.[0-9a-f]{16}\.partial)?")
 
 
 class Entry(NamedTuple):
@@ -70,6 +80,38 @@ def store(spider: Spider, result: Diffusion | Enclosure) -> None:
     save_document(_path(spider, isinstance(result, Diffusion)), FORMAT, content)
 
 
+def _question_of(answer: Answer) -> Record:
+    return {"quantity": answer.quantity, **answer.setting, "digits": answer.digits}
+
+
+def _answer_path(question: Record) -> Path:
+    return (
+        _results_folder() / f"{sha256(json.dumps(question, sort_keys=True).encode())}-answer.json"
+    )
+
+
+def load_numbers(asked: Answer) -> Numbers | None:
+    """Return the stored numbers for the setting of `asked`; warn of damage and return None."""
+    path = _answer_path(question := _question_of(asked))
+    try:
+        if (content := read_document(path, FORMAT)) is None:
+            return None
+        with suppress(KeyError, TypeError, AttributeError, ValueError):
+            if content["question"] == question:
+                return {name: read_value(record) for name, record in content["numbers"].items()}
+        raise StorageError(f"{path} is damaged, or belongs to another request")
+    except StorageError as error:
+        warn_of_storage(f"{error}; computing the result again")
+        return None
+
+
+def store_numbers(answer: Answer) -> None:
+    """Keep an answer; warn if that fails."""
+    numbers = {name: stored_value(value) for name, value in answer.numbers.items()}
+    question = _question_of(answer)
+    save_document(_answer_path(question), FORMAT, {"question": question, "numbers": numbers})
+
+
 def entries() -> list[Entry]:
     """List the results, checkpoints and leftovers in the cache."""
     found = []
@@ -100,6 +142,13 @@ def _read_entry(path: Path, content: Record) -> Diffusion | Enclosure:
         raise StorageError(f"{path} is damaged") from None
 
 
+def _question_text(question: Record) -> str:
+    spider = read_spider(question) if "span" in question else None
+    hidden = {"quantity", *(spider_record(spider) if spider else ())}
+    rest = (f"{k} {str(v)[:16]}" for k, v in question.items() if k not in hidden and v is not None)
+    return ", ".join([f"{spider}: " * bool(spider) + question["quantity"], *rest])
+
+
 def _describe(path: Path) -> str:
     if path.suffix != ".json":
         return "unfinished write"
@@ -107,8 +156,9 @@ def _describe(path: Path) -> str:
         return "checkpoint of an unfinished solve"
     try:
         content = read_document(path, FORMAT) or {}
-        result = _read_entry(path, content)
-        spider = Spider(**{k: v for k, v in content["spider"].items() if k != "metric_formula"})
-    except (ExactSpiderError, TypeError):
+        if "question" in content:
+            return _question_text(content["question"])
+        result, spider = _read_entry(path, content), read_spider(content["spider"])
+    except (ExactSpiderError, TypeError, KeyError):
         return "damaged entry"
     return f"{spider}: {'exact' if isinstance(result, Diffusion) else f'{result.digits} digits'}"

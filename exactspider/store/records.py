@@ -1,12 +1,18 @@
 """Spiders and results as JSON data, for the cache and for output."""
 
-from collections.abc import Callable, Hashable
-from fractions import Fraction
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import asdict
+from itertools import chain
+from typing import TYPE_CHECKING, Any
 
 from exactspider.errors import ClassesDifferError, UnsupportedError
+from exactspider.model.answer import value_record
+from exactspider.model.approximation import Approximation
 from exactspider.model.bounds import Bounds
 from exactspider.model.gait import gait_text
+from exactspider.model.question import Value
 from exactspider.model.results import ClassBounds, ClosedClass, Diffusion, Enclosure, MotionBounds
 from exactspider.model.results.cartesian import (
     Gram,
@@ -18,6 +24,10 @@ from exactspider.model.results.motion import entrywise
 from exactspider.model.spider import Spider
 from exactspider.support.inputs import stored_number
 from exactspider.support.rational import decimal_text
+from exactspider.support.storage import sha256
+
+if TYPE_CHECKING:
+    from exactspider.network.graph import Network
 
 Record = dict[str, Any]
 
@@ -38,17 +48,46 @@ def spider_record(spider: Spider) -> Record:
     }
 
 
+def read_spider(record: Mapping[str, Any]) -> Spider:
+    """Rebuild the spider that `spider_record` described, among whatever other keys."""
+    shape = (record[key] for key in ("legs", "span", "metric", "lattice"))
+    return Spider(*shape, **{key: record[key] for key in ("gait", "passing", "centipede")})
+
+
+def network_digest(network: Network) -> str:
+    """Return a text that two networks share only if they have the same states and hops."""
+    kinds, labels = network.hop_kinds, [*map(network.states.label, range(len(network)))]
+    numbers: tuple[Any, ...] = (
+        *kinds.rates,
+        *chain(*kinds.shifts),
+        kinds.rate_unit,
+        kinds.shift_unit,
+    )
+    # Python refuses to write very long integers in decimal.
+    texts = ["{:x}/{:x}".format(*x.as_integer_ratio()) for x in (*numbers, *chain(*network.gram))]
+    described = repr((labels, len(kinds.rates), texts, network.rounding, network.removes_rounding))
+    arrays = (network.offsets, network.targets, network.kinds)
+    return sha256(b"".join([described.encode(), *(a.astype("<i8").tobytes() for a in arrays)]))
+
+
+def stored_value(value: Value) -> Record:
+    """Write a number so that `read_value` gives it back exactly."""
+    if isinstance(value, Bounds):
+        return {"lower": str(value.lower), "upper": str(value.upper)}
+    return asdict(value) if isinstance(value, Approximation) else {"exact": str(value)}
+
+
+def read_value(record: Record) -> Value:
+    """Rebuild what `stored_value` wrote."""
+    if "error" in record:
+        return Approximation(float(record["value"]), float(record["error"]))
+    return stored_number(record["exact"]) if "exact" in record else _read_bounds(record)
+
+
 def bounds_record(bounds: Bounds | None, digits: int) -> Record:
     """Write an enclosure as decimals, rounded outward."""
     lower, upper = (None, None) if bounds is None else bounds.decimals(digits)
     return {"lower": lower, "upper": upper}
-
-
-def value_record(value: Fraction | Bounds, digits: int | None) -> Record:
-    """Write a fraction, or bounds with `digits` digits; the keys of the other form hold None."""
-    if isinstance(value, Bounds):
-        return {"exact": None, "decimal": None, **bounds_record(value, digits or 1)}
-    return {"exact": str(value), "decimal": decimal_text(value), **bounds_record(None, 0)}
 
 
 def result_record(result: Diffusion | Enclosure) -> Record:
@@ -74,6 +113,28 @@ def result_record(result: Diffusion | Enclosure) -> Record:
     if result.drifts_apart:
         shared = dict.fromkeys(shared)
     return {**shared, **record, "classes": classes}
+
+
+def diffusion_numbers(result: Diffusion | Enclosure, setting: Record) -> list[Record]:
+    """Describe each class's D, and the entries of its tensor and velocity, as numbers."""
+    classes: Sequence[ClosedClass | ClassBounds]
+    classes = result.relevant_classes if isinstance(result, Diffusion) else result.classes
+    digits, records = getattr(result, "digits", None), []
+    for number, closed in enumerate(classes, start=1):
+        motion: Any = getattr(closed, "motion", closed)
+        values: Record = {"D": closed.bounds if isinstance(closed, ClassBounds) else closed.value}
+        values |= named_entries(motion.tensor, motion.velocity) if motion else {}
+        where = setting | ({"class": number} if len(classes) > 1 else {})
+        records += [value_record("diffusion", n, where, v, digits) for n, v in values.items()]
+    return records
+
+
+def named_entries(tensor: Any, velocity: Any) -> dict[str, Any]:
+    """Name the entries D_xx, D_xy, ... of a tensor, and v_x, ... of a velocity."""
+    axes = range(len(velocity))
+    names = "xyz" if len(axes) <= 3 else [f"[{axis + 1}]" for axis in axes]
+    entries = {f"D_{names[i]}{names[j]}": tensor[i][j] for i in axes for j in axes[i:]}
+    return entries | {f"v_{names[i]}": velocity[i] for i in axes}
 
 
 def read_result(record: Record, source: str, gram: Gram) -> Diffusion | Enclosure:

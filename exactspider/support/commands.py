@@ -102,16 +102,22 @@ def progress_bar() -> Iterator[Progress]:
 class Program(click.Group):
     """A group that imports a command only to run it, and ends on errors with one line.
 
-    `modules` maps each command's name to the module whose `command` implements it.
-    `sibling` names the other program, to which its commands are pointed.
+    `modules` maps each command's name to the module that has it, as `command` or in `COMMANDS`.
+    `sibling` names the other program, to which its commands are pointed. `pointers` says where to
+    go with an option that a command lacks.
     """
 
     def __init__(
-        self, *arguments: Any, modules: Mapping[str, str], sibling: str = "", **options: Any
+        self,
+        *arguments: Any,
+        modules: Mapping[str, str],
+        sibling: str = "",
+        pointers: Mapping[str, str] | None = None,
+        **options: Any,
     ) -> None:
         options["context_settings"] = {"help_option_names": ["-h", "--help"]}
         super().__init__(*arguments, **options)
-        self.modules, self.sibling = modules, sibling
+        self.modules, self.sibling, self.pointers = modules, sibling, pointers or {}
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.modules)
@@ -119,7 +125,8 @@ class Program(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in self.modules:
             return None
-        command: click.Command = importlib.import_module(self.modules[cmd_name]).command
+        module = importlib.import_module(self.modules[cmd_name])
+        command: click.Command = getattr(module, "command", None) or module.COMMANDS[cmd_name]
         _keep_summaries_whole(command)
         return command
 
@@ -146,6 +153,12 @@ class Program(click.Group):
             with warnings.catch_warnings():
                 warnings.showwarning = _show_warning
                 return super().invoke(ctx)
+        except click.NoSuchOption as error:
+            if (pointer := self.pointers.get(error.option_name)) is None:
+                raise
+            raise click.UsageError(
+                f"No such option {error.option_name}: {pointer}.", error.ctx
+            ) from None
         except (click.ClickException, click.exceptions.Exit):
             raise
         except (ExactSpiderError, OSError) as error:

@@ -1,11 +1,22 @@
-"""One cell of a table."""
+"""The cells of a table of D, and filling them."""
 
-from dataclasses import dataclass
-from typing import Literal
+from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from exactspider.errors import ImpossibleSpiderError, TooLargeError
 from exactspider.model.results import ClassBounds, ClosedClass, Diffusion, Enclosure, values_text
 from exactspider.model.spider import Spider
+from exactspider.observables.diffusion import lookup
+from exactspider.observables.diffusion.options import Options
+from exactspider.support.progress import Progress
 from exactspider.support.rational import decimal_text, round_significant
+from exactspider.tables.work import finished
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,3 +47,63 @@ def rounded_decimal(closed: ClosedClass | ClassBounds, digits: int) -> str | Non
         round_significant(x, digits) for x in (closed.bounds.lower, closed.bounds.upper)
     )
     return decimal_text(closed.bounds.midpoint, digits) if lower == upper else None
+
+
+# Digits proven beyond those shown, so that both ends of an enclosure nearly always round alike.
+_GUARD_DIGITS = 5
+
+
+class Request(NamedTuple):
+    """One cell's work: the fraction, or with `digits` enough to round it correctly."""
+
+    spider: Spider
+    digits: int | None
+    options: Options
+
+
+def fill_cells(
+    requests: Sequence[Request], executor: Executor | None, progress: Progress
+) -> tuple[Cell, ...]:
+    """Answer each request. Only this process uses the cache, so workers need share no files."""
+    cells = [*map(_stored_cell, requests)]
+    missing = [index for index, cell in enumerate(cells) if cell is None]
+    work = [(requests[index], requests[index].spider) for index in missing]
+    for position, cell in finished(_computed_cell, work, executor, progress):
+        cells[missing[position]] = cell
+        if cell.result is not None:
+            lookup.remember(cell.spider, cell.result, requests[missing[position]].options)
+    return tuple(cell for cell in cells if cell is not None)
+
+
+def _rounds_one_way(result: Enclosure, digits: int) -> bool:
+    return all(rounded_decimal(closed, digits) is not None for closed in result.classes)
+
+
+def _stored_cell(request: Request) -> Cell | None:
+    spider, digits, options = request
+    if digits is not None:
+        for proven in (digits, digits + _GUARD_DIGITS):
+            result = lookup.stored_enclosure(spider, proven, options)
+            if result is not None and _rounds_one_way(result, digits):
+                return Cell(spider, "bounds", result)
+    exact = lookup.stored_exact(spider, options)
+    return None if exact is None else Cell(spider, "exact", exact)
+
+
+def _computed_cell(request: Request, progress: Progress) -> Cell:
+    spider, digits, options = (
+        request.spider,
+        request.digits,
+        replace(request.options, progress=progress),
+    )
+    result: Diffusion | Enclosure
+    try:
+        if digits is not None:
+            result = lookup.computed_enclosure(spider, digits + _GUARD_DIGITS, options)
+            if _rounds_one_way(result, digits):
+                return Cell(spider, "bounds", result)
+        return Cell(spider, "exact", lookup.computed_exact(spider, options))
+    except ImpossibleSpiderError as error:
+        return Cell(spider, "impossible", note=str(error))
+    except TooLargeError as error:
+        return Cell(spider, "too-large", note=str(error))

@@ -15,10 +15,10 @@ from exactspider.support.progress import Progress
 from exactspider.support.rational import decimal_text
 from exactspider.support.storage import sha256, write_in_folder
 from exactspider.tables import catalogue, lattice_unbinding_table, visited_table
-from exactspider.tables.cells import Cell
-from exactspider.tables.export import DECIMAL_DIGITS, cell_rows, csv_text
+from exactspider.tables.cells import Cell, Request, fill_cells
+from exactspider.tables.layout import DECIMAL_DIGITS, csv_text
+from exactspider.tables.of_diffusion import cell_rows
 from exactspider.tables.shipped_table import Rows, ShippedTable
-from exactspider.tables.sweep import Request, fill_cells
 
 # The tables beside those of D and of the unbinding polynomials.
 TABLES = (visited_table.TABLE, lattice_unbinding_table.TABLE)

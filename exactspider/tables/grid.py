@@ -1,29 +1,61 @@
-"""A table of D, and the forms in which it can be had."""
+"""A table of one quantity, and the forms in which it can be had."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import json
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, SupportsIndex, overload
+from typing import TYPE_CHECKING, Any, Generic, SupportsIndex, TypeVar, cast, overload
 
-from exactspider.model.span import SpanLike
-from exactspider.model.spider import Spider
-from exactspider.support.files.outputs import FilePath
-from exactspider.support.inputs import WholeNumber
+from exactspider.errors import InvalidValueError
+from exactspider.model.answer import Answer
+from exactspider.observables.catalogue import question_named
+from exactspider.store.records import read_spider, spider_record
+from exactspider.support.files.outputs import FilePath, Format, ending_of, output_file
+from exactspider.support.inputs import one_of, whole_number
 from exactspider.support.wording import counted
-from exactspider.tables import export
 from exactspider.tables.cells import Cell
-from exactspider.tables.plots import plot_table
+from exactspider.tables.layout import LATEX, MARKDOWN, PLAIN, Grid, Notation, csv_text
+from exactspider.tables.of_answers import AnswerTable
+from exactspider.tables.of_diffusion import DiffusionTable
 
 if TYPE_CHECKING:
     import pandas
+    from matplotlib.figure import Figure
+
+Entry = TypeVar("Entry", bound=Cell | Answer)
+_Contents = AnswerTable | DiffusionTable
+
+
+def _as_grids(notation: Notation, write: Callable[[Grid], str]) -> Callable[[_Contents], str]:
+    return lambda contents: "\n".join(map(write, contents.grids(notation)))
+
+
+# Each format's ending, and its writer.
+FORMATS: dict[str, tuple[str, Callable[[_Contents], str]]] = {
+    "terminal": (".txt", _as_grids(PLAIN, Grid.terminal)),
+    "csv": (".csv", lambda contents: csv_text(contents.columns, contents.rows)),
+    "tsv": (".tsv", lambda contents: csv_text(contents.columns, contents.rows, "\t")),
+    "json": (".json", lambda contents: json.dumps(contents.document, indent=2) + "\n"),
+    "markdown": (".md", _as_grids(MARKDOWN, Grid.markdown)),
+    "latex": (".tex", _as_grids(LATEX, Grid.latex)),
+}
+ANY_FORMAT = Format("a table", tuple(ending for ending, _ in FORMATS.values()))
+
+
+def format_for(path: FilePath, format: str | None) -> str:
+    """Return the format that is asked for, or else the one that the name says."""
+    named = next((n for n, (ending, _) in FORMATS.items() if ending == ending_of(path)), "terminal")
+    if format is not None and named not in ("terminal", one_of(format, "format", FORMATS)):
+        raise InvalidValueError(f"cannot write {path} as {format}: its name says {named}")
+    return format or named
 
 
 @dataclass(frozen=True, repr=False)
-class Table:
-    """The cells of a sweep, by leg count and then span; `digits` is None for fractions.
+class Table(Generic[Entry]):
+    """The cells of a `quantity`, by leg count, span and parameter; `digits` is None for fractions.
 
-    Index it by legs and span, or by position.
+    Index it by position, or by legs, span and the parameter's value, as far as it has those.
 
     Examples
     --------
@@ -31,46 +63,73 @@ class Table:
     >>> bipeds = table(2, "1..3")
     >>> bipeds[2, 3], bipeds[0]
     (<Cell L = 2, S = 3: D = 5/12>, <Cell L = 2, S = 1: D = 1/4>)
+    >>> table(2, 1, quantity="exit-time", radius="1..2")[2, 1, 2]
+    <Answer mean_time = 281/64>
     """
 
-    cells: tuple[Cell, ...]
+    cells: tuple[Entry, ...]
     digits: int | None = None
+    quantity: str = "diffusion"
 
-    def __iter__(self) -> Iterator[Cell]:
+    @property
+    def _contents(self) -> _Contents:
+        if self.quantity == "diffusion":
+            return DiffusionTable(cast("tuple[Cell, ...]", self.cells), self.digits)
+        return AnswerTable(question_named(self.quantity), cast("tuple[Answer, ...]", self.cells))
+
+    def __iter__(self) -> Iterator[Entry]:
         return iter(self.cells)
 
     def __len__(self) -> int:
         return len(self.cells)
 
     @overload
-    def __getitem__(self, key: SupportsIndex | tuple[WholeNumber, SpanLike]) -> Cell: ...
+    def __getitem__(self, key: SupportsIndex | tuple[Any, ...]) -> Entry: ...
     @overload
-    def __getitem__(self, key: slice) -> tuple[Cell, ...]: ...
+    def __getitem__(self, key: slice) -> tuple[Entry, ...]: ...
     def __getitem__(
-        self, key: SupportsIndex | tuple[WholeNumber, SpanLike] | slice
-    ) -> Cell | tuple[Cell, ...]:
+        self, key: SupportsIndex | tuple[Any, ...] | slice
+    ) -> Entry | tuple[Entry, ...]:
         if not isinstance(key, tuple):
             return self.cells[key]
-        legs, span = key
-        like = self.cells[0].spider
-        wanted = Spider(legs, span, like.metric, like.lattice, centipede=like.centipede)
-        for cell in self.cells:
-            if cell.spider == wanted:
+        settings = [*map(_setting, self.cells)]
+        parameter = (
+            None if self.quantity == "diffusion" else question_named(self.quantity).parameter
+        )
+        names = [
+            "legs",
+            *["span"] * ("span" in settings[0]),
+            *([parameter.name] if parameter else []),
+        ]
+        if len(key) != len(names):
+            raise KeyError(f"this table is indexed by {', '.join(names)}")
+        wanted = dict(zip(names, key, strict=True))
+        wanted["legs"] = whole_number(wanted["legs"], "legs")
+        if "span" in wanted:
+            wanted["span"] = str(read_spider(settings[0] | wanted).span)
+        if parameter:
+            wanted[parameter.name] = parameter.read(wanted[parameter.name])
+        for cell, setting in zip(self.cells, settings, strict=True):
+            if wanted.items() <= setting.items():
                 return cell
-        raise KeyError(f"the table has no cell for {wanted}")
+        rest = (f"{name} {wanted[name]}" for name in names[1:])
+        raise KeyError(
+            f"the table has no cell for {', '.join([counted(wanted['legs'], 'leg'), *rest])}"
+        )
 
     def __str__(self) -> str:
         return self.render()
 
     def __repr__(self) -> str:
-        first, last = self.cells[0].spider, self.cells[-1].spider
-        return (
-            f"<Table of {counted(len(self), 'cell')}: legs {first.legs} to {last.legs}, "
-            f"spans {first.span} to {last.span}, {first.setting}>"
-        )
+        first, last = _setting(self.cells[0]), _setting(self.cells[-1])
+        parts = [f"legs {first['legs']} to {last['legs']}"]
+        parts += [f"spans {first['span']} to {last['span']}"] if "span" in first else []
+        what = "" if self.quantity == "diffusion" else f" of {self.quantity}"
+        listing = ", ".join(filter(None, [*parts, self._contents.setting]))
+        return f"<Table of {counted(len(self), 'cell')}{what}: {listing}>"
 
     def _repr_html_(self) -> str:
-        return export.html(self.cells, self.digits)
+        return _as_grids(MARKDOWN, Grid.html)(self._contents)
 
     def render(self, format: str = "terminal") -> str:
         """Write the table as text.
@@ -78,7 +137,8 @@ class Table:
         Parameters
         ----------
         format
-            "terminal", "markdown" or "latex" for a grid; "csv" or "json" for whole fractions.
+            "terminal", "markdown" or "latex" for a grid; "csv", "tsv" or "json" for whole
+            fractions.
 
         Returns
         -------
@@ -99,16 +159,42 @@ class Table:
         | L=2 | 1/4 |
         ...
         """
-        return export.renderer(format)(self.cells, self.digits)
+        return FORMATS[one_of(format, "format", FORMATS)][1](self._contents)
+
+    def to_file(self, path: FilePath, format: str | None = None) -> None:
+        """Write the table to a file.
+
+        Parameters
+        ----------
+        path
+            The file, or ``-`` for standard output.
+        format
+            As in `render`. By default the name tells: .csv, .tsv, .json, .md or .tex.
+
+        Raises
+        ------
+        InvalidValueError
+            If the name promises another format.
+        StorageError
+            If the file cannot be written.
+
+        Examples
+        --------
+        >>> from exactspider import table
+        >>> table(2, "1..3").to_file("bipeds.csv")
+        """
+        text = self.render(format_for(path, format))
+        with output_file(path, ANY_FORMAT) as file:
+            file.write(text)
 
     def to_pandas(self) -> pandas.DataFrame:
-        """Return the table as a pandas frame, with one row for each closed class.
+        """Return the table as a pandas frame, with the rows of the "csv" format.
 
         Returns
         -------
         pandas.DataFrame
-            The columns of the "csv" format. `D` holds the exact fractions where they are known, and
-            `decimal` and `span` hold floats.
+            The column `D`, or `exact` for another quantity, holds the fractions that are known.
+            `decimal`, the bounds, the span and the parameter hold floats.
 
         Examples
         --------
@@ -116,15 +202,15 @@ class Table:
         >>> table(2, "1..2").to_pandas()["decimal"].tolist()
         [0.25, 0.375]
         """
-        return export.data_frame(self.cells, self.digits)
+        return self._contents.frame()
 
-    def plot(self, path: FilePath) -> None:
-        """Draw D against the span, with one line for each number of legs.
+    def plot(self, path: FilePath | None = None) -> Figure:
+        """Draw the quantity against its parameter, or else the span, and return the figure.
 
         Parameters
         ----------
         path
-            The file to write: .png, .svg or .pdf.
+            A .png, .svg or .pdf file to save it in.
 
         Raises
         ------
@@ -136,6 +222,10 @@ class Table:
         Examples
         --------
         >>> from exactspider import table
-        >>> table("2..3", "2..4").plot("diffusion.png")
+        >>> figure = table("2..3", "2..4").plot("diffusion.png")
         """
-        plot_table(self.cells, path)
+        return self._contents.picture().saved(path)
+
+
+def _setting(cell: Cell | Answer) -> dict[str, Any]:
+    return spider_record(cell.spider) if isinstance(cell, Cell) else dict(cell.setting)

@@ -29,6 +29,9 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     import sympy
+    from matplotlib.figure import Figure
+
+    from exactspider.support.figures import Picture
 
 DIGITS = 12
 FEWEST_SPANS = 6
@@ -89,13 +92,13 @@ class LargeSpan:
         places = max(1, 1 - math.floor(math.log10(self.amplitude_error)))
         return f"{self.amplitude_estimate:.{places}f} ± {self.amplitude_error:.{places}f}"
 
-    def plot(self, path: FilePath) -> None:
+    def plot(self, path: FilePath | None = None) -> Figure:
         """Draw the rows against 1/S.
 
         Parameters
         ----------
         path
-            The file to write: .png, .svg or .pdf.
+            A .png, .svg or .pdf file to save it in.
 
         Raises
         ------
@@ -106,9 +109,9 @@ class LargeSpan:
 
         Examples
         --------
-        >>> large_span(2, "1..8").plot("biped.png")
+        >>> figure = large_span(2, "1..8").plot("biped.png")
         """
-        plot_large_spans([self], path)
+        return plot_large_spans([self]).saved(path)
 
 
 def large_span(
@@ -200,9 +203,11 @@ def _row(cell: Cell) -> SpanRow:
     return SpanRow(spider, value, Bounds(Rational(min(products)), Rational(max(products))))
 
 
-def plot_large_spans(series: Sequence[LargeSpan], path: FilePath) -> None:
+def plot_large_spans(
+    series: Sequence[LargeSpan],
+) -> Picture:
     """Draw S·(1/L - D) against 1/S, with each limit and its estimate at 1/S = 0."""
-    with picture(path, series[0].rows[0].spider.setting) as axes:
+    with picture(series[0].rows[0].spider.setting) as (figure, axes):
         for each in series:
             inverse = [1 / float(row.span) for row in each.rows]
             scaled = [float(row.scaled.midpoint) for row in each.rows]
@@ -222,3 +227,4 @@ def plot_large_spans(series: Sequence[LargeSpan], path: FilePath) -> None:
             label = f"closed form {each.amplitude}".replace("*pi", "π").replace("pi", "π")
             axes.plot(0, float(each.amplitude), "<", color=line.get_color(), label=label)
         axes.set(xlabel="1/S", ylabel="S (D₁/L − D)")
+    return figure

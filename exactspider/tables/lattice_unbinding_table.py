@@ -3,7 +3,7 @@
 from exactspider.model.spider import Spider
 from exactspider.observables.unbinding.lattice import QUANTITIES, lattice_unbinding
 from exactspider.support.rational import Rational, decimal_text
-from exactspider.tables.export import DECIMAL_DIGITS
+from exactspider.tables.layout import DECIMAL_DIGITS
 from exactspider.tables.shipped_table import Rows, ShippedTable
 
 _RATES = [Rational(10) ** power for power in range(-2, 3)]

@@ -6,7 +6,7 @@ from exactspider.observables.counting import count_configurations
 from exactspider.observables.diffusion.lookup import diffusion
 from exactspider.observables.visited.law import amplitude, visited_law
 from exactspider.store import shipped
-from exactspider.tables.export import DECIMAL_DIGITS
+from exactspider.tables.layout import DECIMAL_DIGITS
 from exactspider.tables.shipped_table import Rows, ShippedTable, StoredRows, same_text
 
 _DIGITS = 7

@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 
 from exactspider import Spider, visited_sites
-from exactspider.tables import visited_plots
+from exactspider.plots import visited as visited_plots
 from tests.engine.support import invoke
 
 BIPED = "--legs 2 --span 1"

@@ -9,7 +9,8 @@ from exactspider import limits
 from exactspider.configurations.graph import network_of
 from exactspider.errors import TooLargeError
 from exactspider.model.bounds import Bounds
-from exactspider.model.spider import Spider, Start
+from exactspider.model.curve import Curve
+from exactspider.model.spider import Spider, Start, title_of
 from exactspider.network.classes import reachable_from
 from exactspider.network.graph import Network, restrict
 from exactspider.observables.msd import starts
@@ -87,7 +88,7 @@ def msd_curve(
     digits: WholeNumber = 15,
     max_configurations: WholeNumber | None = None,
     progress: Progress = silent,
-) -> tuple[Bounds, ...]:
+) -> Curve[Bounds]:
     """Enclose <R²> at many times, for little more than the cost of one `msd`.
 
     Parameters
@@ -108,7 +109,7 @@ def msd_curve(
 
     Returns
     -------
-    tuple of Bounds
+    Curve of Bounds
         One interval for each time.
 
     Raises
@@ -139,7 +140,8 @@ def msd_curve(
         reached = reachable_from(network, state)
         draw = starts.certain(len(reached), int(reached.searchsorted(state)))
         found = enclose(restrict(network, reached), draw, durations, wanted, progress)
-    return tuple(found[time].rounded(wanted) for time in durations)
+    points = (found[time].rounded(wanted) for time in durations)
+    return Curve(points, durations, title_of(spider), "mean squared displacement")
 
 
 def _in_equilibrium(
@@ -163,7 +165,7 @@ def msd_envelope(
     digits: WholeNumber = 15,
     max_configurations: WholeNumber | None = None,
     progress: Progress = silent,
-) -> tuple[Bounds, ...]:
+) -> Curve[Bounds]:
     """Return, for each time, an interval that holds <R²> whatever the start.
 
     Parameters
@@ -181,7 +183,7 @@ def msd_envelope(
 
     Returns
     -------
-    tuple of Bounds
+    Curve of Bounds
         One interval for each time. It may be a little wider than the range over all starts, but
         never narrower.
 
@@ -200,7 +202,8 @@ def msd_envelope(
         spider, chosen_limit(max_configurations, limits.MSD_CONFIGURATIONS), progress
     )
     found = enclose(network, None, durations, wanted, progress)
-    return tuple(found[time].rounded(wanted) for time in durations)
+    points = (found[time].rounded(wanted) for time in durations)
+    return Curve(points, durations, title_of(spider), "mean squared displacement")
 
 
 def _read_times(times: Iterable[Number]) -> list[Rational]:

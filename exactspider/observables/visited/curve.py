@@ -12,6 +12,7 @@ from exactspider import limits
 from exactspider.configurations.graph import network_of
 from exactspider.errors import InvalidValueError, TooLargeError
 from exactspider.model.bounds import Bounds
+from exactspider.model.curve import Curve
 from exactspider.model.spider import Sites, Spider, chosen_start, require_spider
 from exactspider.network.graph import Network
 from exactspider.observables.visited.cages import sites_in_the_end
@@ -105,7 +106,7 @@ def visited_curve(
     max_configurations: WholeNumber | None = None,
     max_work: WholeNumber | None = None,
     progress: Progress = silent,
-) -> tuple[Bounds, ...]:
+) -> Curve[Bounds]:
     """Enclose <N> at many times, for little more than `visited_sites` costs at the latest.
 
     Parameters
@@ -127,7 +128,7 @@ def visited_curve(
 
     Returns
     -------
-    tuple of Bounds
+    Curve of Bounds
         One interval for each time.
 
     Raises
@@ -162,7 +163,8 @@ def visited_curve(
         later = [time for time in later if time not in settled]
     if later and can_hop:
         results.update(zip(later, enclose(later), strict=True))
-    return tuple(results[time] for time in durations)
+    points = (results[time] for time in durations)
+    return Curve(points, durations, str(spider), "mean number of visited sites")
 
 
 def _settled(

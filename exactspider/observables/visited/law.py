@@ -13,6 +13,7 @@ from exactspider.configurations.graph import network_of
 from exactspider.errors import TooLargeError
 from exactspider.model.approximation import Approximation
 from exactspider.model.bounds import Bounds
+from exactspider.model.curve import Curve
 from exactspider.model.results import Tensor
 from exactspider.model.spider import Sites, Spider, chosen_start, require_spider
 from exactspider.observables.diffusion.lookup import diffusion
@@ -66,7 +67,7 @@ class VisitedLaw:
         rows = [("A", f"{self.A:.10g} (from the exact D)"), ("B", self.B)]
         return html_table(("<N> ≈ At/ln(Bt)", "value"), rows, str(self.spider))
 
-    def curve(self, times: Iterable[Number]) -> tuple[float, ...]:
+    def curve(self, times: Iterable[Number]) -> Curve[float]:
         """Return the long-time curve, which sums the corrections in all powers of 1/ln t.
 
         It is an approximation to <N>, and no bound: it lacks a nearly constant term.
@@ -78,7 +79,7 @@ class VisitedLaw:
 
         Returns
         -------
-        tuple of float
+        Curve of float
             A·∫ (1 − e^(−xt)) / (x²·(π² + ln²(K/x))) dx over x > 0, where K = B·e^(1−γ).
 
         Raises
@@ -102,7 +103,10 @@ class VisitedLaw:
             return float(self.A) * time * float(density @ angles) / math.pi
 
         durations = [positive_float(time, "time", or_zero=True) for time in read_times(times)]
-        return tuple(at(time) if time else 0.0 for time in durations)
+        points = (at(time) if time else 0.0 for time in durations)
+        return Curve(
+            points, map(Fraction, durations), str(self.spider), "visited sites, long-time curve"
+        )
 
 
 def visited_law(

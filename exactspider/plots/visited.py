@@ -1,18 +1,15 @@
-"""Pictures of the visited sites: at finite times, and beside their long-time law."""
+"""A picture of the visited sites beside their long-time law."""
 
-from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from fractions import Fraction
 
 import numpy as np
 
 from exactspider.errors import TooLargeError
-from exactspider.model.bounds import Bounds
-from exactspider.model.spider import Sites, Spider
+from exactspider.model.spider import Sites
 from exactspider.observables.visited.curve import visited_curve
 from exactspider.observables.visited.law import VisitedLaw
 from exactspider.support.arrays import Floats
-from exactspider.support.files.outputs import FilePath
+from exactspider.support.figures import Picture
 from exactspider.support.pictures import picture
 
 # The picture of the law spans these values of Bt, unless a later time is asked for.
@@ -21,29 +18,18 @@ _EARLIEST, _LATEST = 1, 10**5
 _PROVEN_WORK, _PROVEN_DIGITS, _PROVEN_TIMES = 4 * 10**9, 4, 26
 
 
-def plot_visited(
-    spider: Spider, curve: Mapping[Fraction, Bounds], marked: Sequence[Fraction], path: FilePath
-) -> None:
-    """Draw the `curve`, with a dot at each of the `marked` times."""
-    if max(curve) > 10**300:
-        raise TooLargeError("times past 1e300 cannot be drawn")
-    with picture(path, str(spider)) as axes:
-        for times, style in ((sorted(curve), "C0-"), (marked, "C0o")):
-            axes.plot([*map(float, times)], [float(curve[time]) for time in times], style)
-        axes.set(xlabel="time $t$", ylabel=r"mean number of visited sites $\langle N\rangle$")
-
-
-def plot_visited_law(law: VisitedLaw, start: Sites | None, latest: float, path: FilePath) -> None:
+def plot_visited_law(law: VisitedLaw, start: Sites | None, latest: float) -> Picture:
     """Draw At/<N> against ln t, where the law is a straight line."""
     a, b = float(law.A), float(law.B)
     times = np.geomspace(_EARLIEST / b, max(_LATEST / b, latest), 200)
     early, proven = _proven_values(law, start)
-    with picture(path, str(law.spider)) as axes:
+    with picture(str(law.spider)) as (figure, axes):
         if len(early):
             axes.semilogx(early, a * early / proven, "o", markersize=4, label="proven")
         axes.semilogx(times, a * times / np.array(law.curve(times)), label="long-time curve")
         axes.semilogx(times, np.log(b * times), "k--", linewidth=1, label=r"$\ln(Bt)$")
         axes.set(xlabel="time $t$", ylabel=r"$At\,/\,\langle N\rangle$")
+    return figure
 
 
 def _proven_values(law: VisitedLaw, start: Sites | None) -> tuple[Floats, Floats]:

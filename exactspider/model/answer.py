@@ -1,0 +1,91 @@
+"""A question's numbers for one walker, and the ways to write a number."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from exactspider.model.approximation import Approximation
+from exactspider.model.bounds import Bounds
+from exactspider.model.question import Missing, Numbers, Value
+from exactspider.support.number_records import estimate_record, number_record
+from exactspider.support.rational import brief, decimal_text, round_significant
+
+_DECIMAL_DIGITS = 20
+
+
+def rounded_text(value: Fraction | Bounds, digits: int) -> str | None:
+    """Round correctly, to `digits` or as many fewer as bounds allow; None if they allow none."""
+    if not isinstance(value, Bounds):
+        return decimal_text(value, digits)
+    for count in range(digits, 0, -1):
+        if round_significant(value.lower, count) == round_significant(value.upper, count):
+            return decimal_text(value.midpoint, count)
+    return None
+
+
+def value_record(
+    quantity: str, name: str, setting: Mapping[str, Any], value: Value, digits: int | None
+) -> dict[str, Any]:
+    """Describe one number for JSON and CSV."""
+    if isinstance(value, Missing):
+        return number_record(quantity, name, setting, value.status, note=value.note)
+    if isinstance(value, Approximation):
+        return estimate_record(quantity, name, setting, value.value, value.error)
+    digits = digits or _DECIMAL_DIGITS
+    decimal = rounded_text(value, digits)
+    if not isinstance(value, Bounds):
+        return number_record(quantity, name, setting, "exact", decimal=decimal, exact=str(value))
+    lower, upper = value.decimals(digits)
+    return number_record(
+        quantity, name, setting, "proven", decimal=decimal, lower=lower, upper=upper
+    )
+
+
+def _brief(value: Value) -> str:
+    if isinstance(value, Missing):
+        return value.status
+    if isinstance(value, Bounds):
+        return f"in {value.brief}"
+    return f"= {value if isinstance(value, Approximation) else brief(value)}"
+
+
+@dataclass(frozen=True, repr=False)
+class Answer:
+    """The numbers of one quantity, for one spider and one value of the parameter.
+
+    Attributes
+    ----------
+    quantity
+        The command's name, such as "exit-time".
+    setting
+        The spider's fields and the parameters, as they stand in JSON.
+    numbers
+        By name: a fraction, `Bounds`, an `Approximation`, or a `Missing` with the reason.
+    digits
+        The digits that were asked for, if any.
+    source
+        "computed" or "cache".
+    """
+
+    quantity: str
+    setting: Mapping[str, Any]
+    numbers: Numbers
+    digits: int | None = None
+    source: str = "computed"
+
+    def __repr__(self) -> str:
+        numbers = ", ".join(f"{name} {_brief(value)}" for name, value in self.numbers.items())
+        return f"<Answer {numbers}>"
+
+    @property
+    def value(self) -> Value:
+        """The first of the `numbers`; most quantities have only one."""
+        return next(iter(self.numbers.values()))
+
+    def records(self) -> list[dict[str, Any]]:
+        """Describe each number as JSON and CSV do."""
+        return [
+            value_record(self.quantity, name, self.setting, value, self.digits)
+            for name, value in self.numbers.items()
+        ]

@@ -1,0 +1,46 @@
+"""The declarations of the exact means with memory."""
+
+from dataclasses import asdict, replace
+from typing import Any
+
+from exactspider.model.question import Numbers, Output, Parameter, Question
+from exactspider.model.spider import Spider
+
+
+def _after_hops(spider: Spider, counts: list[str], **options: Any) -> list[Numbers]:
+    from exactspider.observables.memory.hops import after_hops
+
+    return [asdict(after_hops(spider, hops=hops, **options)) for hops in counts]
+
+
+def _time_to_visit(spider: Spider, counts: list[str], **options: Any) -> list[Numbers]:
+    from exactspider.observables.memory.visit_time import time_to_visit
+
+    return [{"time": time_to_visit(spider, sites, **options)} for sites in counts]
+
+
+AFTER_HOPS = Question(
+    "memory",
+    """Exact means for a spider that is slower on new sites.
+
+    \b
+    Examples:
+      exactspider memory --legs 2 --span 1 --start "0,0 1,0" --r 1/2 --hops 4
+      exactspider memory --legs 2 --span 2 --lattice chain --start "0 1" --r 1/2 --sites 10
+    """,
+    walkers="spider",
+    function=_after_hops,
+    outputs={
+        "time": Output("mean time", "Mean time"),
+        "visited": Output("mean number of visited sites", "Mean sites visited"),
+        "msd": Output("mean squared displacement", "<R^2>"),
+    },
+    parameter=Parameter("hops", "n", "Give means at the N-th hop.", str),
+    options=("start", "r", "start_on", "max_states"),
+)
+TIME_TO_VISIT = replace(
+    AFTER_HOPS,
+    function=_time_to_visit,
+    outputs={"time": AFTER_HOPS.outputs["time"]},
+    parameter=Parameter("sites", "N", "On the chain, the mean time to visit N sites.", str),
+)

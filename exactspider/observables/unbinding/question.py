@@ -1,0 +1,97 @@
+"""The declarations of unbinding, without a lattice and on one."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from exactspider.errors import TooLargeError
+from exactspider.model.question import Missing, Numbers, Output, Question, Value, number_parameter
+from exactspider.model.spider import Spider
+from exactspider.support.inputs import stored_number
+from exactspider.support.rational import shortened
+
+
+def _as_fraction(text: str) -> str:
+    return shortened(stored_number(text))
+
+
+_RATE = replace(
+    number_parameter("rate", "λ", "Rates at which a detached leg attaches."),
+    shown=_as_fraction,
+)
+_ON_THE_LATTICE = {
+    "time_from_one": Output("mean time from one leg", "Mean time from one leg"),
+    "time_from_all": Output("mean time from all legs", "Mean time from all legs"),
+    "square_run_from_one": Output("mean square run from one leg", "Mean square run from one leg"),
+}
+
+
+def _mean_times(legs: int, rates: list[str], attached: Any = None, **_: Any) -> Iterator[Numbers]:
+    from exactspider.observables.unbinding.moments import unbinding_time
+
+    return ({"mean_time": unbinding_time(legs, rate, attached=attached)} for rate in rates)
+
+
+def _within_reach(result: object, name: str) -> Value:
+    try:
+        value: Value = getattr(result, name)
+    except TooLargeError as error:
+        return Missing("too-large", str(error))
+    return value
+
+
+def _on_the_lattice(spider: Spider, rates: list[str], **options: Any) -> Iterator[Numbers]:
+    from exactspider.observables.unbinding import lattice
+
+    solve: Any = (
+        lattice.lattice_unbinding_bounds if "digits" in options else lattice.lattice_unbinding
+    )
+    for rate in rates:
+        result = solve(spider, rate, **options)
+        yield {name: _within_reach(result, name) for name in _ON_THE_LATTICE}
+
+
+UNBINDING = Question(
+    "unbinding",
+    """The time until a spider has no leg attached.
+
+    An attached leg detaches at rate 1, and a detached one attaches at rate lambda.
+
+    \b
+    Examples:
+      exactspider unbinding --legs 4
+      exactspider unbinding --legs 4 --rate 10 --variance --decay --time 100
+    """,
+    walkers="legs",
+    function=_mean_times,
+    outputs={"mean_time": Output("mean unbinding time", "Mean of the unbinding time")},
+    parameter=_RATE,
+    options=("attached", "digits"),
+    convention="a leg detaches at rate 1 and attaches at rate lambda",
+)
+LATTICE_UNBINDING = Question(
+    "lattice-unbinding",
+    """The time until no leg is attached, and the run until then, on the lattice.
+
+    Attached legs do not hop. Each detaches at rate 1, and each detached leg attaches at rate
+    lambda to each free site within the span of every attached leg. The time from one leg has a
+    closed form; the other values are left out, with the reason, where they are past the limit.
+
+    \b
+    Examples:
+      exactspider lattice-unbinding --legs 3 --span 2 --rate 1
+      exactspider lattice-unbinding --legs 6 --span 4 --rate 0.01,0.1,1 --digits 12 --plot six.png
+    """,
+    walkers="spider",
+    function=_on_the_lattice,
+    outputs=_ON_THE_LATTICE,
+    parameter=replace(
+        _RATE,
+        help="Rates at which a detached leg attaches to each site open to it.",
+        aliases=("site-rate",),
+    ),
+    options=("digits", "max_states"),
+    heading="lambda = {}",
+    ignores=("gait", "passing", "centipede"),
+    convention="a leg detaches at rate 1 and attaches at rate lambda to each site",
+)

@@ -1,0 +1,79 @@
+"""Drawing any question's numbers against its parameter, the span or the legs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from exactspider.errors import UnsupportedError
+from exactspider.model.answer import Answer
+from exactspider.model.approximation import Approximation
+from exactspider.model.bounds import Bounds
+from exactspider.model.question import Missing, Parameter, Value
+from exactspider.model.span import distance_size
+from exactspider.support.pictures import Line, draw_lines
+
+if TYPE_CHECKING:
+    from exactspider.support.figures import Picture
+
+_Points = list[tuple[Fraction, Fraction]]
+
+
+def size_of(value: Value | Fraction) -> Fraction:
+    """Return the number at which a value is drawn."""
+    assert not isinstance(value, Missing)
+    if isinstance(value, Approximation):
+        return Fraction(value.value)
+    return value.midpoint if isinstance(value, Bounds) else value
+
+
+def plot_answers(
+    answers: Sequence[Answer],
+    parameter: Parameter | None,
+    titles: Mapping[str, str],
+    title: str,
+    between: Sequence[Answer] = (),
+    *,
+    names_fixed: bool = False,
+) -> Picture:
+    """Draw the numbers named in `titles`. The answers `between` make the lines smooth.
+
+    With `names_fixed`, the title begins with what does not vary.
+    """
+    # What can vary, by its key: its symbol, and how a value is placed and shown.
+    axes: dict[str, tuple[str, Callable[[Any], Fraction], Callable[[Any], str]]] = {
+        **(
+            {parameter.name: (parameter.symbol, parameter.size, parameter.shown)}
+            if parameter
+            else {}
+        ),
+        "span": ("S", distance_size, str),
+        "legs": ("L", Fraction, str),
+    }
+    keys = [key for key in axes if key in answers[0].setting]
+    x, *others = [key for key in keys if len({a.setting[key] for a in answers}) > 1] or keys[:1]
+
+    def lines(source: Sequence[Answer]) -> dict[str, _Points]:
+        found: dict[str, _Points] = {}
+        for answer in source:
+            at = [f"{axes[key][0]} = {axes[key][2](answer.setting[key])}" for key in others[::-1]]
+            for name in titles:
+                if not isinstance(value := answer.numbers[name], Missing):
+                    label = ", ".join([*at, *[titles[name]] * (len(titles) > 1)])
+                    found.setdefault(label, []).append(
+                        (axes[x][1](answer.setting[x]), size_of(value))
+                    )
+        return {label: sorted(points) for label, points in found.items()}
+
+    paths = lines([*answers, *between])
+    if not (
+        drawn := [Line(label, points, paths[label]) for label, points in lines(answers).items()]
+    ):
+        raise UnsupportedError("there is no number to draw")
+    fixed = [
+        f"{axes[k][0]} = {axes[k][2](answers[0].setting[k])}" for k in keys if k not in (x, *others)
+    ]
+    heading = ", ".join(filter(None, [*fixed[::-1] * names_fixed, title]))
+    y_label = next(iter(titles.values())) if len(titles) == 1 else "value"
+    return draw_lines(heading, f"{x} {axes[x][0]}", y_label, drawn)

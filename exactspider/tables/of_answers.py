@@ -1,0 +1,143 @@
+"""The rows and grids of a table of any declared question."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from exactspider.model.answer import Answer, rounded_text
+from exactspider.model.approximation import Approximation
+from exactspider.model.bounds import Bounds
+from exactspider.model.question import Missing, Question, Value
+from exactspider.model.span import distance_size
+from exactspider.plots.answers import plot_answers
+from exactspider.store.records import Record, read_spider
+from exactspider.support.inputs import stored_number
+from exactspider.support.number_records import VALUE_KEYS
+from exactspider.support.rational import decimal_text
+from exactspider.tables.layout import Grid, Notation, is_shown_whole
+
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+    import pandas
+
+    from exactspider.support.figures import Picture
+
+_WORDS = {"too-large": "too large", "undefined": "undefined"}
+
+
+def _text(value: Value, digits: int | None, notation: Notation) -> str:
+    if isinstance(value, Missing):
+        return _WORDS.get(value.status, notation.impossible)
+    if isinstance(value, Approximation):
+        mean, error = (notation.number(repr(x)) for x in (value.value, value.error))
+        return notation.maths.format(f"{mean} {notation.plus_minus} {error}")
+    if not isinstance(value, Bounds):
+        return notation.fraction(value, digits)
+    if text := rounded_text(value, digits or 1):
+        return notation.maths.format(notation.number(text))
+    return notation.maths.format("[{}, {}]".format(*map(notation.number, value.decimals(1))))
+
+
+def _as_float(value: Fraction) -> float:
+    """A number past the range of floats becomes infinite."""
+    return float(decimal_text(value, 17))
+
+
+class AnswerTable:
+    """What `Table` needs to know about the answers to one question."""
+
+    def __init__(self, question: Question, answers: Sequence[Answer]) -> None:
+        self.question, self.answers = question, answers
+        self.rows = [record for answer in answers for record in answer.records()]
+        self.columns = list(dict.fromkeys(key for row in self.rows for key in row))
+
+    @property
+    def document(self) -> list[Record]:
+        """The table as JSON data."""
+        return self.rows
+
+    @property
+    def setting(self) -> str:
+        """What all the spiders have in common, and the options."""
+        first = self.answers[0].setting
+        parts = [read_spider(first).rules] if "span" in first else []
+        return "; ".join(parts + [f"{k} {first[k]}" for k in self.question.options if k in first])
+
+    def frame(self) -> pandas.DataFrame:
+        """Return the rows, with numbers where they have text."""
+        import pandas
+
+        frame = pandas.DataFrame(self.rows, columns=self.columns)
+        sizes: dict[str, Any] = {key: stored_number for key in VALUE_KEYS[1:] if key != "exact"}
+        sizes |= {"span": distance_size} if "span" in self.columns else {}
+        if parameter := self.question.parameter:
+            sizes[parameter.name] = parameter.size
+        for key, size in sizes.items():
+            frame[key] = [
+                float("nan") if r[key] is None else _as_float(size(r[key])) for r in self.rows
+            ]
+        frame["exact"] = pandas.Series(
+            [r["exact"] and stored_number(r["exact"]) for r in self.rows], dtype=object
+        )
+        return frame
+
+    def _place(self, answer: Answer, notation: Notation) -> tuple[str, str]:
+        """Name an answer's row and column. The last thing that varies runs across."""
+        setting, parameter = answer.setting, self.question.parameter
+        parts = [f"L={setting['legs']}", *([f"S={setting['span']}"] if "span" in setting else [])]
+        parts += (
+            [f"{parameter.symbol}={parameter.shown(setting[parameter.name])}"] if parameter else []
+        )
+        *row, column = map(notation.formula, parts)
+        return " ".join(row), column
+
+    def _notes(self, name: str, notation: Notation) -> list[str]:
+        values, digits = [answer.numbers[name] for answer in self.answers], self.answers[0].digits
+        question, missing = (
+            self.question,
+            {v.status: v.note for v in values if isinstance(v, Missing)},
+        )
+        symbols = ["L legs", *["span S"] * (question.walkers != "legs")]
+        if parameter := question.parameter:
+            symbols.append(
+                f"{parameter.name} {parameter.symbol.replace('λ', notation.greek_lambda)}"
+            )
+        title = f"The {question.outputs[name].title} for {', '.join(symbols)}"
+        notes = ["; ".join(filter(None, [title, self.setting, question.convention])) + "."]
+        if any(isinstance(value, Approximation) for value in values):
+            notes.append("These values are numerical, and their errors are not proven.")
+        elif digits is not None:
+            notes.append(
+                f"Correctly rounded to {digits} significant digits, or as many as are proven."
+            )
+        elif not all(
+            isinstance(v, Missing | Bounds | Approximation) or is_shown_whole(v) for v in values
+        ):
+            notes.append(notation.long_fractions)
+        if missing.pop("impossible", None):
+            notes.append(f"A dash ({notation.impossible}) means that the legs do not fit.")
+        return notes + [
+            f"The last cell that is {_WORDS[s]}: {note}." for s, note in missing.items()
+        ]
+
+    def grids(self, notation: Notation) -> list[Grid]:
+        """Return a grid for each of the question's numbers."""
+        return [
+            Grid.of(
+                {
+                    self._place(a, notation): _text(a.numbers[name], a.digits, notation)
+                    for a in self.answers
+                },
+                self._notes(name, notation),
+            )
+            for name in self.question.outputs
+        ]
+
+    def picture(self) -> Picture:
+        """Draw the numbers."""
+        titles = {name: output.title for name, output in self.question.outputs.items()}
+        return plot_answers(
+            self.answers, self.question.parameter, titles, self.setting, names_fixed=True
+        )
