@@ -67,6 +67,10 @@ def test_an_input_is_never_replaced(line, name):
     assert Path("h.csv").read_text(encoding="utf-8") == HOPS
 
 
+def test_a_folders_name_is_no_file():
+    assert "name of a folder" in run(f"exactspider network {BIPED} --out new/").stderr
+
+
 def test_two_outputs_cannot_share_a_file():
     result = run(f"verify simulate {BIPED} --out a.csv --visited-out ./a.csv")
     assert "--out and --visited-out name the same file" in result.stderr
@@ -179,8 +183,9 @@ def test_a_closed_pipe_changes_neither_the_files_nor_the_status(estimate, status
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
-def test_a_full_standard_output_is_an_error():
-    done = shell(f"exactspider count {BIPED} > /dev/full")
+@pytest.mark.parametrize("command", ["count", "network"])
+def test_a_full_standard_output_is_an_error(command):
+    done = shell(f"exactspider {command} {BIPED} > /dev/full")
     assert (done.returncode, done.stderr.decode().count("\n")) == (2, 1)
     assert "cannot write standard output" in done.stderr.decode()
 

@@ -41,7 +41,10 @@ LINES = {
     "exactspider formula chain_biped_with_jumps --span 2 --p 1 --passing": "p",
     "exactspider formula large_rate_unbinding_time --legs 3 --rate 2": "legs rate",
     "exactspider large-span --legs 2 --span 1..6": "legs span jobs",
-    f"exactspider table {TRIPOD}": "legs span digits jobs",
+    f"exactspider table {TRIPOD}": "legs span gait digits jobs",
+    f"exactspider table --quantity msd {TRIPOD} --time 1": "legs span time start digits",
+    f"exactspider table --quantity exit-time {TRIPOD} --radius 1": "radius",
+    "exactspider table --quantity unbinding --legs 3 --rate 1": "legs rate attached",
     f"exactspider-verify simulate {TRIPOD} --time 1 --walkers 100": (
         "legs span gait start r walkers time points times seed jobs"
     ),
@@ -70,6 +73,7 @@ LONG_LINES = {
 # Names and files have no size, and the others are how a user asks for a larger limit.
 NOT_PUSHED = {
     *("metric", "lattice", "solver", "format", "start-on", "columns", "only", "scheduler"),
+    *("quantity", "network-columns"),
     *("network", "out", "visited-out", "plot", "junit"),
     *("max-configurations", "max-states", "max-work", "memory-gb"),
 }

@@ -26,10 +26,10 @@ if TYPE_CHECKING:
 
 start_option = click.option(
     "--start",
-    type=Suggested(["uniform"]),
+    type=Suggested(["uniform", "equilibrium"]),
     metavar="SITES",
-    help='Where the legs start, e.g. "0,0 1,0 2,0"; or uniform, for a random configuration. '
-    "For a network, a state.",
+    help='Where the legs start, e.g. "0,0 1,0 2,0"; for a network, a state. '
+    "Or uniform or equilibrium, for a random one.",
 )
 metric_option = click.option(
     "--metric",

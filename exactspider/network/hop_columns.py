@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from exactspider.support.files.text_tables.rows import TextTable
 
 SHIFTS = ("dx", "dy", "dz")
+_AXES = ("x", "y", "z")
 _END = "(site|state|node)?(id|index|idx)?"
 _SHIFT = "(d|s|δ|∆|delta|shift|disp|displacement|step|jump|jmp|hop)?(vec|vector)?"
 _SPELLINGS = {
@@ -24,14 +25,21 @@ _SPELLINGS = {
     "target": re.compile(
         f"(target|tgt|to|end|final|dst|dest|destination){_END}|(site|state)?[jn2]"
     ),
-    "rate": re.compile("(hop|hopping|jump|transition)?(rates?|freq|frequency)(constant)?|[kwγν]"),
+    "rate": re.compile(
+        "(hop|hopping|jump|transition)?(rates?|freq|frequency)(constant)?|[kwγν](ij)?"
+    ),
     "dx": re.compile(f"{_SHIFT}x|xshift|shift|step|displacement"),
     **{f"d{axis}": re.compile(f"{_SHIFT}{axis}|{axis}shift") for axis in "yz"},
 }
+_LOGARITHM = re.compile(r"\b(log|ln)(10)?\b", re.IGNORECASE)
+_ARROW = re.compile("<?[-=]+>|[→↔⇌]")
+# Leaving out a column of these kinds would change the walker.
+_REVERSE_RATE = re.compile("(rate|freq|k|w)(rev|back).*|(rev|back).*(rate|freq|k)")
+_FURTHER_AXIS = re.compile(rf"(r|{_SHIFT})(?P<axis>[yz])[yz]?[0-9]?")
 
 
 def _standard_name(heading: str) -> str | None:
-    name = bare_name(heading)
+    name = "" if _LOGARITHM.search(heading) else bare_name(heading)
     return next((key for key, pattern in _SPELLINGS.items() if pattern.fullmatch(name)), None)
 
 
@@ -103,9 +111,29 @@ def _without_positions(header: list[str]) -> list[str]:
     has_both = "x" in names and any(
         _standard_name(n) == "dx" and "x" in n for n in {*names} - {"x"}
     )
-    return [
-        "" if has_both and n in ("x", "y", "z") else h for h, n in zip(header, names, strict=True)
-    ]
+    return ["" if has_both and n in _AXES else h for h, n in zip(header, names, strict=True)]
+
+
+def _refuse_doubtful_columns(names: list[str], naming: Naming, opening: Opening) -> None:
+    """Refuse where leaving a column out, or taking it, could quietly give another walker."""
+    shifts = [bare_name(names[at]) for name, at in naming.positions.items() if name in SHIFTS]
+    if 0 < len(bare := {*shifts} & {*_AXES}) < len(shifts):
+        raise InvalidDataError(
+            f"{min(bare)} may be a shift or a position; say which with --columns"
+        )
+    for heading in (heading for heading in names if heading and not _standard_name(heading)):
+        axis = _FURTHER_AXIS.fullmatch(re.split(r"[\W_]", heading.casefold())[0])
+        if axis and f"d{axis['axis']}" not in naming.positions:
+            raise InvalidDataError(
+                f"{heading!r} may be d{axis['axis']}; call it that with --columns, "
+                "or give it an empty name to leave it out"
+            )
+        if _REVERSE_RATE.fullmatch(bare_name(heading)):
+            raise InvalidDataError(f"{heading!r} seems to be a reverse rate; give each hop a row")
+    if all(_ARROW.fullmatch(row[naming.positions["target"]]) for row in opening.rows):
+        raise InvalidDataError(
+            "a column holds arrows; leave it out, as by --columns source,,target,dx,rate"
+        )
 
 
 def name_columns(table: TextTable, given: list[str] | None) -> Naming:
@@ -120,4 +148,5 @@ def name_columns(table: TextTable, given: list[str] | None) -> Naming:
         if name not in naming.positions:
             where = "--columns" if given else f"line {opening.header_line}"
             raise InvalidDataError(f"{where}: {Account.of(naming).lacking(name)}")
+    _refuse_doubtful_columns(names, naming, opening)
     return naming

@@ -117,12 +117,11 @@ def result_record(result: Diffusion | Enclosure) -> Record:
 
 def diffusion_numbers(result: Diffusion | Enclosure, setting: Record) -> list[Record]:
     """Describe each class's D, and the entries of its tensor and velocity, as numbers."""
-    classes: Sequence[ClosedClass | ClassBounds]
-    classes = result.relevant_classes if isinstance(result, Diffusion) else result.classes
+    classes: Sequence[Any] = getattr(result, "relevant_classes", result.classes)
     digits, records = getattr(result, "digits", None), []
     for number, closed in enumerate(classes, start=1):
         motion: Any = getattr(closed, "motion", closed)
-        values: Record = {"D": closed.bounds if isinstance(closed, ClassBounds) else closed.value}
+        values: Record = {"D": getattr(closed, "bounds", closed.value)}
         values |= named_entries(motion.tensor, motion.velocity) if motion else {}
         where = setting | ({"class": number} if len(classes) > 1 else {})
         records += [value_record("diffusion", n, where, v, digits) for n, v in values.items()]

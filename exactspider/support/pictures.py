@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
     from exactspider.support.figures import Picture
 
-_TITLE_WIDTH = 62
+_TITLE_WIDTH = 75
 _MARKERS = "osD^v"
 # Values that spread over more than this factor get a logarithmic axis.
 _WIDE = 300
@@ -36,7 +36,11 @@ def picture(title: str) -> Iterator[tuple[Picture, Axes]]:
 
     figure = Picture()
     axes = figure.subplots()
-    axes.set_title(textwrap.fill(title, _TITLE_WIDTH, break_on_hyphens=False), parse_math=False)
+    axes.set_title(
+        textwrap.fill(title, _TITLE_WIDTH, break_on_hyphens=False),
+        parse_math=False,
+        fontsize="medium",
+    )
     axes.grid(alpha=0.25)
     yield figure, axes
     if axes.get_legend_handles_labels()[0]:

@@ -64,7 +64,7 @@ class Table(Generic[Entry]):
     >>> bipeds[2, 3], bipeds[0]
     (<Cell L = 2, S = 3: D = 5/12>, <Cell L = 2, S = 1: D = 1/4>)
     >>> table(2, 1, quantity="exit-time", radius="1..2")[2, 1, 2]
-    <Answer mean_time = 281/64>
+    <Answer mean_time = 569/128>
     """
 
     cells: tuple[Entry, ...]

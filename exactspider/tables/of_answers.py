@@ -15,6 +15,7 @@ from exactspider.store.records import Record, read_spider
 from exactspider.support.inputs import stored_number
 from exactspider.support.number_records import VALUE_KEYS
 from exactspider.support.rational import decimal_text
+from exactspider.support.wording import listed
 from exactspider.tables.layout import Grid, Notation, is_shown_whole
 
 if TYPE_CHECKING:
@@ -99,12 +100,13 @@ class AnswerTable:
             self.question,
             {v.status: v.note for v in values if isinstance(v, Missing)},
         )
+        title = question.outputs[name].title
         symbols = ["L legs", *["span S"] * (question.walkers != "legs")]
         if parameter := question.parameter:
             symbols.append(
                 f"{parameter.name} {parameter.symbol.replace('λ', notation.greek_lambda)}"
             )
-        title = f"The {question.outputs[name].title} for {', '.join(symbols)}"
+        title = f"{title[0].upper()}{title[1:]} for {listed(symbols, 'and')}"
         notes = ["; ".join(filter(None, [title, self.setting, question.convention])) + "."]
         if any(isinstance(value, Approximation) for value in values):
             notes.append("These values are numerical, and their errors are not proven.")
@@ -119,7 +121,8 @@ class AnswerTable:
         if missing.pop("impossible", None):
             notes.append(f"A dash ({notation.impossible}) means that the legs do not fit.")
         return notes + [
-            f"The last cell that is {_WORDS[s]}: {note}." for s, note in missing.items()
+            f"Why the last cell marked {_WORDS[s]} has no value: {note}."
+            for s, note in missing.items()
         ]
 
     def grids(self, notation: Notation) -> list[Grid]:

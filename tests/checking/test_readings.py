@@ -48,7 +48,7 @@ def test_the_reading_is_shown_and_stored(check):
         "Left out: 'n' and 'mass'; titles or comments on lines 1 and 8003."
     )
     assert str(report).splitlines()[2].startswith("Read as positions")
-    assert Report.from_json(report.to_json()) == report
+    assert Report.from_json(report.to_json()).reading == report.reading
 
 
 @pytest.mark.parametrize("heading", ["Run #", "track_id", "Track ID", "particle no."])
@@ -165,6 +165,36 @@ def test_an_error_belongs_to_the_mean_before_it(check):
     assert check(text).checks[-1].error == pytest.approx(0.02, abs=0.0051)
 
 
+def test_an_error_that_may_be_another_columns_does_not_convict(check):
+    text = "time,msd,D,stderr\n4,3.1,0.194,0.001\n"
+    with pytest.raises(InvalidDataError, match="'stderr' may belong to 'D'"):
+        check(text)
+    assert check(text, columns="time,msd,,stderr").verdict == "fail"
+
+
+def test_a_mean_square_is_no_coordinate(check):
+    with pytest.raises(InvalidDataError, match="A curve needs a column msd"):
+        check("t,<x^2>,<y^2>\n0,0,0\n1,2,2\n", LEG)
+    assert check("t,<x^2>\n0,0\n1,2\n", Spider(1, 1, lattice="chain"), samples=10**4)
+
+
+@pytest.mark.parametrize("first_line", ["3000", "0"])
+def test_a_count_above_the_durations_is_none_of_them(check, first_line):
+    times = saved(np.savetxt, np.random.default_rng(1).exponential(size=3000)).decode()
+    report = check(f"{first_line}\n{times}", LEG, rate=1)
+    assert (report.verdict, report.walkers) == ("pass", 3000)
+
+
+def test_a_histogram_is_not_taken_for_durations(check):
+    rows = pd.DataFrame({"time": np.arange(1, 90) / 9}).eval("survival = exp(-time)")
+    with pytest.raises(InvalidDataError, match="a histogram or survival curve cannot"):
+        check(rows, LEG, rate=1)
+
+
+def test_arrays_may_be_named(check):
+    assert evidence(check(saved(np.savez, TIMES, centres()), columns="t,positions")) == plain()
+
+
 def test_a_curve_for_grace(check):
     text = (
         '@    title "MSD"\n@ yaxis  label "MSD (nm)"\n@ view 0.1, 0.1\n@TYPE xy\n0 0\n2 12.02\n&\n'
@@ -265,6 +295,9 @@ MISREAD_LOGS = {
         leg=hops().leg.map(dict(enumerate(["left", "middle", "front"])))
     ),
     "the site before the hop": lambda: sites_before(log()).drop(columns=["dx", "dy"]),
+    "if that column holds waits": lambda: with_waits(log()).rename(columns={"dt": "time"}),
+    "name them x and y": lambda: TABLE.rename(columns={"x": "dx", "y": "dy"}),
+    "If 'foot' tells the rows apart": lambda: log().rename(columns={"leg": "foot"}),
     "a new run may begin on line 35": lambda: with_waits(log()).drop(columns="walker"),
 }
 

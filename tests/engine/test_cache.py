@@ -106,12 +106,11 @@ def test_an_entry_under_the_wrong_name_is_not_believed(cache_folder):
 
 @pytest.mark.parametrize("code", [errno.ENOSPC, errno.EROFS, errno.EACCES])
 def test_a_failed_write_does_not_cost_the_answer(cache_folder, monkeypatch, code):
-    def write_half(path, content):
-        with path.open("wb") as file:
-            file.write(content[:50])
+    def fail(draft, path):
+        assert draft.stat().st_size
         raise OSError(code, errno.errorcode[code])
 
-    monkeypatch.setattr(Path, "write_bytes", write_half)
+    monkeypatch.setattr(Path, "replace", fail)
     with pytest.warns(StorageWarning, match=errno.errorcode[code]):
         assert str(diffusion(UNSHIPPED).value) == "2/25"
     assert cache.entries() == []

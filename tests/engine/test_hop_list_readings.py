@@ -29,6 +29,17 @@ SAME = {
     "a row that is commented out": HEADER + "1,2,1,2\n#1,2,5,5\n# 3,2,5,5\n2,1,1,3\n",
     "a setting in a heading": "source,target,rate (T=300),dx\n1,2,2,1\n2,1,3,1\n",
     "a number among the headings": "rate,2020,source,target,dx\n2,7,1,2,1\n3,7,2,1,1\n",
+    "units after the names": "from,to,k_ij/Hz,dx_nm\n1,2,2,1\n2,1,3,1\n",
+    **{
+        line: f"{line}\n1 2 2 1\n2 1 3 1\n"
+        for line in (
+            "# Format: from, to, rate, dx",
+            "# columns = ['from', 'to', 'rate', 'dx']",
+            "Hops (from, to, rate, dx):",
+            "#! FIELDS from to rate dx",
+            "# Each line gives from, to, rate and dx.",
+        )
+    },
     "a row of units": "source,target,rate,dx\n,,1/s,nm\n1,2,2,1\n2,1,3,1\n",
     "settings above the header": "temperature,300\nseed,1\n" + HEADER + PAIR_ROWS,
     "a sentence as the title": "# hops of my motor\n1 2 1 2\n2 1 1 3\n",
@@ -58,6 +69,14 @@ REFUSED = {
     "line 3 may be a comment or a row": HEADER + "A,#1,1,2\n#1,A,1,3\n",
     "line 2 opens a quote": HEADER + '"A\nB",C,1,2\nC,D,1,1\n',
     "numbers that pandas writes": pd.DataFrame([[1, 2, 1, 2], [2, 1, 1, 3]]).to_csv(index=False),
+    "speak of source, target, rate and dx": "# 1: from\n# 2: to\n# 3: rate\n# 4: dx\n" + PAIR_ROWS,
+    "source, target and rate|column dx is missing": "# Format: from, to, rate, length\n"
+    + PAIR_ROWS,
+    "a column holds arrows": "1 -> 2 1 2\n2 -> 1 1 3\n",
+    "z may be a shift or a position": "from,to,z,dx,dy,rate\n1,2,7,1,0,2\n",
+    "'ry' may be dy": "from,to,dx,ry,rate\n1,2,1,1,2\n",
+    "'k_back' seems to be a reverse rate": "from,to,dx,k,k_back\n1,2,1,1,2\n",
+    "nothing was made of 'rate .log10.'": "from,to,dx,rate (log10)\n" + PAIR_ROWS,
     "may only number the rows": "0,1,2,1,2\n1,2,1,1,3\n",
     "lines 1 and 3 give different bases": "# gram: 4\n" + HEADER + "# gram: 9\n" + PAIR_ROWS,
 }
@@ -74,6 +93,18 @@ def test_columns_may_be_named(tmp_path, columns):
     network = read(tmp_path, UNKNOWN, columns=columns)
     assert hops_of(network) == PAIR
     assert "source from 'site_a'" in network.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("content", "columns", "message"),
+    [
+        ("1,2,1,1,2\n", "source,target,dx,dyy,rate", "'dyy' may be dy"),
+        ("A,B,a,k1\nA,B,1,2\nB,A,1,3\n", "source,target,dx,rate", "line 1 looks like a row"),
+    ],
+)
+def test_named_columns_hide_no_fault(tmp_path, content, columns, message):
+    with pytest.raises(InvalidDataError, match=message):
+        read(tmp_path, content, columns=columns)
 
 
 def test_the_commands_name_columns_and_show_the_reading():

@@ -34,7 +34,7 @@ def judge_data(
 ) -> Report:
     """Judge what `load` gives. Data that had to be guessed at fail only under every reading."""
     held = [load()]
-    if not (guesses := guesses_about(held[0], setup, form)):
+    if not (guesses := guesses_about(held[0], form)):
         # With no second reading to come, large data can be freed once they are rearranged.
         return judge_reading(held.pop, setup, form, duration)
 

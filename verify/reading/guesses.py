@@ -1,16 +1,17 @@
 """What had to be guessed about a table, and the other ordinary ways to read it."""
 
+from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from exactspider.support.files.columns import abridged
-from verify.options import Setup
 from verify.reading.form import Form
 from verify.reading.layouts.clocks import counts_rows, order_is_assumed, sums_waits
+from verify.reading.names import MEANS, SPREADS, is_coordinate
 from verify.reading.precision import look_rounded
 from verify.reading.records import Data, Records, pieces_of
 
@@ -36,39 +37,68 @@ def _have_rounded_times(tables: list[Records]) -> bool:
     return len(times) <= _MOST_TIMES and look_rounded(times[times > 0])
 
 
-def guesses_about(data: Data, setup: Setup, form: Form) -> list[Guess]:
+def _other_readings(tables: list[Records], form: Form) -> Iterator[Guess]:
+    table = tables[0]
+    if order_is_assumed(table) and not any(
+        (table.columns[n] % 1).any() for n in ("walker", "time")
+    ):
+        text = "the first column is the time, and the second the walker"
+        yield Guess(replace(form, time_comes_first=True), text)
+    if counts_rows(table, form):
+        yield Guess(replace(form, first_frame=1), "the first row comes one frame after the start")
+    if sums_waits(table, form):
+        yield Guess(
+            replace(form, waits_follow=True), "each wait comes after its row, not before it"
+        )
+    if not form.holds_durations and _have_rounded_times(tables):
+        yield Guess(replace(form, times_are_rounded=True), "their times were rounded in printing")
+
+
+def _doubts_of_rows(table: Records, form: Form) -> Iterator[str]:
+    names = table.columns
+    if sums_waits(table, form) and "walker" not in names:
+        restarts = (names["wait"][1:] == 0) & (names["wait"][:-1] > 0)
+        restarts[table.breaks - 1] = False
+        if restarts.any():
+            place = table.where(int(restarts.argmax()) + 1)
+            yield f"a new run may begin on {place}; add a column walker"
+    if {"time", "leg"} <= names.keys() and not form.columns:
+        times, walkers = names["time"][:_MOST_TIMES], names.get("walker", np.zeros(1))[:_MOST_TIMES]
+        if (np.diff(walkers) >= 0).all() and np.count_nonzero(np.diff(times) < 0) > 0.4 * len(
+            times
+        ):
+            yield "the times are unsorted; if that column holds waits, name it dt with --columns"
+
+
+def _doubts_of_columns(table: Records, form: Form) -> Iterator[str]:
+    names, account = table.columns, table.account
+    headed = [column for column in account.unused if not column.startswith("column ")]
+    if counts_rows(table, form) and headed:
+        yield f"if {abridged(headed)} counts the frames, name it frame with --columns"
+    if "leg" in names and "x" not in names and len(table.leg_labels) == 2 and not form.side_by_side:
+        yield (
+            "if the numbered columns are the two ends of a hop, name its new site x with "
+            "--columns; if they are legs, say --side-by-side legs"
+        )
+    if form.holds_durations and "time" in names and "walker" not in names:
+        others = [*headed, *(account.origins[name] for name in names if name != "time")]
+        if others and (np.diff(names["time"]) > 0).all() and len(table) > 1:
+            yield (
+                f"a histogram or survival curve cannot be checked; if each row is one walker, "
+                f"leave {abridged(others)} out with --columns"
+            )
+    if not names.keys().isdisjoint(MEANS):
+        own = [shown for name, shown in account.origins.items() if not is_coordinate(name)]
+        for before, column in pairwise(account.order):
+            if before not in own and column in (account.origins.get(name) for name in SPREADS):
+                yield f"{column} may belong to {before}; name the mean's own error with --columns"
+
+
+def guesses_about(data: Data, form: Form) -> list[Guess]:
     """List what could turn a correct simulator's data into a failure."""
     tables = [one for one in islice(pieces_of(data), _MOST_FILES) if isinstance(one, Records)]
     if not tables:
         return []
-    table, guesses = tables[0], []
-    names, account = table.columns, table.account
-    if order_is_assumed(table) and not any((names[n] % 1).any() for n in ("walker", "time")):
-        text = "the first column is the time, and the second the walker"
-        guesses.append(Guess(replace(form, time_comes_first=True), text))
-    if counts_rows(table, form):
-        text = "the first row comes one frame after the start"
-        guesses.append(Guess(replace(form, first_frame=1), text))
-        headed = [column for column in account.unused if not column.startswith("column ")]
-        if headed and not form.columns:
-            text = f"if {abridged(headed)} counts the frames, name it frame with --columns"
-            guesses.append(Guess(None, text))
-    if sums_waits(table, form):
-        text = "each wait comes after its row, not before it"
-        guesses.append(Guess(replace(form, waits_follow=True), text))
-        restarts = (names["wait"][1:] == 0) & (names["wait"][:-1] > 0)
-        restarts[table.breaks - 1] = False
-        if "walker" not in names and restarts.any():
-            row = table.where(int(restarts.argmax()) + 1)
-            guesses.append(Guess(None, f"a new run may begin on {row}; add a column walker"))
-    is_hop_ends = "leg" in names and "x" not in names and len(table.leg_labels) == 2
-    if is_hop_ends and not form.side_by_side and not form.columns:
-        text = (
-            "if the numbered columns are the two ends of a hop, name its new site x with "
-            "--columns; if they are legs, say --side-by-side legs"
-        )
-        guesses.append(Guess(None, text))
-    if not form.holds_durations and _have_rounded_times(tables):
-        text = "their times were rounded in printing"
-        guesses.append(Guess(replace(form, times_are_rounded=True), text))
-    return guesses
+    doubts = [*_doubts_of_rows(tables[0], form)]
+    doubts += [] if form.columns else _doubts_of_columns(tables[0], form)
+    return [*_other_readings(tables, form), *(Guess(None, text) for text in doubts)]

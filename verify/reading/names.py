@@ -60,6 +60,8 @@ _NUMBERED = (re.compile(f"{_STEM}{_OWNER}?{_NUMBER}"), re.compile(f"{_OWNER}{_NU
 _OF_ONE_WALKER = re.compile("(time|[xyz]|visited)@[0-9]{1,9}")
 # The paper's sign for the mean number of sites visited. A bare N counts walkers.
 _MEAN_N = re.compile(r"[<⟨]\s*N\s*(\(t\))?\s*[>⟩]")
+# Neither x^2 nor <x2> belongs to leg 2.
+_SQUARE = re.compile(r"\^|\*\*|^[<⟨].2[>⟩]")
 # pandas reads a repeated x back as x.1.
 _COPY_NUMBER = re.compile(r"\.[0-9]+$")
 
@@ -70,7 +72,7 @@ def standard_name(heading: str) -> str | None:
     if _OF_ONE_WALKER.fullmatch(heading):
         return heading
     key = bare_name(_MEAN_N.sub("visited", heading))
-    for pattern in _NUMBERED:
+    for pattern in () if _SQUARE.search(heading) else _NUMBERED:
         if match := pattern.fullmatch(key):
             may_be_leg = match["owner"] in (None, "leg") and match["stem"] != "visited"
             return f"{match['stem']}{'' if may_be_leg else '@'}{int(match['number'])}"
@@ -128,8 +130,8 @@ def names_by_position(width: int, form: Form, place: str) -> list[str]:
             return names
     raise InvalidDataError(
         f"{place} has {counted(width, 'field')} and no header names them; add "
-        f"{vocabulary(form.dimension).advice}, or --side-by-side walkers if each walker has "
-        "columns of its own"
+        f"{vocabulary(form.dimension).advice}; a curve takes --kind curve, and walkers with "
+        "columns of their own --side-by-side walkers"
     )
 
 
@@ -160,6 +162,8 @@ def in_context(given: Sequence[str], form: Form) -> list[str]:
             header[position] = "samples"
         elif name in SPREADS and len(means) > 1 and means[0] < spreads[0] < means[-1]:
             header[position] = f"{names[max(m for m in means if m < position)]}_{name}"
+        elif key in ("x2", "x²") and not name and form.dimension == 1 and "msd" not in names:
+            header[position] = "msd"
         elif name == "frame" and header[position] in given[:position]:
             # trackpy's tables hold the frame twice, as index and as column.
             header[position] = ""

@@ -1,6 +1,6 @@
 """What a report holds, apart from how it is shown."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from verify.predictions.mistakes import Finding
@@ -54,7 +54,8 @@ class Contents:
     walkers_needed: int | None
     diagnosis: tuple[Finding, ...] = ()
     notes: tuple[str, ...] = ()
-    reading: str = ""
+    # The same data give equal reports, however they were saved.
+    reading: str = field(default="", compare=False)
 
     @property
     def headline(self) -> str:

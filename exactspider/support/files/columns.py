@@ -41,12 +41,15 @@ class Account:
         Whatever else was left out, such as lines or sheets, in words.
     assumed
         The columns' names, if the file has none.
+    order
+        All the file's columns, from left to right.
     """
 
     origins: dict[str, str] = field(default_factory=dict)
     unused: tuple[str, ...] = ()
     skipped: tuple[str, ...] = ()
     assumed: tuple[str, ...] = ()
+    order: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, naming: Naming, skipped: Sequence[str] = ()) -> "Account":
@@ -54,7 +57,7 @@ class Account:
         origins = {name: naming.shown[position] for name, position in naming.positions.items()}
         taken = set(naming.positions.values())
         unused = [shown for position, shown in enumerate(naming.shown) if position not in taken]
-        return cls(origins, tuple(unused), tuple(skipped), naming.assumed)
+        return cls(origins, tuple(unused), tuple(skipped), naming.assumed, naming.shown)
 
     def keeping(self, names: Collection[str]) -> "Account":
         """Count all but these columns as left out."""
@@ -72,7 +75,9 @@ class Account:
         if not self.origins:
             return ""
         columns = [
-            name if origin == repr(name) or self.assumed else f"{name} from {origin}"
+            name
+            if origin == repr(name) or self.assumed
+            else f"{name.replace('.', ' ')} from {origin}"
             for name, origin in self.origins.items()
         ]
         text = "The file has no header. " * bool(self.assumed)

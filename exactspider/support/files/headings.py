@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from exactspider.errors import InvalidDataError, InvalidValueError
 
 _UNIT = re.compile(r"\s*(\([^()]*\)|\[[^][]*\])")
+_UNIT_AFTER = re.compile(r"(?<=\w)\s*[/_]\s*([nµμup]m|ang|å|[mµμunpf]?s|[kmgt]?hz)$")
 
 
 def without_units(heading: str) -> str:
@@ -18,7 +19,7 @@ def without_units(heading: str) -> str:
 
 def bare_name(heading: str) -> str:
     """Strip a heading of its case, punctuation and unit."""
-    return re.sub(r"[\W_]", "", without_units(heading).casefold())
+    return re.sub(r"[\W_]", "", _UNIT_AFTER.sub("", without_units(heading).casefold()))
 
 
 def read_column_names(columns: str | Sequence[str] | None) -> list[str] | None:
@@ -113,6 +114,10 @@ class Vocabulary:
                 f"use {self.advice}"
             )
         headings = [*header, *[""] * (len(names) - len(header))]
+        # A name that the user gave and that means nothing may be a typing error, so it is shown.
+        for position, given in enumerate(names if not assumed else ()):
+            if given and not self.standard_name(given):
+                headings[position] = headings[position] or given
         return Naming(
             {name: found[0][1] for name, found in rivals.items()},
             tuple(reprlib.repr(h) if h else f"column {n}" for n, h in enumerate(headings, 1)),

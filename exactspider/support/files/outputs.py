@@ -111,6 +111,8 @@ def check_output(name: FilePath, format: Format) -> None:
     if name == "-" or descriptor_of(name) is not None:
         return
     with naming_failures(name):
+        if not os.path.basename(name):
+            raise OSError(errno.EISDIR, "that is the name of a folder")
         folder = Path(os.path.realpath(name)).parent
         if _existing(name) is None and not os.access(folder, os.W_OK | os.X_OK):
             fault = "is read-only" if folder.is_dir() else "does not exist"
@@ -202,6 +204,7 @@ def output_file(name: FilePath, format: Format) -> Iterator[TextIO]:
         text = io.TextIOWrapper(packed, "utf-8", "backslashreplace", newline="", write_through=True)
         try:
             yield text
+            text.flush()
         finally:
             # Closing the wrapper would close standard output with it.
             with suppress(OSError, StorageError):

@@ -18,7 +18,7 @@ from verify.reading.names import name_columns, require_size, standard_name, voca
 from verify.reading.records import Block, Records
 from verify.values import AXES
 
-_POSITIONS = ("positions", "position", "centres", "centers")
+_POSITIONS = ("positions", "position", "pos", "centres", "centers")
 # Larger whole numbers may round to the same float.
 _EXACT_FLOATS = 2**53
 
@@ -212,7 +212,9 @@ def table_from_columns(source: Any, form: Form) -> Records:
 
 def read_named(arrays: Mapping[Any, Any], form: Form) -> Records | Block:
     """Read named arrays: a table's columns, or times and arrays with an axis for the walkers."""
-    keys = {standard_name(str(key)) or str(key).casefold(): key for key in arrays}
+    names = form.columns if len(form.columns or ()) == len(arrays) else None
+    spelled = zip(names or map(str, arrays), arrays, strict=True)
+    keys = {standard_name(name) or name.casefold(): key for name, key in spelled}
     wanted = next(([name] for name in _POSITIONS if name in keys), None)
     if wanted is None and "x" in keys and _is_block(arrays[keys["x"]]):
         wanted = [axis for axis in AXES if axis in keys]

@@ -49,7 +49,7 @@ def _files_in(folder: Path) -> list[Path]:
     if inner := [entry for entry in entries if entry.is_dir()]:
         raise InvalidDataError(
             f"{folder} holds the folder {min(inner).name}; name the files to check, "
-            f"as in {folder / '*' / '*.csv'}"
+            f"as in {folder / '*' / '*'}"
         )
     return sorted(entries, key=_in_natural_order)
 

@@ -1,13 +1,16 @@
 """A simulator's output as a text table."""
 
 import re
+from dataclasses import replace
 
+from exactspider.support.files.columns import skipped_lines
 from exactspider.support.files.text_tables.opening import Opening
 from exactspider.support.files.text_tables.rows import TextTable
 from verify.reading.form import Form
 from verify.reading.names import MEANS, in_context, names_by_position, standard_name
 from verify.reading.records import Records
 
+_FEWEST_COUNTED = 20
 # Grace, for which GROMACS writes, names the axes in place of the columns.
 _VALUE_AXIS = re.compile(r'@\s*yaxis\s+label\s+"([^"]*)"')
 
@@ -16,6 +19,17 @@ def _names_by_axes(opening: Opening) -> list[str]:
     labels = (match[1] for line in opening.above if (match := _VALUE_AXIS.match(line)))
     means = [label for label in labels if standard_name(label) in MEANS]
     return ["time", means[0], *[""] * (opening.filled - 2)] if means else []
+
+
+def _without_count(table: Records, opening: Opening) -> Records:
+    """Leave out the first of a list of numbers if it counts the rest, or is pandas' heading 0."""
+    first, *others = (row[0] for row in opening.rows)
+    if first not in ("0", str(len(table) - 1)) or first in others or table.lines is None:
+        return table
+    skipped = (*table.account.skipped, *skipped_lines(table.lines[:1].tolist()))
+    columns = {name: column[1:] for name, column in table.columns.items()}
+    account = replace(table.account, skipped=skipped)
+    return replace(table, columns=columns, lines=table.lines[1:], account=account)
 
 
 def read_text(table: TextTable, form: Form) -> Records:
@@ -28,4 +42,6 @@ def read_text(table: TextTable, form: Form) -> Records:
         or names_by_position(opening.filled, form, f"line {len(opening.above) + 1}")
     )
     naming = table.naming(in_context(names, form), given=bool(form.columns))
-    return Records(**vars(table.read(naming)))
+    records = Records(**vars(table.read(naming)))
+    is_bare_list = opening.width == 1 and not opening.header and len(records) > _FEWEST_COUNTED
+    return _without_count(records, opening) if is_bare_list else records

@@ -153,12 +153,22 @@ def of_its_kind(table: Records, setup: Setup, form: Form) -> tuple[str, Records]
     if not _holds_means(table, form) or "visited@" in " ".join(table.columns):
         table = one_walker_a_row(table, setup, form)
     kind = form.kind or _kind_of(table, setup, form)
+    if (
+        kind == "events"
+        and "dx" in table.columns
+        and {"leg", "x"}.isdisjoint(table.columns)
+        and setup.spider.legs > 1
+    ):
+        raise InvalidDataError(
+            "the column leg is missing beside the steps dx; if they are the centre's displacements "
+            "from its start, name them x and y with --columns"
+        )
     if kind == "unbinding":
         _refuse_positions_as_durations(table)
     if kind == "positions" and "x" not in table.columns and not table.leg_labels:
         raise InvalidDataError(
-            f"{table.account.lacking('x')}. For unbinding times give --rate or --site-rate, "
-            "and for exit times --radius"
+            f"{table.account.lacking('x')}. A curve needs a column msd or visited. For unbinding "
+            "times give --rate or --site-rate, and for exit times --radius"
         )
     table.require("estimate" if kind == "estimate" else "time")
     return kind, table.keeping({"time", *columns_of(kind, table, form)})

@@ -8,6 +8,7 @@ import numpy as np
 
 from exactspider import InvalidDataError, Spider
 from exactspider.support.arrays import Floats
+from exactspider.support.files.columns import abridged
 from verify.reading.formats.arrays import finite_array
 from verify.reading.records import Records
 from verify.values import Integers
@@ -71,6 +72,8 @@ def _refuse_ragged(
     if len(repeats := np.flatnonzero(ordered[1:] == ordered[:-1])):
         first = repeats[order[repeats + 1].argmin()]
         hint = "" if "walker" in table.columns else "; the column walker is missing"
+        if unused := table.account.unused:
+            hint += f". If {abridged(unused)} tells the rows apart, name it with --columns"
         raise InvalidDataError(
             f"{table.where(order[first + 1])} duplicates the walker and time of "
             f"{table.where(order[first])}{hint}"

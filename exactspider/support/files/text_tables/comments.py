@@ -64,7 +64,8 @@ class Comments:
 
     def _take_title(self, line: str, number: int) -> None:
         opening = self.opening
-        if number == opening.header_line:
+        is_known = sum(map(bool, map(self.vocabulary.standard_name, opening.header))) > 1
+        if number == opening.header_line and (is_known or not self._is_row(opening.header)):
             comment = re.search(r"\s#\s*(\S.*)", line.lstrip("# "))
             if comment and bare_name(comment[1]) not in "".join(map(bare_name, opening.header)):
                 self.texts[number] = comment[0]

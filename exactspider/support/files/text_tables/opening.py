@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import groupby, islice
 from typing import NamedTuple
 
 from exactspider.errors import InvalidDataError
@@ -83,19 +83,38 @@ def _splittings(line: str, separator: str | None) -> Iterator[list[str]]:
             yield re.split(r"\s{2,}|\t", text.strip())
 
 
+def _listed_names(line: str, widths: range, vocabulary: Vocabulary) -> list[str]:
+    """Find a run of known names, one for each column, as in "Format: from, to, rate and dx"."""
+    words = [word for word in words_of(line) if word != "and"]
+    runs = (
+        list(run)
+        for known, run in groupby(words, lambda w: bool(vocabulary.standard_name(w)))
+        if known
+    )
+    run = next((run for run in runs if len(run) in widths and len(run) > 2), [])
+    # A lone word before the run may be part of a heading, as in "log rate".
+    before = line[: line.find(run[0])] if run else ""
+    return run if re.search(r"[:=(\[]|FIELDS|\w \w+ ", before) else []
+
+
+def words_of(line: str) -> list[str]:
+    """List the words of a title that could name columns."""
+    return re.findall(r"[^\W\d][\w^]*", line)
+
+
 def header_of(
     line: str, separator: str | None, widths: range, vocabulary: Vocabulary
 ) -> tuple[Rank, list[str]] | None:
     """Read a line that is no row as a header, with a rank; None if it is plainly a title."""
     is_marked, is_divided = bool(_MARKED.match(line)), bool(separator and separator in line)
     is_sentence, found = bool(_SENTENCE.search(line)), []
-    for fields in _splittings(line, separator):
+    for fields in (*_splittings(line, separator), _listed_names(line, widths, vocabulary)):
         words = [field for field in fields if field and not is_numeric(field)]
         known, count = sum(bool(vocabulary.standard_name(w)) for w in words), count_filled(fields)
         has_numbers, fits = len(words) < sum(map(bool, fields)), count in widths
-        has_settings = any("=" in without_units(w) or w.endswith(":") for w in words)
-        if known > 2 or (fits and known == count):
-            is_header = fits or not (has_numbers or has_settings)
+        has_settings = any("=" in without_units(w) or re.search(r":(\s|$)", w) for w in words)
+        if known > 2 or (fits and known == count > 0):
+            is_header = fits or not (has_numbers or has_settings or is_sentence)
         elif has_settings or count < max(widths.start - 1, 2):
             is_header = False
         elif is_divided:

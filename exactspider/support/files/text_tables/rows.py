@@ -20,14 +20,15 @@ from exactspider.support.files.text_tables.comments import DECORATION, Comments,
 from exactspider.support.files.text_tables.fields import count_filled, is_numeric, split
 from exactspider.support.files.text_tables.lines import Padding, text_blocks
 from exactspider.support.files.text_tables.numbers import LARGEST, Numbers, bad_entry
-from exactspider.support.files.text_tables.opening import Opening, find_opening
-from exactspider.support.wording import counted
+from exactspider.support.files.text_tables.opening import Opening, find_opening, words_of
+from exactspider.support.wording import counted, listed
 
 # pandas pays for each block and each of its columns, so NumPy is faster for small or wide ones.
 _FEWEST_PANDAS_CHARACTERS = 100_000
 _MOST_PANDAS_COLUMNS = 200
 # A short first block keeps the line-by-line reading that settles the decimal mark brief.
 _FIRST_BLOCK_LINES = 500
+_DESCRIBING_LINES = 50
 # Longer whole numbers may round to the same float.
 _FLOAT_DIGITS = 15
 
@@ -50,7 +51,8 @@ class TextTable:
         if is_numbering and not opening.header and opening.width > 2:
             raise InvalidDataError(
                 f"line {len(opening.above) + 1} may be a row, or the numbers that pandas writes "
-                f"for unnamed columns; give the file a header such as {vocabulary.example}"
+                f"for unnamed columns; write a header such as {vocabulary.example}, "
+                "above the row or in place of the numbers"
             )
 
     def naming(self, names: Sequence[str], *, given: bool) -> Naming:
@@ -70,7 +72,23 @@ class TextTable:
             if opening.separator == "," and len(names) < opening.filled and not given:
                 fault += "; are decimal commas mixed with comma separators?"
             raise InvalidDataError(fault)
+        if naming.assumed:
+            self._refuse_other_order([*naming.positions])
         return naming
+
+    def _refuse_other_order(self, assumed: list[str]) -> None:
+        """The lines above the rows may describe the columns without being a header."""
+        words = (
+            word for line in self.opening.above[-_DESCRIBING_LINES:] for word in words_of(line)
+        )
+        named = [
+            *dict.fromkeys(n for n in map(self._vocabulary.standard_name, words) if n in assumed)
+        ]
+        if len(named) >= max(len(assumed) - 1, 3) and named != assumed[: len(named)]:
+            raise InvalidDataError(
+                f"the lines above the table speak of {listed(named, 'and')}, but not as a header; "
+                f"add {self._vocabulary.advice}"
+            )
 
     def _row_blocks(self) -> Iterator[str]:
         rows = self._first_block.split("\n", len(self.opening.above))[-1]
