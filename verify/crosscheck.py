@@ -86,7 +86,7 @@ def _visited_law(spider: Spider, seed: int) -> Pairs:
 
 
 def _unbinding(legs: int, rate: Fraction, attached: int, seed: int) -> Pairs:
-    times = unbinding_times(legs, rate, attached=attached, walkers=10**6, seed=seed)
+    times = unbinding_times(legs, rate, attached, walkers=10**6, seed=seed)
     mean = exactspider.unbinding_time(legs, rate, attached=attached)
     variance = exactspider.unbinding_variance(legs, attached=attached).eval(rate)
     holding = exactspider.attached_probability(legs, rate, 2, attached=attached).midpoint

@@ -60,7 +60,7 @@ def _samples(
     from verify.simulation.lattice_unbinding import episodes
 
     run = {name: settings[name] for name in ("start", "walkers", "seed")}
-    run["progress"] = progress
+    run |= {"executor": None, "progress": progress}
     if asked["radius"] is not None:
         memory = {name: settings[name] for name in ("r", "start_on")}
         return {"time": exit_times(spider, asked["radius"], **memory, **run)}

@@ -23,6 +23,16 @@ def check_attempts(attempts: float) -> None:
         )
 
 
+def check_events(events: float, walkers: int, exact: str) -> None:
+    """Refuse to follow for days an unbinding that takes so many `events`."""
+    # The last few walkers take as long per event as ten thousand do.
+    if events * max(walkers, 10**4) > limits.UNBINDING_EVENTS:
+        raise TooLargeError(
+            f"unbinding takes about {events:.0e} events a walker or more, too many to simulate; "
+            f"use fewer legs or walkers, a lower rate, or the exact {exact}"
+        )
+
+
 def estimate_walkers(walkers: WholeNumber) -> int:
     """Read the number of walkers of an estimate."""
     count = whole_number(walkers, "walkers", limits.MIN_WALKERS, limits.MAX_COUNT)

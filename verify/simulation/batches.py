@@ -1,21 +1,16 @@
-"""Running a simulation's batches, here or on an executor, and joining their records."""
+"""The driver of every run: batches of walkers, here or on an executor, with their progress."""
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
 from itertools import accumulate
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
-import numpy as np
-from numpy.typing import NDArray
-
-import exactspider
-from exactspider import Progress
+from exactspider import Progress, run_tasks
 from verify import limits
 
-# Positions by walker, time and axis; and the visited counts, if there are any.
-Recorded = tuple[NDArray[np.float64], NDArray[np.int64] | None]
+Outcome = TypeVar("Outcome")
 
 
 @dataclass(frozen=True)
@@ -30,47 +25,40 @@ class Plan:
     progress: Progress | None = None
 
 
+def _untold(share: float) -> None:
+    """Stand in for `Batch.tell_done` in a worker, which cannot reach the caller."""
+
+
 class Batch(NamedTuple):
-    """The walkers numbered from `first`."""
+    """The walkers from `first` on. Seed them by `number`, so that workers change nothing."""
 
     number: int
     first: int
     size: int
+    tell_done: Callable[[float], None]
 
 
-def unreported(share: float) -> None:
-    """Stand in for the report of progress, in a worker."""
+def run_batches(
+    run_batch: Callable[[Batch], Outcome],
+    sizes: list[int],
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    stage: str = "simulating",
+) -> Iterator[Outcome]:
+    """Call `run_batch` with a `Batch` of each size, and yield the outcomes in that order."""
 
+    def tell(finished: int, share: float) -> None:
+        if progress is not None:
+            progress(stage, int(1000 * (finished + share)), 1000 * len(sizes))
 
-def gathered(
-    run_batch: Callable[..., Recorded], sizes: list[int], plan: Plan, axes: int, counted: bool
-) -> Recorded:
-    """Call `run_batch` with each `Batch` and, in this process, a report of its share done."""
-    positions = np.empty((plan.walkers, len(plan.times), axes))
-    visited = np.empty(positions.shape[:2], dtype=np.int64) if counted else None
-    firsts = accumulate(sizes[:-1], initial=0)
-    batches = [Batch(*fields) for fields in zip(range(len(sizes)), firsts, sizes, strict=True)]
-    for number, (places, counts) in _run_batches(run_batch, batches, plan):
-        rows = slice(batches[number].first, batches[number].first + batches[number].size)
-        positions[rows] = places
-        if visited is not None and counts is not None:
-            visited[rows] = counts
-    return positions, visited
-
-
-def _run_batches(
-    run_batch: Callable[..., Recorded], batches: list[Batch], plan: Plan
-) -> Iterator[tuple[int, Recorded]]:
-    def report(finished: int, share: float) -> None:
-        if plan.progress is not None:
-            plan.progress("simulating", int(1000 * (finished + share)), 1000 * len(batches))
-
-    if plan.executor is None:
-        for batch in batches:
-            yield batch.number, run_batch(batch, partial(report, batch.number))
-    else:
-        tasks = exactspider.run_tasks(run_batch, batches, plan.executor)
-        for finished, outcome in enumerate(tasks):
-            report(finished, 1)
-            yield outcome
-    report(len(batches), 0)
+    batches = []
+    for number, (size, end) in enumerate(zip(sizes, accumulate(sizes), strict=True)):
+        tell_done = partial(tell, number) if executor is None else _untold
+        batches.append(Batch(number, end - size, size, tell_done))
+    waiting, due = dict[int, Outcome](), 0
+    for finished, (number, outcome) in enumerate(run_tasks(run_batch, batches, executor)):
+        tell(finished, 1)
+        waiting[number] = outcome
+        while due in waiting:
+            yield waiting.pop(due)
+            due += 1

@@ -37,7 +37,7 @@ def require_budget(needed: float, budget: float) -> None:
         )
 
 
-def plan_batches(
+def batch_sizes(
     spider: Spider, walkers: int, times: int, trail_bytes: float, budget: float
 ) -> tuple[list[int], float]:
     """Split the walkers evenly into batches; also return the bytes left for one batch's trail."""

@@ -1,6 +1,6 @@
 """The Monte Carlo estimate of the diffusion coefficient."""
 
-from collections.abc import Callable
+from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
 from typing import Literal, NamedTuple
@@ -14,10 +14,12 @@ from exactspider.support.inputs import Number, WholeNumber, one_of, positive_flo
 from verify import limits
 from verify.simulation import rules
 from verify.simulation.arguments import check_attempts, check_spider, estimate_walkers
+from verify.simulation.batches import Batch, run_batches
 from verify.simulation.confinement import Confinement, confinement
 from verify.simulation.starts import starting_sites
 from verify.simulation.uncertainty import Estimate
 from verify.simulation.walkers import Walkers, attempt_rate, even_batches, seeded, widest_batch
+from verify.values import Placement
 
 _SETTLING_LAGS, _MEASURED_LAGS = 3, 32
 _LAG_TRIES = 4
@@ -71,6 +73,7 @@ def estimate_diffusion(
     seed: WholeNumber = 0,
     lags: WholeNumber = _MEASURED_LAGS,
     method: Literal["displacements", "blocked-hops", "auto"] = "displacements",
+    executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> DiffusionEstimate:
     """Estimate D, the tensor and the velocity of the class of configurations that `start` is in.
@@ -96,8 +99,8 @@ def estimate_diffusion(
         ``"displacements"`` follows the centre. ``"blocked-hops"`` follows the sum of the blocked
         hops, and subtracts its tensor from that of free legs, which is far more precise for a wide
         spider but needs a symmetric gait. ``"auto"`` takes whichever has the smaller error.
-    progress
-        Called now and then with the stage, the work done and the whole work.
+    executor, progress
+        As in `simulate`.
 
     Returns
     -------
@@ -126,12 +129,8 @@ def estimate_diffusion(
     gram = np.array(spider.geometry.gram, dtype=float) / spider.dimension
     for trial in range(_LAG_TRIES):
         check_attempts(sum(sizes) * attempt_rate(spider) * lag * (_SETTLING_LAGS + lags))
-        batches = []
-        for index, size in enumerate(sizes):
-            generator = seeded(seed, trial, index)
-            batch = Walkers(spider, sites, size, generator, sum_blocked="blocked-hops" in methods)
-            report = partial(_report, progress, index, len(sizes))
-            batches.append(_measure(batch, lag, lags, report))
+        measure = partial(_measure, spider, sites, (seed, trial), lag, lags, methods)
+        batches = [*run_batches(measure, sizes, executor, progress)]
         measured = {
             name: _Spread(*map(np.concatenate, zip(*(b[name] for b in batches), strict=True)))
             for name in methods
@@ -160,11 +159,6 @@ def _methods(spider: Spider, method: str) -> tuple[str, ...]:
     if method == "blocked-hops" and not spider.has_symmetric_gait:
         raise UnsupportedError("blocked hops give D only if each hop is as fast as its reverse")
     return (method,)
-
-
-def _report(progress: Progress | None, finished: int, batches: int, share: float) -> None:
-    if progress is not None:
-        progress("simulating", int(1000 * (finished + share)), 1000 * batches)
 
 
 def affordable_run(spider: Spider) -> tuple[int, int]:
@@ -197,26 +191,34 @@ def _crossing_time(spider: Spider) -> float:
 
 
 def _measure(
-    walkers: Walkers, lag: float, lags: int, report: Callable[[float], None]
+    spider: Spider,
+    start: Placement,
+    seeds: tuple[int, int],
+    lag: float,
+    lags: int,
+    methods: tuple[str, ...],
+    batch: Batch,
 ) -> dict[str, _Spread]:
-    """Let the walkers settle, follow them for `lags`, and apply each method that they allow."""
+    """Let a batch settle, follow it for `lags`, and apply the `methods`."""
+    generator = seeded(*seeds, batch.number)
+    walkers = Walkers(spider, start, batch.size, generator, sum_blocked="blocked-hops" in methods)
     centres, blocked, now = [], [], 0.0
     for duration in (_SETTLING_LAGS * lag, *[lag] * lags):
         for passed in walkers.advancing(duration):
-            report((now + passed) / (lag * (_SETTLING_LAGS + lags)))
+            batch.tell_done((now + passed) / (lag * (_SETTLING_LAGS + lags)))
         now += duration
         centres.append(walkers.displacements())
         if walkers.blocked is not None:
-            blocked.append(walkers.blocked.T / walkers.spider.legs)
+            blocked.append(walkers.blocked.T / spider.legs)
     direct = _spread(centres, lag)
     if not blocked:
         return {"displacements": direct}
     # The tried hops are the made ones plus the blocked ones, and time reversal, which turns only
     # the made ones round, shows the two to be uncorrelated in equilibrium.
-    free = sum(float(rate) * np.outer(hop, hop) for hop, rate in walkers.spider.gait)
-    lost = _spread(blocked, lag)
-    tensors = free / (2 * walkers.spider.legs) - lost.tensors
-    return {"displacements": direct, "blocked-hops": _Spread(direct[0], tensors, lost.echoes)}
+    free = sum(float(rate) * np.outer(hop, hop) for hop, rate in spider.gait)
+    forbidden = _spread(blocked, lag)
+    tensors = free / (2 * spider.legs) - forbidden.tensors
+    return {"displacements": direct, "blocked-hops": _Spread(direct[0], tensors, forbidden.echoes)}
 
 
 def _spread(path: list[Floats], lag: float) -> _Spread:

@@ -1,7 +1,9 @@
 """Monte Carlo of the time until the centre is a given distance away."""
 
 import math
+from concurrent.futures import Executor
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
@@ -16,13 +18,12 @@ from exactspider.support.inputs import (
     starts_on_substrates,
     whole_number,
 )
-from exactspider.support.progress import silent
 from verify import limits
 from verify.simulation.arguments import check_attempts, check_spider, estimate_walkers
-from verify.simulation.starts import Start, confinement_note, uniform_starts
-from verify.simulation.trail import Trail
+from verify.simulation.batches import Batch, run_batches
+from verify.simulation.starts import Start, confinement_note
 from verify.simulation.uncertainty import Estimate
-from verify.simulation.walkers import Walkers, attempt_rate, even_batches, seeded, widest_batch
+from verify.simulation.walkers import Ensemble, attempt_rate, even_batches, widest_batch
 from verify.values import is_uniform, read_placement
 
 # A batch runs until its last walker is out, which takes several times the mean.
@@ -41,6 +42,8 @@ def estimate_exit_time(
     start_on: StartOn = "substrates",
     walkers: WholeNumber = 100_000,
     seed: WholeNumber = 0,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
 ) -> Estimate:
     """Estimate the mean time until the centre is `radius` or more from where it began.
 
@@ -56,6 +59,8 @@ def estimate_exit_time(
         Memory, as in `simulate`. With it there is no exact value.
     walkers, seed
         The number of spiders, at least 100, and the seed of their random numbers.
+    executor, progress
+        As in `simulate`.
 
     Returns
     -------
@@ -75,21 +80,20 @@ def estimate_exit_time(
     >>> abs(estimate.deviation(281 / 64)) < 4
     True
     """
-    return Estimate.mean_of(
-        exit_times(spider, radius, start=start, r=r, start_on=start_on, walkers=walkers, seed=seed)
-    )
+    times = exit_times(spider, radius, start, r, start_on, walkers, seed, executor, progress)
+    return Estimate.mean_of(times)
 
 
 def exit_times(
     spider: Spider,
     radius: SpanLike,
-    *,
-    start: Sites | None = None,
-    r: Number = 1,
-    start_on: StartOn = "substrates",
+    start: Sites | None,
+    r: Number,
+    start_on: StartOn,
     walkers: WholeNumber,
     seed: WholeNumber,
-    progress: Progress = silent,
+    executor: Executor | None,
+    progress: Progress | None,
 ) -> Floats:
     """Draw the exit times of independent spiders."""
     check_spider(spider)
@@ -107,21 +111,10 @@ def exit_times(
         raise TooLargeError(f"the simulator takes a radius of up to {_FARTHEST:,} over the legs")
     attempts = attempt_rate(spider, memory) * _free_time(spider, squared) / min(memory, 1) + 1
     check_attempts(_LAST_OVER_MEAN * attempts * max(count, widest_batch(spider)))
-    sizes, times = even_batches(count, widest_batch(spider)), []
-    for index, size in enumerate(sizes):
-        generator = seeded(seed, index)
-        firsts = uniform_starts(spider, size, generator) if legs == "uniform" else legs
-        trail = (
-            Trail(spider.dimension, size, limits.DEFAULT_MEMORY_GB * 1e9) if memory != 1 else None
-        )
-        batch = Walkers(
-            spider, firsts, size, generator, trail=trail, r=memory, on_substrates=on_substrates
-        )
-        made = _attempts_until_out(batch, squared, _PATIENCE * attempts)
-        # Attempts come at a constant rate, so the time of the n-th has a gamma law.
-        times.append(generator.standard_gamma(made) / batch.rate)
-        progress("Simulating", index + 1, len(sizes))
-    return np.concatenate(times)
+    ensemble = Ensemble(spider, legs, seed, memory, on_substrates, count_visited=memory != 1)
+    run_batch = partial(_until_out, ensemble, squared, _PATIENCE * attempts)
+    sizes = even_batches(count, widest_batch(spider))
+    return np.concatenate([*run_batches(run_batch, sizes, executor, progress)])
 
 
 def _free_time(spider: Spider, squared: Fraction) -> float:
@@ -132,20 +125,23 @@ def _free_time(spider: Spider, squared: Fraction) -> float:
     return float(squared) / (spreading + speed * math.sqrt(squared))
 
 
-def _attempts_until_out(batch: Walkers, squared: Fraction, patience: float) -> Floats:
+def _until_out(ensemble: Ensemble, squared: Fraction, patience: float, batch: Batch) -> Floats:
+    walkers, spider = ensemble.launch(batch), ensemble.spider
     # The sum of the legs moves by whole steps, so the comparison with the radius is exact.
-    legs, gram = batch.spider.legs, np.array(batch.spider.geometry.gram, dtype=float)
-    threshold = math.ceil(squared * legs**2)
-    made, inside = np.zeros(batch.count), np.full(batch.count, threshold > 0)
+    threshold, gram = math.ceil(squared * spider.legs**2), np.array(spider.geometry.gram, float)
+    made, inside = np.zeros(batch.size), np.full(batch.size, threshold > 0)
     step = 0
-    while inside.any():
+    while left := int(np.count_nonzero(inside)):
         if (step := step + 1) > patience:
             raise TooLargeError(
-                f"{inside.sum():,} walkers are still within the radius at time "
-                f"{step / batch.rate:.3g}, and may never leave"
+                f"{left:,} walkers are still within the radius at time "
+                f"{step / walkers.rate:.3g}, and may never leave"
             )
+        # A step costs the same however few are left, and their number falls exponentially.
+        batch.tell_done(1 - math.log1p(left) / math.log1p(batch.size))
         made += inside
-        batch.attempt(inside)
-        sums = np.rint(batch.displacements().T * legs)
+        walkers.attempt(inside)
+        sums = np.rint(walkers.displacements().T * spider.legs)
         inside = (gram @ sums * sums).sum(axis=0) < threshold
-    return made
+    # Attempts come at a constant rate, so the time of the n-th has a gamma law.
+    return walkers.generator.standard_gamma(made) / walkers.rate

@@ -5,8 +5,10 @@ site is taken or out of reach of any attached leg.
 """
 
 import math
+from concurrent.futures import Executor
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,18 +18,16 @@ from exactspider.model import Sites
 from exactspider.support.arrays import Floats
 from exactspider.support.inputs import Number, WholeNumber, positive_float, whole_number
 from exactspider.support.notebook import html_table
-from exactspider.support.progress import silent
 from verify import limits
 from verify.simulation import rules
-from verify.simulation.arguments import check_spider, estimate_walkers
+from verify.simulation.arguments import check_events, check_spider, estimate_walkers
+from verify.simulation.batches import Batch, run_batches
 from verify.simulation.starts import uniform_starts
 from verify.simulation.uncertainty import Estimate
 from verify.simulation.walkers import coordinate_type, even_batches, seeded
-from verify.values import Integers, is_uniform, read_placement
+from verify.values import Integers, basis, is_uniform, read_placement
 
 _LEGS_AT_ONCE = 2**18
-# The last few walkers take as long per event as this many do.
-_FEWEST_COSTED = 10**4
 
 
 @dataclass(frozen=True, repr=False)
@@ -54,7 +54,13 @@ class Episodes(NamedTuple):
 
 
 def estimate_lattice_unbinding(
-    spider: Spider, rate: Number, *, walkers: WholeNumber = 100_000, seed: WholeNumber = 0
+    spider: Spider,
+    rate: Number,
+    *,
+    walkers: WholeNumber = 100_000,
+    seed: WholeNumber = 0,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
 ) -> LatticeUnbindingEstimate:
     """Estimate the mean unbinding times and run of a spider on the lattice.
 
@@ -67,6 +73,8 @@ def estimate_lattice_unbinding(
         detaches at rate 1.
     walkers, seed
         The number of spiders from each start, at least 100, and the seed of their random numbers.
+    executor, progress
+        As in `simulate`.
 
     Returns
     -------
@@ -84,8 +92,8 @@ def estimate_lattice_unbinding(
     >>> abs(estimate.time_from_one.deviation(5)) < 4
     True
     """
-    from_one = episodes(spider, rate, attached=1, walkers=walkers, seed=seed)
-    from_all = episodes(spider, rate, walkers=walkers, seed=seed)
+    run = partial(episodes, spider, rate, walkers, seed, executor=executor, progress=progress)
+    from_one, from_all = run(attached=1), run()
     samples = from_one.times, from_all.times, from_one.square_runs
     return LatticeUnbindingEstimate(*map(Estimate.mean_of, samples))
 
@@ -93,12 +101,12 @@ def estimate_lattice_unbinding(
 def episodes(
     spider: Spider,
     rate: Number,
-    *,
-    attached: WholeNumber | None = None,
-    start: Sites | None = None,
     walkers: WholeNumber,
     seed: WholeNumber,
-    progress: Progress = silent,
+    attached: WholeNumber | None = None,
+    start: Sites | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
 ) -> Episodes:
     """Follow independent spiders until they are lost, from `start` or from uniform draws."""
     check_spider(spider)
@@ -110,47 +118,40 @@ def episodes(
     sites = None if start is None or is_uniform(start) else np.array(read_placement(spider, start))
     if sites is not None and held < spider.legs:
         raise InvalidValueError("a start places all legs, so it does not go with fewer attached")
-    _check_events(spider, attaching, count)
-    part = Spider(held, spider.span, spider.metric, spider.lattice)
-    sizes, batches = even_batches(count, _LEGS_AT_ONCE // spider.legs), []
-    for index, size in enumerate(sizes):
-        generator = seeded(seed, held, index)
-        legs = np.zeros((spider.dimension, spider.legs, size), dtype=np.int64)
-        if sites is None:
-            legs[:, :held] = uniform_starts(part, size, generator)
-        else:
-            legs[:] = (sites - sites[0]).T[:, :, None]
-        batches.append(_until_lost(spider, attaching, legs, held, generator))
-        progress("Simulating", index + 1, len(sizes))
-    return Episodes(*np.concatenate(batches, axis=1))
+    check_events(_expected_events(spider, attaching), count, "lattice_unbinding")
+    run_batch = partial(_until_lost, spider, attaching, held, sites, seed)
+    sizes, stage = even_batches(count, _LEGS_AT_ONCE // spider.legs), f"simulating, {held} attached"
+    return Episodes(*np.hstack([*run_batches(run_batch, sizes, executor, progress, stage)]))
 
 
 def _box_sites(spider: Spider) -> float:
     return float((2 * rules.body_width(spider) + 1) ** spider.dimension)
 
 
-def _check_events(spider: Spider, rate: float, walkers: int) -> None:
-    """Refuse a run that would take days; the exact time serves only to foresee its length."""
+def _expected_events(spider: Spider, rate: float) -> float:
+    """Foresee the length of a run, which is all that the exact time serves for."""
     try:
         time = float(min(lattice_unbinding(spider, rate).time_from_one, Fraction(10**100)))
     except TooLargeError:
         time = math.exp(min(230, (spider.legs - 1) * math.log1p(rate * _box_sites(spider))))
     # About one try in 2^d succeeds.
-    events = time * spider.legs * (1 + 2**spider.dimension)
-    if events * max(walkers, _FEWEST_COSTED) > limits.UNBINDING_EVENTS:
-        raise TooLargeError(
-            f"unbinding takes about {events:.0e} events a walker, too many to simulate; use fewer "
-            "legs or walkers, a lower rate, or the exact lattice_unbinding"
-        )
+    return float(time * spider.legs * (1 + 2**spider.dimension))
 
 
 def _until_lost(
-    spider: Spider, rate: float, legs: Integers, held: int, generator: np.random.Generator
+    spider: Spider, rate: float, held: int, start: Integers | None, seed: int, batch: Batch
 ) -> Episodes:
     """Run one batch. The attached legs of a walker are the first `holding` of its `legs`."""
+    generator = seeded(seed, held, batch.number)
+    legs = np.zeros((spider.dimension, spider.legs, batch.size), dtype=np.int64)
+    if start is None:
+        part = Spider(held, spider.span, spider.metric, spider.lattice)
+        legs[:, :held] = uniform_starts(part, batch.size, generator)
+    else:
+        legs[:] = (start - start[0]).T[:, :, None]
     width, tries = rules.body_width(spider), rate * _box_sites(spider)
-    basis, slots = rules.cartesian_basis(spider), np.arange(spider.legs)[:, None]
-    bound = np.arange(legs.shape[2])
+    cartesian, slots = basis(spider), np.arange(spider.legs)[:, None]
+    bound = np.arange(batch.size)
     times, square_runs, clocks = np.zeros((3, len(bound)))
     holding = np.full(len(bound), held)
     while len(bound):
@@ -174,11 +175,8 @@ def _until_lost(
 
         if (lost := holding == 0).any():
             times[bound[lost]] = clocks[lost]
-            square_runs[bound[lost]] = np.square(legs[:, 0, lost].T @ basis).sum(axis=1)
-            bound, holding, clocks, legs = (
-                bound[~lost],
-                holding[~lost],
-                clocks[~lost],
-                legs[..., ~lost],
-            )
+            square_runs[bound[lost]] = np.square(legs[:, 0, lost].T @ cartesian).sum(axis=1)
+            bound, holding, clocks = bound[~lost], holding[~lost], clocks[~lost]
+            legs = legs[..., ~lost]
+            batch.tell_done(1 - len(bound) / batch.size)
     return Episodes(times, square_runs)

@@ -142,7 +142,7 @@ class Hopping:
         states: Integers,
         times: tuple[float, ...],
         generator: np.random.Generator,
-        report: Callable[[float], None],
+        tell_done: Callable[[float], None],
     ) -> Floats:
         """Move walkers from `states`; return their positions by walker, time and axis."""
         positions = np.zeros((len(states), len(times), self.shifts.shape[1]))
@@ -162,7 +162,7 @@ class Hopping:
                 states[moving] = self.targets[hops]
                 places[moving] += self.shifts[hops]
                 if rounds % _ROUNDS_BETWEEN_REPORTS == 0:
-                    report(float(clocks.min()) / times[-1])
+                    tell_done(float(clocks.min()) / times[-1])
             positions[:, column] = places
         return positions
 

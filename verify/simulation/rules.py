@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from exactspider import Spider
 from exactspider.support.arrays import Flags
-from verify.values import Integers, basis
+from verify.values import Integers
 
 
 def may_land(spider: Spider, others: Integers, source: Integers, target: Integers) -> Flags:
@@ -69,6 +69,3 @@ def largest_intermediate(spider: Spider) -> int:
     """Bound every number that `may_land` works with, so that a narrow type can be chosen."""
     gap = max(body_width(spider) + longest_hop(spider), spider.span.floor + 1)
     return 3 * gap * gap if spider.metric == "euclidean" else 3 * gap
-
-
-cartesian_basis = basis

@@ -2,15 +2,16 @@
 
 from collections.abc import Callable, Hashable, Iterable
 from concurrent.futures import Executor
-from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
 from typing import cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from exactspider import InvalidValueError, Network, Progress, Spider, UnsupportedError
 from exactspider.model import Sites
+from exactspider.support.arrays import Floats
 from exactspider.support.inputs import (
     Number,
     StartOn,
@@ -20,30 +21,17 @@ from exactspider.support.inputs import (
     whole_number,
 )
 from verify import limits
-from verify.simulation import rules
 from verify.simulation.arguments import check_attempts, check_spider
-from verify.simulation.batches import Batch, Plan, Recorded, gathered, unreported
-from verify.simulation.budget import bytes_per_trail, plan_batches, require_budget
+from verify.simulation.batches import Batch, Plan, run_batches
+from verify.simulation.budget import batch_sizes, bytes_per_trail, require_budget
 from verify.simulation.networks import WIDEST_BATCH, Hopping
 from verify.simulation.results import Simulation
-from verify.simulation.starts import Start, starting_sites, uniform_starts
-from verify.simulation.trail import Trail
-from verify.simulation.walkers import Walkers, attempt_rate, even_batches, seeded
-from verify.values import Floats, Integers, Placement, is_uniform, read_state
+from verify.simulation.starts import Start, starting_sites
+from verify.simulation.walkers import Ensemble, attempt_rate, even_batches, seeded
+from verify.values import Integers, basis, is_uniform, read_state
 
-
-@dataclass(frozen=True)
-class _Job:
-    """What every batch of a run of spiders shares."""
-
-    spider: Spider
-    start: Start | Integers
-    times: tuple[float, ...]
-    r: float
-    on_substrates: bool
-    count_visited: bool
-    seed: int
-    trail_budget: float
+# Positions by walker, time and axis; and the visited counts, if there are any.
+Recorded = tuple[Floats, NDArray[np.int64] | None]
 
 
 def simulate(
@@ -56,7 +44,7 @@ def simulate(
     start_on: StartOn = "substrates",
     count_visited: bool = True,
     seed: WholeNumber = 0,
-    memory_gb: Number = limits.DEFAULT_MEMORY_GB,
+    memory_gb: Number | None = limits.DEFAULT_MEMORY_GB,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Simulation:
@@ -107,6 +95,7 @@ def simulate(
     ((500, 3, 2), (500, 3))
     """
     on_substrates, factor = starts_on_substrates(start_on), positive_float(r, "r")
+    memory_gb = limits.DEFAULT_MEMORY_GB if memory_gb is None else memory_gb
     plan = Plan(
         read_times(times),
         whole_number(walkers, "walkers", 1, limits.MAX_COUNT),
@@ -143,9 +132,10 @@ def record_spiders(
     count_visited = count_visited or r != 1
     stance: Start = start if isinstance(start, tuple) else "uniform"
     trail_bytes = bytes_per_trail(spider, stance, plan.times[-1], r) if count_visited else 0
-    sizes, spare = plan_batches(spider, plan.walkers, len(plan.times), trail_bytes, plan.budget)
-    job = _Job(spider, start, plan.times, r, on_substrates, count_visited, plan.seed, spare)
-    return gathered(partial(_run_spiders, job), sizes, plan, spider.dimension, count_visited)
+    sizes, spare = batch_sizes(spider, plan.walkers, len(plan.times), trail_bytes, plan.budget)
+    ensemble = Ensemble(spider, start, plan.seed, r, on_substrates, count_visited, spare)
+    run_batch = partial(_run_spiders, ensemble, plan.times)
+    return _joined(run_batch, sizes, plan, spider.dimension, count_visited)
 
 
 def record_network(network: Network, start: Hashable, plan: Plan) -> Recorded:
@@ -157,7 +147,7 @@ def record_network(network: Network, start: Hashable, plan: Plan) -> Recorded:
     require_budget(8 * records * network.dimension, plan.budget)
     run_batch = partial(_run_network, hopping, chances, plan.times, plan.seed)
     sizes = even_batches(plan.walkers, WIDEST_BATCH)
-    return gathered(run_batch, sizes, plan, network.dimension, False)
+    return _joined(run_batch, sizes, plan, network.dimension, False)
 
 
 def read_times(times: Iterable[Number] | Number) -> tuple[float, ...]:
@@ -169,42 +159,36 @@ def read_times(times: Iterable[Number] | Number) -> tuple[float, ...]:
     return tuple(moments if moments[0] == 0 else [0.0, *moments])
 
 
+def _joined(
+    run_batch: Callable[[Batch], Recorded], sizes: list[int], plan: Plan, axes: int, counted: bool
+) -> Recorded:
+    """Copy each record into place as it comes, since the budget has no room for them twice."""
+    positions, end = np.empty((plan.walkers, len(plan.times), axes)), 0
+    visited = np.empty(positions.shape[:2], dtype=np.int64) if counted else None
+    for places, counts in run_batches(run_batch, sizes, plan.executor, plan.progress):
+        first, end = end, end + len(places)
+        positions[first:end] = places
+        if visited is not None:
+            visited[first:end] = counts
+    return positions, visited
+
+
 def _run_network(
-    hopping: Hopping,
-    chances: Floats,
-    times: tuple[float, ...],
-    seed: int,
-    batch: Batch,
-    report: Callable[[float], None] = unreported,
+    hopping: Hopping, chances: Floats, times: tuple[float, ...], seed: int, batch: Batch
 ) -> Recorded:
     generator = seeded(seed, batch.number)
     states = generator.choice(len(chances), batch.size, p=chances)
-    return hopping.walk(states, times, generator, report), None
+    return hopping.walk(states, times, generator, batch.tell_done), None
 
 
-def _run_spiders(job: _Job, batch: Batch, report: Callable[[float], None] = unreported) -> Recorded:
-    spider, times, size = job.spider, job.times, batch.size
-    trail = Trail(spider.dimension, size, job.trail_budget) if job.count_visited else None
-    generator = seeded(job.seed, batch.number)
-    start: Placement | Integers
-    if isinstance(job.start, tuple):
-        start, centre = job.start, np.array(job.start, dtype=float).mean(axis=0)
-    else:
-        if isinstance(job.start, str):
-            start = uniform_starts(spider, size, generator)
-        else:
-            start = job.start[:, :, batch.first : batch.first + size]
-        centre = start.mean(axis=1).T
-    walkers = Walkers(
-        spider, start, size, generator, trail=trail, r=job.r, on_substrates=job.on_substrates
-    )
-    basis = rules.cartesian_basis(spider)
-    positions = np.empty((size, len(times), spider.dimension))
-    visited = None if trail is None else np.empty((size, len(times)), dtype=np.int64)
+def _run_spiders(ensemble: Ensemble, times: tuple[float, ...], batch: Batch) -> Recorded:
+    walkers, cartesian = ensemble.launch(batch), basis(ensemble.spider)
+    positions = np.empty((batch.size, len(times), len(cartesian)))
+    visited = None if walkers.trail is None else np.empty(positions.shape[:2], dtype=np.int64)
     for column, (now, later) in enumerate(pairwise((0.0, *times))):
         for passed in walkers.advancing(later - now):
-            report((now + passed) / times[-1])
-        positions[:, column] = (centre + walkers.displacements()) @ basis
-        if trail is not None and visited is not None:
-            visited[:, column] = trail.counts
+            batch.tell_done((now + passed) / times[-1])
+        positions[:, column] = (walkers.first_centres + walkers.displacements()) @ cartesian
+        if walkers.trail is not None and visited is not None:
+            visited[:, column] = walkers.trail.counts
     return positions, visited

@@ -1,21 +1,20 @@
 """Runs that stop at a number of hops or visited sites, where memory has exact results."""
 
-from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from exactspider import Spider
 from exactspider.model import Sites
-from verify import limits
-from verify.simulation import rules
-from verify.simulation.trail import Trail
+from exactspider.support.arrays import Floats
+from verify.simulation.batches import Batch, run_batches
 from verify.simulation.uncertainty import Estimate
-from verify.simulation.walkers import Walkers, even_batches, seeded, widest_batch
-from verify.values import read_placement
+from verify.simulation.walkers import Ensemble, even_batches, widest_batch
+from verify.values import basis, read_placement
 
 
-@dataclass(frozen=True)
-class Stopped:
+class Stopped(NamedTuple):
     """Means at the moment of stopping."""
 
     time: Estimate
@@ -35,19 +34,19 @@ def run_until(
     seed: int,
 ) -> Stopped:
     """Stop each walker once it has made `hops` and visited `sites`. The spider must be mobile."""
-    legs, basis = read_placement(spider, start), rules.cartesian_basis(spider)
-    samples = []
-    for index, size in enumerate(even_batches(walkers, widest_batch(spider))):
-        generator = seeded(seed, index)
-        trail = Trail(spider.dimension, size, limits.DEFAULT_MEMORY_GB * 1e9)
-        batch = Walkers(
-            spider, legs, size, generator, trail=trail, r=r, on_substrates=on_substrates
-        )
-        made, attempts = np.zeros((2, size), dtype=np.int64)
-        while (active := (made < hops) | (trail.counts < sites)).any():
-            attempts += active
-            made += batch.attempt(active)
-        squares = np.square(batch.displacements() @ basis).sum(axis=1)
-        # Given its attempts, a walker's mean time is known, so the clock need not be drawn.
-        samples.append([attempts / batch.rate, trail.counts, squares])
-    return Stopped(*map(Estimate.mean_of, np.concatenate(samples, axis=1)))
+    ensemble = Ensemble(spider, read_placement(spider, start), seed, r, on_substrates, True)
+    sizes = even_batches(walkers, widest_batch(spider))
+    samples = run_batches(partial(_run_batch, ensemble, hops, sites), sizes)
+    return Stopped(*map(Estimate.mean_of, np.concatenate([*samples], axis=1)))
+
+
+def _run_batch(ensemble: Ensemble, hops: int, sites: int, batch: Batch) -> Floats:
+    walkers = ensemble.launch(batch)
+    assert walkers.trail is not None
+    made, attempts = np.zeros((2, batch.size), dtype=np.int64)
+    while (active := (made < hops) | (walkers.trail.counts < sites)).any():
+        attempts += active
+        made += walkers.attempt(active)
+    squares = np.square(walkers.displacements() @ basis(ensemble.spider)).sum(axis=1)
+    # Given its attempts, a walker's mean time is known, so the clock need not be drawn.
+    return np.array([attempts / walkers.rate, walkers.trail.counts, squares])

@@ -1,14 +1,17 @@
 """Monte Carlo of legs that attach and detach."""
 
 import math
+from concurrent.futures import Executor
+from functools import partial
 
 import numpy as np
 
-from exactspider import InvalidValueError, TooLargeError
+from exactspider import Progress
 from exactspider.support.arrays import Floats
 from exactspider.support.inputs import Number, WholeNumber, positive_float, whole_number
 from verify import limits
-from verify.simulation.arguments import estimate_walkers
+from verify.simulation.arguments import check_events, estimate_walkers
+from verify.simulation.batches import Batch, run_batches
 from verify.simulation.uncertainty import Estimate
 from verify.simulation.walkers import seeded
 
@@ -20,6 +23,8 @@ def estimate_unbinding_time(
     attached: WholeNumber | None = None,
     walkers: WholeNumber = 100_000,
     seed: WholeNumber = 0,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
 ) -> Estimate:
     """Estimate the mean time until no leg is attached.
 
@@ -33,6 +38,8 @@ def estimate_unbinding_time(
         The number of legs attached at first; all, by default.
     walkers, seed
         The number of spiders, at least 100, and the seed of their random numbers.
+    executor, progress
+        As in `simulate`. The walkers are one batch, so they keep only one worker busy.
 
     Returns
     -------
@@ -49,42 +56,42 @@ def estimate_unbinding_time(
     >>> abs(estimate_unbinding_time(2, 10).deviation(13 / 2)) < 4
     True
     """
-    return Estimate.mean_of(
-        unbinding_times(legs, rate, attached=attached, walkers=walkers, seed=seed)
-    )
+    times = unbinding_times(legs, rate, attached, walkers, seed, executor, progress)
+    return Estimate.mean_of(times)
 
 
 def unbinding_times(
     legs: WholeNumber,
     rate: Number,
-    *,
     attached: WholeNumber | None,
     walkers: WholeNumber,
     seed: WholeNumber,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
 ) -> Floats:
     """Draw the unbinding times of independent spiders."""
     legs, walkers = whole_number(legs, "legs", 1, limits.MAX_COUNT), estimate_walkers(walkers)
     attaching = positive_float(rate, "rate", or_zero=True)
-    attached = legs if attached is None else whole_number(attached, "attached", 0, limits.MAX_COUNT)
-    if attached > legs:
-        raise InvalidValueError(f"attached must be at most the {legs} legs, not {attached}")
+    attached = legs if attached is None else whole_number(attached, "attached", 0, legs)
     events = legs + 2 * math.exp(min(100, (legs - 1) * math.log1p(attaching)))
-    # The last few walkers take as long per event as ten thousand do.
-    if events * max(walkers, 10**4) > limits.UNBINDING_EVENTS:
-        raise TooLargeError(
-            f"unbinding takes {events:.0e} events a walker or more, too many to simulate; use "
-            "fewer legs or walkers, a lower rate, or the exact unbinding_time"
-        )
-    generator = seeded(whole_number(seed, "seed", 0, limits.MAX_COUNT))
-    times = np.zeros(walkers)
-    bound = np.arange(walkers if attached else 0)
+    check_events(events, walkers, "unbinding_time")
+    seed = whole_number(seed, "seed", 0, limits.MAX_COUNT)
+    run_batch = partial(_until_lost, legs, attaching, attached, seed)
+    # Seeds promise results that draw on one stream for all walkers.
+    (times,) = run_batches(run_batch, [walkers], executor, progress)
+    return times
+
+
+def _until_lost(legs: int, rate: float, attached: int, seed: int, batch: Batch) -> Floats:
+    generator, times = seeded(seed), np.zeros(batch.size)
+    bound = np.arange(batch.size if attached else 0)
     holding, clocks = np.full(len(bound), float(attached)), np.zeros(len(bound))
     while len(bound):
-        total = holding + attaching * (legs - holding)
+        total = holding + rate * (legs - holding)
         clocks += generator.standard_exponential(len(bound)) / total
         holding += np.where(generator.random(len(bound)) * total < holding, -1.0, 1.0)
-        lost = holding == 0
-        if lost.any():
+        if (lost := holding == 0).any():
+            batch.tell_done(1 - len(bound) / batch.size)
             times[bound[lost]] = clocks[lost]
             bound, holding, clocks = bound[~lost], holding[~lost], clocks[~lost]
     return times

@@ -7,6 +7,7 @@ or, with memory, in proportion to how much slower that leg is than the fastest c
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from typing import Any
 
@@ -17,6 +18,8 @@ from exactspider import Spider, TooLargeError
 from exactspider.support.arrays import Flags
 from verify import limits
 from verify.simulation import rules
+from verify.simulation.batches import Batch
+from verify.simulation.starts import Start, uniform_starts
 from verify.simulation.trail import Trail
 from verify.values import Integers, Placement
 
@@ -55,8 +58,8 @@ def working_bytes(spider: Spider) -> int:
 
 def coordinate_type(spider: Spider) -> np.dtype[Any]:
     """Choose the narrowest integer type in which nothing overflows."""
-    reach = rules.body_width(spider) + _RECENTRE_EVERY * rules.longest_hop(spider)
-    largest = max(rules.largest_intermediate(spider), reach)
+    farthest = rules.body_width(spider) + _RECENTRE_EVERY * rules.longest_hop(spider)
+    largest = max(rules.largest_intermediate(spider), farthest)
     if largest >= 2**62 or rules.longest_hop(spider) > limits.SIMULATED_HOP:
         raise TooLargeError(
             "the simulator takes hops of up to 10^6 sites and Euclidean spans of up to 10^9"
@@ -86,7 +89,9 @@ class Walkers:
         self.blocked = np.zeros((spider.dimension, count), dtype=np.int64) if sum_blocked else None
         self.spider, self.count, self.trail = spider, count, trail
         self.rate = attempt_rate(spider, r)
-        self._generator, self._r = generator, r
+        self.generator, self._r = generator, r
+        legs_axis = 0 if isinstance(start, tuple) else 1
+        self.first_centres = np.mean(start, axis=legs_axis, dtype=float).T
         if isinstance(start, tuple):
             offsets = [[x - axis[0] for x in axis] for axis in zip(*start, strict=True)]
             start = np.array(offsets)[:, :, None]
@@ -111,14 +116,9 @@ class Walkers:
         shifts = self._origins + (self._legs.sum(axis=1, dtype=np.int64) - self._start_sum) / legs
         return np.asarray(shifts.T)
 
-    def advance(self, duration: float) -> None:
-        """Let `duration` pass."""
-        for _ in self.advancing(duration):
-            pass
-
     def advancing(self, duration: float) -> Iterator[float]:
         """Let `duration` pass, yielding now and then how much of it has."""
-        due = self._generator.poisson(self.rate * duration, self.count)
+        due = self.generator.poisson(self.rate * duration, self.count)
         fewest, most = int(due.min()), int(due.max())
         for step in range(most):
             if step % 1024 == 0:
@@ -157,6 +157,32 @@ class Walkers:
         self._legs -= first[:, None]
         if self.trail is not None:
             self.trail.cover(self._origins, int(np.abs(self._legs).max()) + self._stride)
+
+
+@dataclass(frozen=True)
+class Ensemble:
+    """What the batches of a run share. An array gives each walker its own `start`."""
+
+    spider: Spider
+    start: Start | Integers
+    seed: int
+    r: float
+    on_substrates: bool
+    count_visited: bool
+    trail_budget: float = limits.DEFAULT_MEMORY_GB * 1e9
+
+    def launch(self, batch: Batch) -> Walkers:
+        """Stand one batch's walkers at their starts."""
+        spider, size, generator = self.spider, batch.size, seeded(self.seed, batch.number)
+        start = (
+            uniform_starts(spider, size, generator) if isinstance(self.start, str) else self.start
+        )
+        if isinstance(self.start, np.ndarray):
+            start = self.start[:, :, batch.first : batch.first + size]
+        trail = Trail(spider.dimension, size, self.trail_budget) if self.count_visited else None
+        return Walkers(
+            spider, start, size, generator, trail=trail, r=self.r, on_substrates=self.on_substrates
+        )
 
 
 def _proposals(
