@@ -1,24 +1,27 @@
-"""The kinds of value that every part of `verify` passes around."""
+"""The kinds of value that every part of `verify` passes around, and the reading of a start."""
 
 from collections.abc import Hashable
-from typing import Any
+from functools import lru_cache
+from typing import Any, Literal, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from exactspider import InvalidStartError, Spider, TooLargeError
+import exactspider
+from exactspider import ImpossibleSpiderError, InvalidStartError, Spider, TooLargeError
 from exactspider.model import Sites
-from exactspider.support.arrays import Flags as Flags
 from exactspider.support.arrays import Floats as Floats
 from verify import limits
 
 Integers = NDArray[np.signedinteger[Any]]
 # Each leg's site, in lattice coordinates.
 Placement = tuple[tuple[int, ...], ...]
+Start: TypeAlias = Placement | Literal["uniform"]
 # The least and the greatest that a value may be.
 Range = tuple[float, float]
 
 AXES = "xyz"
+_LISTED_CONFIGURATIONS = 20_000
 
 
 def sites_text(sites: Any) -> str:
@@ -39,9 +42,45 @@ def read_placement(spider: Spider, start: Sites) -> Placement:
     return legs
 
 
-def is_uniform(start: object) -> bool:
-    """Tell whether a user's `start` asks for a uniformly drawn configuration."""
-    return isinstance(start, str) and start.strip().lower() == "uniform"
+def named_draw(start: object) -> str | None:
+    """Return "uniform" or "equilibrium" if a user's `start` asks for that, and else None."""
+    word = start.strip().lower() if isinstance(start, str) else None
+    return word if word in ("uniform", "equilibrium") else None
+
+
+def read_start(spider: Spider, start: object) -> Start | None:
+    """Read a spider's start, if one is given. With a symmetric gait, equilibrium is uniform."""
+    if (draw := named_draw(start)) is None:
+        return None if start is None else read_placement(spider, cast("Sites", start))
+    if draw == "equilibrium":
+        if not spider.has_symmetric_gait:
+            raise InvalidStartError(
+                "a spider's equilibrium is drawn only if each hop is as fast as its reverse; "
+                "give the legs' sites, or uniform"
+            )
+        require_one_class(spider, "an equilibrium")
+    return "uniform"
+
+
+def require_one_class(spider: Spider, needing: str) -> None:
+    """Refuse a spider that is known to have several closed classes."""
+    if (count := len(closed_classes(spider))) > 1:
+        raise InvalidStartError(
+            f"{needing} belongs to one class, and this spider has {count:,}; give the legs' sites"
+        )
+
+
+@lru_cache(maxsize=16)
+def closed_classes(spider: Spider) -> tuple[tuple[Placement, int], ...]:
+    """List an example and the size of each closed class, largest first; none for a large spider."""
+    import networkx
+
+    try:
+        graph = exactspider.configuration_graph(spider, max_configurations=_LISTED_CONFIGURATIONS)
+    except (TooLargeError, ImpossibleSpiderError):
+        return ()
+    classes = [(min(members), len(members)) for members in networkx.attracting_components(graph)]
+    return tuple(sorted(classes, key=lambda found: (-found[1], found[0])))
 
 
 def read_state(start: object) -> Hashable:
@@ -51,3 +90,8 @@ def read_state(start: object) -> Hashable:
     except TypeError:
         raise InvalidStartError("a network's start must be one of its states") from None
     return start
+
+
+def is_uniform(start: object) -> bool:
+    """Tell whether a start asks for a uniformly drawn configuration."""
+    return named_draw(start) == "uniform"

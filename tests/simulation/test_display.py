@@ -21,3 +21,15 @@ def test_large_results_show_briefly():
     assert html.count("<tr>") == 13
     assert "&lt;R²&gt;" in html
     assert str(run.msd()[-1]) in html
+
+
+def test_the_plot_shows_each_mean_with_its_error():
+    run = simulate(Spider(2, 1), [1, 2], walkers=100)
+    for axes, means in zip(run.plot().axes, (run.msd(), run.mean_visited()), strict=True):
+        (bars,) = axes.collections
+        assert [bar.tolist() for bar in bars.get_segments()] == [
+            [[time, mean.value - mean.error], [time, mean.value + mean.error]]
+            for time, mean in enumerate(means)
+        ]
+    (axes,) = simulate(Spider(2, 1), [1, 10, 100], walkers=100, count_visited=False).plot().axes
+    assert (axes.get_xscale(), axes.get_yscale()) == ("log", "log")

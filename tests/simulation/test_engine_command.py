@@ -100,3 +100,12 @@ def test_the_whole_engine_agrees_and_one_percent_would_show_in_every_d():
     for row in mobile:
         for factor in (0.99, 1.01):
             assert abs(row["estimate"] - factor * Fraction(row["exact"])) > THRESHOLD * row["error"]
+
+
+@pytest.mark.parametrize(("case", "status"), [("gauss", "exact"), ("unbinding, 1", "estimate")])
+def test_numbers_hold_what_the_engine_was_held_against(case, status):
+    document = json.loads(invoke(f"engine --only '{case}' --json").stdout)
+    assert [(n["case"], n["name"], float(n["decimal"])) for n in document["numbers"]] == [
+        (row["case"], row["quantity"], row["estimate"]) for row in document["rows"]
+    ]
+    assert {number["status"] for number in document["numbers"]} == {status}

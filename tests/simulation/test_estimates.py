@@ -126,7 +126,11 @@ def test_the_command_estimates_d():
     assert_agrees(Estimate(**document["D"]), Fraction(5, 12), within=0.01)
     assert f"D = {Estimate(**document['D'])}, simulated" in invoke(line).stdout
     assert "frozen" in invoke("simulate --legs 4 --span 1 --diffusion --walkers 100").stdout
-    for extra, cause in (("--r 0.5", "--r does not go"), ("--start uniform", "one class")):
+    for extra, cause in (
+        ("--r 0.5", "--r does not go with --diffusion; with memory, use --fit"),
+        ("--span 1 --metric euclidean --start uniform", "one class"),
+    ):
         refusal = invoke(f"{line} {extra}")
         assert (refusal.exit_code, cause in refusal.stderr) == (2, True)
+    assert invoke(f"{line} --start equilibrium").stdout == invoke(line).stdout
     assert "large-span" in invoke("simulate --legs 3 --span 10000 --diffusion").stderr

@@ -108,3 +108,79 @@ def test_bad_input_gets_one_line_and_leaves_the_old_file(options, cause):
     assert cause in message
     assert (result.exit_code, result.stdout) == (2, "")
     assert {path.name: path.read_text() for path in Path().iterdir()} == {"old.csv": "precious"}
+
+
+def numbers(line):
+    document = json.loads(invoke(f"{line} --walkers 100 --json").stdout)
+    assert {number["status"] for number in document["numbers"]} == {"estimate"}
+    return document, document["numbers"]
+
+
+def pair(number):
+    return {"value": float(number["decimal"]), "error": float(number["error"])}
+
+
+def test_numbers_give_each_point_of_the_curves_and_each_fitted_value():
+    document, listed = numbers(f"{TRIPOD} --r 0.5 --times 0.5,2")
+    assert [*map(pair, listed)] == document["msd"] + document["visited"]
+    assert [(n["quantity"], n["time"]) for n in listed[1:4]] == [
+        ("msd", "1/2"),
+        ("msd", "2"),
+        ("visited", "0"),
+    ]
+    assert {(n["legs"], n["span"], n["start"], n["r"]) for n in listed} == {
+        (3, "2", "0,0 1,0 2,0", "1/2")
+    }
+    document, listed = numbers("simulate --legs 1 --span 1 --fit --no-visited")
+    assert (listed[-2]["name"], pair(listed[-2])["value"]) == (
+        "D",
+        document["fits"][0]["D"]["value"],
+    )
+
+
+def test_numbers_of_a_network_name_its_file():
+    Path("hops.csv").write_text("source,target,dx,rate\na,a,1,1\n")
+    document, listed = numbers("simulate --network hops.csv --times 1 --start Equilibrium")
+    assert [*map(pair, listed)] == document["msd"]
+    assert listed[0]["network"] == "hops.csv"
+
+
+@pytest.mark.parametrize(
+    ("mode", "key", "quantity", "names"),
+    [
+        ("--diffusion", "D", "diffusion", "D D_xx D_xy D_yy V_x V_y"),
+        ("--radius 1", "time", "exit-time", "mean_time"),
+        ("--site-rate 0.1", "time", "lattice-unbinding", "time_from_all"),
+        (
+            "--site-rate 0.1 --attached 1",
+            "time",
+            "lattice-unbinding",
+            "time_from_one square_run_from_one",
+        ),
+    ],
+)
+def test_numbers_of_the_other_modes(mode, key, quantity, names):
+    document, listed = numbers(f"{TRIPOD} {mode}")
+    assert [(n["quantity"], n["name"]) for n in listed] == [(quantity, n) for n in names.split()]
+    assert pair(listed[0]) == document[key]
+
+
+@pytest.mark.parametrize(
+    ("options", "status", "message"),
+    [
+        ("--radius 1 --plot p.png", 2, "--plot does not go with --radius"),
+        ("--diffusion --memory-gb 1", 2, "--memory-gb does not go with --diffusion"),
+        ("--site-rate 0.1 --start-on products", 2, "--start-on does not go with --site-rate"),
+        ("--radius 1 --no-visited", 0, "--no-visited changes nothing with --radius"),
+        ("--time 1 --r 2 --no-visited", 0, "--no-visited changes nothing with --r."),
+        ("--site-rate 0.1 --gait 1,0", 0, "--gait changes nothing"),
+    ],
+)
+def test_no_option_is_ignored_in_silence(options, status, message):
+    result = invoke(f"{TRIPOD} --walkers 100 {options}")
+    assert (result.exit_code, message in result.stderr) == (status, True)
+
+
+def test_the_plot_is_written():
+    invoke(f"{TRIPOD} --times 1 --walkers 1 --plot run.svg")
+    assert "visited sites" in Path("run.svg").read_text()

@@ -5,12 +5,21 @@ from collections import Counter
 import pytest
 from scipy import stats
 
-from exactspider import ImpossibleSpiderError, Spider, TooLargeError, diffusion, hop_rates, msd
+from exactspider import (
+    ImpossibleSpiderError,
+    InvalidStartError,
+    Spider,
+    TooLargeError,
+    diffusion,
+    hop_rates,
+    msd,
+)
 from tests.simulation.support import assert_agrees, invoke
 from verify import simulate
 from verify.simulation.confinement import confinement
-from verify.simulation.starts import _legal_in_a_box, closed_classes, starting_sites, uniform_starts
+from verify.simulation.starts import _legal_in_a_box, starting_sites, uniform_starts
 from verify.simulation.walkers import seeded
+from verify.values import closed_classes
 
 
 def shape(legs):
@@ -109,3 +118,29 @@ def test_a_start_that_goes_nowhere_is_said_to():
     assert "caged" in caged._repr_html_()
     assert "Every start" in simulate(Spider(3, 1), 1, walkers=2, start="uniform").warning
     assert "(2 exist)" in simulate(Spider(2, 1, "euclidean"), 1, walkers=2, start="uniform").warning
+
+
+def test_an_equilibrium_start_has_the_exact_spread():
+    run = simulate(Spider(3, 2), 1, walkers=20_000, start=" Equilibrium", memory_gb=None)
+    exact = msd(Spider(3, 2), 1, start="equilibrium").midpoint
+    assert_agrees(run.msd()[-1], exact, within=0.01)
+
+
+@pytest.mark.parametrize(
+    ("spider", "cause"),
+    [
+        (Spider(2, 1, "euclidean"), "this spider has 2"),
+        (Spider(2, 1, gait="1,0:2 -1,0"), "reverse"),
+    ],
+)
+def test_an_equilibrium_that_is_not_uniform_is_refused(spider, cause):
+    with pytest.raises(InvalidStartError, match=cause):
+        simulate(spider, 1, start="equilibrium")
+
+
+@pytest.mark.parametrize("mode", ["--radius 1", "--site-rate 0.1"])
+def test_durations_take_an_equilibrium_start(mode):
+    line = f"simulate --legs 3 --span 2 --walkers 100 {mode} --start"
+    assert invoke(f"{line} equilibrium").stdout == invoke(f"{line} uniform").stdout.replace(
+        "uniform", "equilibrium"
+    )

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import click
 
 from exactspider.support.commands import echo_json, json_option, progress_bar
+from exactspider.support.number_records import JSON_VERSION, estimate_record, number_record
 
 if TYPE_CHECKING:
     from verify.crosscheck import Agreement
@@ -29,7 +30,8 @@ def command(only: str, seed: int, as_json: bool) -> None:
         rows = cross_check(only=only, seed=seed, progress=progress)
     failures = sum(not row.agrees for row in rows)
     if as_json:
-        echo_json({"version": 1, "agrees": not failures, "rows": [*map(_record, rows)]})
+        lists = {"rows": [*map(_record, rows)], "numbers": [*map(_number, rows)]}
+        echo_json({"version": JSON_VERSION, "agrees": not failures, **lists})
     else:
         click.echo(_LAYOUT.format("case", "quantity", "exact", "estimate or count", "z", "verdict"))
         for row in rows:
@@ -59,3 +61,10 @@ def _record(row: "Agreement") -> dict[str, object]:
         "error": 0 if isinstance(other, int) else other.error,
         "agrees": row.agrees,
     }
+
+
+def _number(row: "Agreement") -> dict[str, object]:
+    heading, other = ("engine", row.quantity, {"case": row.case}), row.independent
+    if isinstance(other, int):
+        return number_record(*heading, "exact", decimal=str(other), exact=str(other))
+    return estimate_record(*heading, other.value, other.error)

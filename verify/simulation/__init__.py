@@ -1,9 +1,8 @@
 """Monte Carlo in continuous time, from leg coordinates and with its own code for the rules.
 
+`batches` drives every run, `arguments` refuses those that are too long, and `budget` sizes them.
 `walkers` moves a batch from its `starts` by the `rules`, and `trail` keeps its visited sites.
 `confinement` tells a start that goes nowhere, and `networks` moves any other walker.
-`run` records `batches` at fixed times, as `results` for `files`, `curves` and `fits`.
-`stopping`, `diffusion` and `unbinding` are runs that give means with their `uncertainty`.
-`exit` and `lattice_unbinding` follow each walker until it is far enough away, or lost.
-`arguments` refuses runs that are too long, and `budget` fits the batches into memory.
+`run` records walkers at fixed times, as `results` for `files`, `plot`, `curves` and `fits`.
+`diffusion`, `exit`, `unbinding`, `lattice_unbinding` and `stopping` give means with `uncertainty`.
 """

@@ -25,10 +25,6 @@ class Plan:
     progress: Progress | None = None
 
 
-def _untold(share: float) -> None:
-    """Stand in for `Batch.tell_done` in a worker, which cannot reach the caller."""
-
-
 class Batch(NamedTuple):
     """The walkers from `first` on. Seed them by `number`, so that workers change nothing."""
 
@@ -46,19 +42,19 @@ def run_batches(
     stage: str = "simulating",
 ) -> Iterator[Outcome]:
     """Call `run_batch` with a `Batch` of each size, and yield the outcomes in that order."""
-
-    def tell(finished: int, share: float) -> None:
-        if progress is not None:
-            progress(stage, int(1000 * (finished + share)), 1000 * len(sizes))
-
-    batches = []
-    for number, (size, end) in enumerate(zip(sizes, accumulate(sizes), strict=True)):
-        tell_done = partial(tell, number) if executor is None else _untold
-        batches.append(Batch(number, end - size, size, tell_done))
+    # A worker cannot call back, so its batch counts only once it is finished.
+    tell = partial(_tell, progress if executor is None else None, stage, len(sizes))
+    firsts = enumerate(accumulate(sizes[:-1], initial=0))
+    batches = [Batch(n, first, sizes[n], partial(tell, n)) for n, first in firsts]
     waiting, due = dict[int, Outcome](), 0
     for finished, (number, outcome) in enumerate(run_tasks(run_batch, batches, executor)):
-        tell(finished, 1)
+        _tell(progress, stage, len(sizes), finished, 1)
         waiting[number] = outcome
         while due in waiting:
             yield waiting.pop(due)
             due += 1
+
+
+def _tell(progress: Progress | None, stage: str, batches: int, finished: int, share: float) -> None:
+    if progress is not None:
+        progress(stage, int(1000 * (finished + share)), 1000 * batches)

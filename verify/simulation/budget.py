@@ -6,12 +6,12 @@ import numpy as np
 
 from exactspider import Spider, TooLargeError
 from verify.simulation import rules
-from verify.simulation.starts import Start
 from verify.simulation.trail import MAX_BYTES, expected_bytes
-from verify.simulation.walkers import DRAW_BYTES, even_batches, widest_batch, working_bytes
+from verify.simulation.walkers import DRAW_BYTES, coordinate_type, even_batches, widest_batch
+from verify.values import Integers, Start
 
 
-def bytes_per_trail(spider: Spider, start: Start, time: float, r: float) -> float:
+def bytes_per_trail(spider: Spider, start: Start | Integers, time: float, r: float) -> float:
     """Overestimate the storage for the sites that one walker visits."""
     hops = np.array([hop for hop, _ in spider.gait], dtype=float)
     counts = np.array([float(rate) for _, rate in spider.gait]) * time * max(1.0, r)
@@ -19,7 +19,7 @@ def bytes_per_trail(spider: Spider, start: Start, time: float, r: float) -> floa
     leg_spreads = np.sqrt(counts @ hops**2)
     spreads = leg_spreads * math.sqrt(min(1.0, 1 / (min(1.0, r) * spider.legs)))
     body = rules.body_width(spider)
-    if start != "uniform":
+    if isinstance(start, tuple):
         stance = max(max(axis) - min(axis) for axis in zip(*start, strict=True))
         body = min(body, stance + 10 * leg_spreads.max())
     # Room is made for a stride of many hops at a time.
@@ -42,7 +42,9 @@ def batch_sizes(
 ) -> tuple[list[int], float]:
     """Split the walkers evenly into batches; also return the bytes left for one batch's trail."""
     record = 8 * times * (spider.dimension + (trail_bytes > 0))
-    moving = record + working_bytes(spider)
+    legs_bytes = (spider.dimension + 1) * spider.legs * coordinate_type(spider).itemsize
+    # An overestimate of what moving one walker takes, apart from its trail.
+    moving = record + 256 + 8 * legs_bytes
     free = budget - walkers * record - DRAW_BYTES
     require_budget(walkers * record + DRAW_BYTES + moving + trail_bytes, budget)
     if trail_bytes > MAX_BYTES:

@@ -18,8 +18,14 @@ from verify.simulation.batches import Batch, run_batches
 from verify.simulation.confinement import Confinement, confinement
 from verify.simulation.starts import starting_sites
 from verify.simulation.uncertainty import Estimate
-from verify.simulation.walkers import Walkers, attempt_rate, even_batches, seeded, widest_batch
-from verify.values import Placement
+from verify.simulation.walkers import (
+    Ensemble,
+    Walkers,
+    attempt_rate,
+    even_batches,
+    widest_batch,
+)
+from verify.values import Placement, named_draw, require_one_class
 
 _SETTLING_LAGS, _MEASURED_LAGS = 3, 32
 _LAG_TRIES = 4
@@ -89,7 +95,7 @@ def estimate_diffusion(
     walkers, seed
         The number of spiders, at least 100, and the seed of their random numbers.
     start
-        Leg coordinates. The default is that of `simulate`.
+        As in `simulate`. It only chooses the class, so a drawn start needs a spider with one.
     lag
         By default, the time that a leg needs to cross the body. If displacements two lags apart
         are measurably correlated, the run is repeated with a longer lag.
@@ -122,15 +128,15 @@ def estimate_diffusion(
     """
     check_spider(spider)
     sizes = even_batches(estimate_walkers(walkers), widest_batch(spider))
-    sites, seed = starting_sites(spider, start), whole_number(seed, "seed", 0, limits.MAX_COUNT)
+    sites, seed = start_in_class(spider, start), whole_number(seed, "seed", 0, limits.MAX_COUNT)
     lag = _crossing_time(spider) if lag is None else positive_float(lag, "lag")
     lags = whole_number(lags, "lags", _FEWEST_LAGS, _MOST_LAGS)
     methods = _methods(spider, method)
     gram = np.array(spider.geometry.gram, dtype=float) / spider.dimension
     for trial in range(_LAG_TRIES):
         check_attempts(sum(sizes) * attempt_rate(spider) * lag * (_SETTLING_LAGS + lags))
-        measure = partial(_measure, spider, sites, (seed, trial), lag, lags, methods)
-        batches = [*run_batches(measure, sizes, executor, progress)]
+        ensemble = Ensemble(spider, sites, (seed, trial), sum_blocked="blocked-hops" in methods)
+        batches = [*run_batches(partial(_measure, ensemble, lag, lags), sizes, executor, progress)]
         measured = {
             name: _Spread(*map(np.concatenate, zip(*(b[name] for b in batches), strict=True)))
             for name in methods
@@ -151,6 +157,13 @@ def estimate_diffusion(
         f"displacements are still correlated at a lag of {lag / 3:g}; give a longer lag, or a "
         "start inside one closed class"
     )
+
+
+def start_in_class(spider: Spider, start: Sites | None) -> Placement:
+    """Read `start`. Walkers settle, so within one class any start is as good as a drawn one."""
+    if draw := named_draw(start):
+        require_one_class(spider, "D")
+    return starting_sites(spider, None if draw else start)
 
 
 def _methods(spider: Spider, method: str) -> tuple[str, ...]:
@@ -190,18 +203,9 @@ def _crossing_time(spider: Spider) -> float:
     return float((width + rules.longest_hop(spider)) ** 2 / max(slowest, 1e-200) / free_share)
 
 
-def _measure(
-    spider: Spider,
-    start: Placement,
-    seeds: tuple[int, int],
-    lag: float,
-    lags: int,
-    methods: tuple[str, ...],
-    batch: Batch,
-) -> dict[str, _Spread]:
-    """Let a batch settle, follow it for `lags`, and apply the `methods`."""
-    generator = seeded(*seeds, batch.number)
-    walkers = Walkers(spider, start, batch.size, generator, sum_blocked="blocked-hops" in methods)
+def _measure(ensemble: Ensemble, lag: float, lags: int, batch: Batch) -> dict[str, _Spread]:
+    """Let the walkers settle, follow them for `lags`, and apply each method that they allow."""
+    walkers, spider = Walkers(ensemble, batch), ensemble.spider
     centres, blocked, now = [], [], 0.0
     for duration in (_SETTLING_LAGS * lag, *[lag] * lags):
         for passed in walkers.advancing(duration):

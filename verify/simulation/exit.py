@@ -21,10 +21,10 @@ from exactspider.support.inputs import (
 from verify import limits
 from verify.simulation.arguments import check_attempts, check_spider, estimate_walkers
 from verify.simulation.batches import Batch, run_batches
-from verify.simulation.starts import Start, confinement_note
+from verify.simulation.starts import confinement_note
 from verify.simulation.uncertainty import Estimate
-from verify.simulation.walkers import Ensemble, attempt_rate, even_batches, widest_batch
-from verify.values import is_uniform, read_placement
+from verify.simulation.walkers import Ensemble, Walkers, attempt_rate, even_batches, widest_batch
+from verify.values import read_start
 
 # A batch runs until its last walker is out, which takes several times the mean.
 _LAST_OVER_MEAN = 10
@@ -54,7 +54,7 @@ def estimate_exit_time(
     radius
         The Cartesian distance: a number, or text such as ``"sqrt(5)"``.
     start
-        Leg coordinates. By default, or with "uniform", each walker draws its configuration.
+        As in `simulate`, but the default is ``"uniform"``.
     r, start_on
         Memory, as in `simulate`. With it there is no exact value.
     walkers, seed
@@ -104,14 +104,14 @@ def exit_times(
     )
     on_substrates = starts_on_substrates(start_on)
     seed = whole_number(seed, "seed", 0, limits.MAX_COUNT)
-    legs: Start = "uniform" if start is None or is_uniform(start) else read_placement(spider, start)
+    legs = read_start(spider, start) or "uniform"
     if note := confinement_note(spider, legs):
         raise UnsupportedError(f"exit times need walkers that can travel. {note}")
     if squared * spider.legs**2 > _FARTHEST**2:
         raise TooLargeError(f"the simulator takes a radius of up to {_FARTHEST:,} over the legs")
     attempts = attempt_rate(spider, memory) * _free_time(spider, squared) / min(memory, 1) + 1
     check_attempts(_LAST_OVER_MEAN * attempts * max(count, widest_batch(spider)))
-    ensemble = Ensemble(spider, legs, seed, memory, on_substrates, count_visited=memory != 1)
+    ensemble = Ensemble(spider, legs, (seed,), memory, on_substrates, count_visited=memory != 1)
     run_batch = partial(_until_out, ensemble, squared, _PATIENCE * attempts)
     sizes = even_batches(count, widest_batch(spider))
     return np.concatenate([*run_batches(run_batch, sizes, executor, progress)])
@@ -126,7 +126,7 @@ def _free_time(spider: Spider, squared: Fraction) -> float:
 
 
 def _until_out(ensemble: Ensemble, squared: Fraction, patience: float, batch: Batch) -> Floats:
-    walkers, spider = ensemble.launch(batch), ensemble.spider
+    walkers, spider = Walkers(ensemble, batch), ensemble.spider
     # The sum of the legs moves by whole steps, so the comparison with the radius is exact.
     threshold, gram = math.ceil(squared * spider.legs**2), np.array(spider.geometry.gram, float)
     made, inside = np.zeros(batch.size), np.full(batch.size, threshold > 0)

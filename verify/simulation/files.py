@@ -3,8 +3,6 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from exactspider.support.files.outputs import CSV, FilePath, output_file, separator_for
@@ -27,22 +25,23 @@ def write_visited(run: Simulation, path: FilePath) -> None:
 
 def write_durations(samples: Mapping[str, NDArray[Any]], path: FilePath) -> None:
     """Write one row for each walker."""
+    import pandas as pd
+
     _write([pd.DataFrame(samples).rename_axis("walker")], path)
 
 
 def _tables(times: NDArray[Any], values: NDArray[Any], names: Iterable[str]) -> Iterator[Any]:
+    import pandas as pd
+
     step = max(1, _ROWS_AT_ONCE // len(times))
     for first in range(0, len(values), step):
         part = values[first : first + step]
-        index = pd.MultiIndex.from_product(
-            [np.arange(first, first + len(part)), times], names=["walker", "time"]
-        )
+        walkers = range(first, first + len(part))
+        index = pd.MultiIndex.from_product([walkers, times], names=["walker", "time"])
         yield pd.DataFrame(part.reshape(len(index), -1), index=index, columns=list(names))
 
 
 def _write(tables: Iterable[Any], path: FilePath) -> None:
     with output_file(path, CSV) as file:
-        for number, table in enumerate(tables):
-            file.write(
-                table.to_csv(sep=separator_for(path), header=not number, lineterminator="\n")
-            )
+        for index, table in enumerate(tables):
+            file.write(table.to_csv(sep=separator_for(path), header=not index, lineterminator="\n"))

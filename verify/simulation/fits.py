@@ -21,6 +21,9 @@ DRIFT_RATIO = 10
 EARLIEST_TIME = 2
 SHORTEST_RUN = 1000
 
+Variable = Callable[..., Floats]
+Pair = tuple[Floats, Floats]
+
 
 @dataclass(frozen=True)
 class Form:
@@ -33,53 +36,27 @@ class Form:
     formula: str
     quantity: Quantity
     symbols: tuple[str, str]
-    abscissa: Callable[[Floats], Floats]
-    ordinate: Callable[[Floats, Floats], Floats]
-    unpack: Callable[[Floats, Floats], tuple[Floats, Floats]] = lambda at_zero, slope: (
-        at_zero,
-        -slope / at_zero,
-    )
+    abscissa: Variable
+    ordinate: Variable
+    unpack: Callable[..., Pair] = lambda at_zero, slope: (at_zero, -slope / at_zero)
 
 
-CHAIN_MSD = Form(
-    "wDmemcorr, R_memcorr",
-    "<R²> = 2Dt (1 − a/√t)",
-    "msd",
-    ("D", "a"),
-    lambda t: t**-0.5,
-    lambda t, msd: msd / (2 * t),
+def _msd_form(equation: str, formula: str, axes: int, abscissa: Variable) -> Form:
+    return Form(equation, formula, "msd", ("D", "a"), abscissa, lambda t, msd: msd / (2 * axes * t))
+
+
+def _visited_form(formula: str, abscissa: Variable, ordinate: Variable) -> Form:
+    return Form("wAmemcorr", formula, "visited", ("A", "c"), abscissa, ordinate)
+
+
+CHAIN_MSD = _msd_form("wDmemcorr, R_memcorr", "<R²> = 2Dt (1 − a/√t)", 1, lambda t: t**-0.5)
+ONE_LEG_MSD = _msd_form("wDmemcorr", "<R²> = 4Dt (1 − a/ln t)", 2, lambda t: 1 / np.log(t))
+SPIDER_MSD = _msd_form("R_memcorr", "<R²> = 4Dt (1 − a/ln² t)", 2, lambda t: np.log(t) ** -2)
+CHAIN_VISITED = _visited_form(
+    "<N> = A√t (1 − c/√t)", CHAIN_MSD.abscissa, lambda t, visited: visited / np.sqrt(t)
 )
-ONE_LEG_MSD = Form(
-    "wDmemcorr",
-    "<R²> = 4Dt (1 − a/ln t)",
-    "msd",
-    ("D", "a"),
-    lambda t: 1 / np.log(t),
-    lambda t, msd: msd / (4 * t),
-)
-SPIDER_MSD = Form(
-    "R_memcorr",
-    "<R²> = 4Dt (1 − a/ln² t)",
-    "msd",
-    ("D", "a"),
-    lambda t: np.log(t) ** -2,
-    ONE_LEG_MSD.ordinate,
-)
-CHAIN_VISITED = Form(
-    "wAmemcorr",
-    "<N> = A√t (1 − c/√t)",
-    "visited",
-    ("A", "c"),
-    CHAIN_MSD.abscissa,
-    lambda t, visited: visited / np.sqrt(t),
-)
-PLANE_VISITED = Form(
-    "wAmemcorr",
-    "<N> = (At/ln t) (1 − c/ln t)",
-    "visited",
-    ("A", "c"),
-    ONE_LEG_MSD.abscissa,
-    lambda t, visited: visited * np.log(t) / t,
+PLANE_VISITED = _visited_form(
+    "<N> = (At/ln t) (1 − c/ln t)", ONE_LEG_MSD.abscissa, lambda t, visited: visited * np.log(t) / t
 )
 SHIFTED_LOGARITHM = Form(
     "different-spider",
@@ -139,9 +116,7 @@ class Fit:
 def forms_for(spider: Spider | Network) -> tuple[Form, ...]:
     """Return the laws that the paper fits for such a spider."""
     if isinstance(spider, Network) or spider.dimension == 3 or not spider.has_symmetric_gait:
-        raise UnsupportedError(
-            "the paper's fits are for unbiased spiders on the chain or the plane"
-        )
+        raise UnsupportedError("the paper fits only unbiased spiders on the chain or the plane")
     if spider.dimension == 1:
         return CHAIN_MSD, CHAIN_VISITED
     return ONE_LEG_MSD if spider.legs == 1 else SPIDER_MSD, PLANE_VISITED, SHIFTED_LOGARITHM
@@ -175,12 +150,12 @@ def fit(form: Form, curve: Curve) -> Fit:
     return Fit(form, (float(curve.times[_window(curve.times, end)][0]), end), amplitude, correction)
 
 
-def fit_replicas(form: Form, curve: Curve, end: float) -> tuple[Floats, Floats]:
+def fit_replicas(form: Form, curve: Curve, end: float) -> Pair:
     """Fit the window that ends at `end`: first to the data, then to each resampling of them."""
     return fit_means(form, curve.times, curve.replicas(), end)
 
 
-def fit_means(form: Form, times: Floats, means: Floats, end: float) -> tuple[Floats, Floats]:
+def fit_means(form: Form, times: Floats, means: Floats, end: float) -> Pair:
     """Fit each row of `means` in the window that ends at `end`."""
     inside = _window(times, end)
     ordinates = form.ordinate(times[inside], means[:, inside])

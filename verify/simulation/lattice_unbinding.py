@@ -25,7 +25,7 @@ from verify.simulation.batches import Batch, run_batches
 from verify.simulation.starts import uniform_starts
 from verify.simulation.uncertainty import Estimate
 from verify.simulation.walkers import coordinate_type, even_batches, seeded
-from verify.values import Integers, basis, is_uniform, read_placement
+from verify.values import Integers, basis, named_draw, read_placement
 
 _LEGS_AT_ONCE = 2**18
 
@@ -115,7 +115,8 @@ def episodes(
     attaching, count = positive_float(rate, "rate", or_zero=True), estimate_walkers(walkers)
     held = spider.legs if attached is None else whole_number(attached, "attached", 1, spider.legs)
     seed = whole_number(seed, "seed", 0, limits.MAX_COUNT)
-    sites = None if start is None or is_uniform(start) else np.array(read_placement(spider, start))
+    # Attaching and detaching are in balance, so here equilibrium is uniform for any gait.
+    sites = None if start is None or named_draw(start) else np.array(read_placement(spider, start))
     if sites is not None and held < spider.legs:
         raise InvalidValueError("a start places all legs, so it does not go with fewer attached")
     check_events(_expected_events(spider, attaching), count, "lattice_unbinding")

@@ -14,7 +14,7 @@ from exactspider.support.arrays import Flags, Floats
 from exactspider.support.inputs import quoted
 from verify import limits
 from verify.simulation.confinement import Confinement
-from verify.values import Integers
+from verify.values import Integers, named_draw
 
 WIDEST_BATCH = 2**14
 _ROUNDS_BETWEEN_REPORTS = 1024
@@ -62,10 +62,8 @@ class Hopping:
         named = named or [n for n, label in enumerate(self.labels) if str(label) == str(start)]
         if len(named) == 1:
             return np.asarray(np.arange(size) == named[0], dtype=np.float64)
-        if start == "uniform":
-            return np.full(size, 1 / size)
-        if start == "equilibrium":
-            return self._equilibrium
+        if draw := named_draw(start):
+            return np.full(size, 1 / size) if draw == "uniform" else self._equilibrium
         raise InvalidStartError(f"the network has no state {quoted(start)}")
 
     @cached_property

@@ -3,20 +3,24 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from exactspider import Network, Spider, UnsupportedError
+from exactspider.support.files.outputs import FilePath
 from exactspider.support.notebook import html_table
 from exactspider.support.wording import counted
 from verify.simulation.curves import Curve, Quantity
 from verify.simulation.fits import Fit, fit, forms_for
 from verify.simulation.networks import Hopping
-from verify.simulation.starts import Start, confinement_note
+from verify.simulation.starts import confinement_note
 from verify.simulation.uncertainty import Estimate
-from verify.values import sites_text
+from verify.values import Start, sites_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _SHOWN_TIMES = 12
 
@@ -93,6 +97,13 @@ class Simulation:
             if form.quantity == "msd" or self.visited is not None
         )
 
+    def plot(self, path: FilePath | None = None) -> "Figure":
+        """Draw `msd` and `mean_visited` with their errors, and save the figure if given a path."""
+        from verify.simulation.plot import draw_means
+
+        title = f"{str(self.spider).strip('<>')}; {conditions(self)}"
+        return draw_means(title, self.times, _means(self)).saved(path)
+
     def squared_displacements(self) -> NDArray[np.float64]:
         """Return R² by walker and time."""
         squares = np.zeros(self.positions.shape[:2])
@@ -123,7 +134,11 @@ def conditions(run: Simulation) -> str:
 
 def summary_rows(run: Simulation) -> list[tuple[str, ...]]:
     """Write a heading, and then the means at each time."""
-    columns = [["time", *(f"{time:.6g}" for time in run.times)], ["<R²>", *map(str, run.msd())]]
-    if run.visited is not None:
-        columns.append(["visited sites", *map(str, run.mean_visited())])
+    columns = [["time", *(f"{time:.6g}" for time in run.times)]]
+    columns += [[name, *map(str, means)] for name, means in _means(run).items()]
     return list(zip(*columns, strict=True))
+
+
+def _means(run: Simulation) -> dict[str, tuple[Estimate, ...]]:
+    visited = {} if run.visited is None else {"visited sites": run.mean_visited()}
+    return {"<R²>": run.msd(), **visited}

@@ -63,9 +63,3 @@ def body_width(spider: Spider) -> int:
         return spider.span.floor * (spider.legs - 1)
     # Along a slanted axis, a disk of radius S reaches 2S/√3.
     return (spider.span.floor + 1) * 7 // 6 if spider.lattice == "triangular" else spider.span.floor
-
-
-def largest_intermediate(spider: Spider) -> int:
-    """Bound every number that `may_land` works with, so that a narrow type can be chosen."""
-    gap = max(body_width(spider) + longest_hop(spider), spider.span.floor + 1)
-    return 3 * gap * gap if spider.metric == "euclidean" else 3 * gap

@@ -4,7 +4,6 @@ from collections.abc import Callable, Hashable, Iterable
 from concurrent.futures import Executor
 from functools import partial
 from itertools import pairwise
-from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,9 +25,9 @@ from verify.simulation.batches import Batch, Plan, run_batches
 from verify.simulation.budget import batch_sizes, bytes_per_trail, require_budget
 from verify.simulation.networks import WIDEST_BATCH, Hopping
 from verify.simulation.results import Simulation
-from verify.simulation.starts import Start, starting_sites
-from verify.simulation.walkers import Ensemble, attempt_rate, even_batches, seeded
-from verify.values import Integers, basis, is_uniform, read_state
+from verify.simulation.starts import starting_sites
+from verify.simulation.walkers import Ensemble, Walkers, attempt_rate, even_batches, seeded
+from verify.values import Integers, Start, basis, read_start, read_state
 
 # Positions by walker, time and axis; and the visited counts, if there are any.
 Recorded = tuple[Floats, NDArray[np.int64] | None]
@@ -61,10 +60,11 @@ def simulate(
     r
         The factor on a leg's rates while it stands on a site that it was the first to visit.
     start
-        Leg coordinates, or ``"uniform"`` to draw each walker's configuration with equal chances.
-        By default the legs stand in a row, or in a huddle if a row is too long. If they are
-        frozen or caged there, they start in the largest class of configurations that travels.
-        For a network: a state, ``"uniform"`` (the default) or ``"equilibrium"``.
+        Leg coordinates, ``"uniform"`` to draw each walker's configuration with equal chances, or
+        ``"equilibrium"``, which needs a symmetric gait. By default the legs stand in a row or a
+        huddle, or in the largest class that travels if they would be stuck there. The default of
+        `exactspider.msd` is uniform, so give both a start to compare them. A network takes a
+        state, or either draw; its default is uniform.
     start_on
         Whether the starting sites are ``"substrates"`` or ``"products"``.
     count_visited
@@ -111,9 +111,10 @@ def simulate(
         recorded = record_network(spider, state, plan)
         return Simulation(spider, state, factor, np.array(plan.times), *recorded)
     check_spider(spider)
-    # Even for a uniform start, this tells a spider whose legs do not fit.
-    given = starting_sites(spider, None if is_uniform(start) else cast("Sites | None", start))
-    sites: Start = "uniform" if is_uniform(start) else given
+    sites = read_start(spider, start) or starting_sites(spider, None)
+    if sites == "uniform":
+        # This tells a spider whose legs do not fit, which no number of draws would.
+        starting_sites(spider, None)
     recorded = record_spiders(spider, sites, plan, factor, on_substrates, bool(count_visited))
     return Simulation(spider, sites, factor, np.array(plan.times), *recorded)
 
@@ -130,10 +131,9 @@ def record_spiders(
     check_spider(spider)
     check_attempts(plan.walkers * attempt_rate(spider, r) * plan.times[-1])
     count_visited = count_visited or r != 1
-    stance: Start = start if isinstance(start, tuple) else "uniform"
-    trail_bytes = bytes_per_trail(spider, stance, plan.times[-1], r) if count_visited else 0
+    trail_bytes = bytes_per_trail(spider, start, plan.times[-1], r) if count_visited else 0
     sizes, spare = batch_sizes(spider, plan.walkers, len(plan.times), trail_bytes, plan.budget)
-    ensemble = Ensemble(spider, start, plan.seed, r, on_substrates, count_visited, spare)
+    ensemble = Ensemble(spider, start, (plan.seed,), r, on_substrates, count_visited, spare)
     run_batch = partial(_run_spiders, ensemble, plan.times)
     return _joined(run_batch, sizes, plan, spider.dimension, count_visited)
 
@@ -182,7 +182,7 @@ def _run_network(
 
 
 def _run_spiders(ensemble: Ensemble, times: tuple[float, ...], batch: Batch) -> Recorded:
-    walkers, cartesian = ensemble.launch(batch), basis(ensemble.spider)
+    walkers, cartesian = Walkers(ensemble, batch), basis(ensemble.spider)
     positions = np.empty((batch.size, len(times), len(cartesian)))
     visited = None if walkers.trail is None else np.empty(positions.shape[:2], dtype=np.int64)
     for column, (now, later) in enumerate(pairwise((0.0, *times))):

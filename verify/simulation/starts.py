@@ -3,27 +3,18 @@
 from collections.abc import Callable
 from functools import lru_cache, partial
 from itertools import islice, product
-from typing import Literal, TypeAlias
 
 import numpy as np
 
-from exactspider import (
-    ImpossibleSpiderError,
-    InvalidStartError,
-    Spider,
-    TooLargeError,
-    configuration_graph,
-)
+from exactspider import ImpossibleSpiderError, InvalidStartError, Spider, TooLargeError
 from exactspider.model import Sites
 from verify import limits
 from verify.simulation.confinement import MEANINGS, confinement, fills_its_box
 from verify.simulation.rules import body_width, distances_of, span_limit
-from verify.values import Integers, Placement, read_placement
-
-Start: TypeAlias = Placement | Literal["uniform"]
+from verify.values import Integers, Placement, closed_classes, read_placement
+from verify.values import Start as Start
 
 _LEGS_AT_ONCE = 2**17
-_LISTED_CONFIGURATIONS = 20_000
 
 
 def starting_sites(spider: Spider, start: Sites | None) -> Placement:
@@ -46,19 +37,6 @@ def _default_start(spider: Spider) -> Placement:
             "give a start"
         )
     return sites
-
-
-@lru_cache(maxsize=16)
-def closed_classes(spider: Spider) -> tuple[tuple[Placement, int], ...]:
-    """List an example and the size of each closed class, largest first; none for a large spider."""
-    import networkx
-
-    try:
-        graph = configuration_graph(spider, max_configurations=_LISTED_CONFIGURATIONS)
-    except (TooLargeError, ImpossibleSpiderError):
-        return ()
-    classes = [(min(members), len(members)) for members in networkx.attracting_components(graph)]
-    return tuple(sorted(classes, key=lambda found: (-found[1], found[0])))
 
 
 def confinement_note(spider: Spider, start: Start) -> str:

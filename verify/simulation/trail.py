@@ -69,13 +69,13 @@ class Trail:
         self._maps = np.zeros((*[1] * dimension, walkers), dtype=np.int32)
         self._first_tile = np.zeros(dimension, dtype=np.int64)
 
-    def cover(self, origins: Integers, reach: int) -> None:
+    def cover(self, origins: Integers, distance: int) -> None:
         """Make room for, and measure later visits from, `origins` (coordinate by walker).
 
-        Until the next call, visits must lie within `reach` of them along every axis.
+        Until the next call, visits must lie within `distance` of them along every axis.
         """
-        lowest = (origins.min(axis=1) - reach) >> self._side_bits
-        highest = (origins.max(axis=1) + reach) >> self._side_bits
+        lowest = (origins.min(axis=1) - distance) >> self._side_bits
+        highest = (origins.max(axis=1) + distance) >> self._side_bits
         shape = np.array(self._maps.shape[:-1])
         short = np.array([self._first_tile - lowest, highest - self._first_tile - shape + 1])
         if short.max() > 0:

@@ -19,9 +19,9 @@ from exactspider.support.arrays import Flags
 from verify import limits
 from verify.simulation import rules
 from verify.simulation.batches import Batch
-from verify.simulation.starts import Start, uniform_starts
+from verify.simulation.starts import uniform_starts
 from verify.simulation.trail import Trail
-from verify.values import Integers, Placement
+from verify.values import Integers, Start
 
 # Coordinates are kept relative to an origin that moves this often, so they fit a narrow type.
 _RECENTRE_EVERY = 32
@@ -51,64 +51,69 @@ def even_batches(walkers: int, widest: int) -> list[int]:
     return [(walkers + index) // batches for index in range(batches)]
 
 
-def working_bytes(spider: Spider) -> int:
-    """Overestimate the bytes that moving one walker takes, apart from visited sites."""
-    return 256 + 8 * (spider.dimension + 1) * spider.legs * coordinate_type(spider).itemsize
-
-
 def coordinate_type(spider: Spider) -> np.dtype[Any]:
     """Choose the narrowest integer type in which nothing overflows."""
-    farthest = rules.body_width(spider) + _RECENTRE_EVERY * rules.longest_hop(spider)
-    largest = max(rules.largest_intermediate(spider), farthest)
-    if largest >= 2**62 or rules.longest_hop(spider) > limits.SIMULATED_HOP:
+    width, hop = rules.body_width(spider), rules.longest_hop(spider)
+    # `may_land` adds up three gaps, or their squares.
+    gap, power = max(width + hop, spider.span.floor + 1), 2 if spider.metric == "euclidean" else 1
+    largest: int = max(3 * gap**power, width + _RECENTRE_EVERY * hop)
+    if largest >= 2**62 or hop > limits.SIMULATED_HOP:
         raise TooLargeError(
             "the simulator takes hops of up to 10^6 sites and Euclidean spans of up to 10^9"
         )
     return np.min_scalar_type(-largest - 1)
 
 
-class Walkers:
-    """`count` spiders. A `trail` counts visited sites, and memory needs one.
+@dataclass(frozen=True)
+class Ensemble:
+    """What the batches of a run share. An array gives `start` by coordinate, leg and walker."""
 
-    They share one `start`, or each has its own in an array such as `uniform_starts` gives. With
-    `sum_blocked`, the forbidden hops are added up in `blocked`, by coordinate and walker.
+    spider: Spider
+    start: Start | Integers
+    seeds: tuple[int, ...]
+    r: float = 1.0
+    on_substrates: bool = True
+    count_visited: bool = False
+    trail_budget: float = limits.DEFAULT_MEMORY_GB * 1e9
+    sum_blocked: bool = False
+
+
+class Walkers:
+    """One batch of an ensemble's spiders. A `trail` counts visited sites, and memory needs one.
+
+    With `sum_blocked`, the forbidden hops are added up in `blocked`, by coordinate and walker.
     """
 
-    def __init__(
-        self,
-        spider: Spider,
-        start: Placement | Integers,
-        count: int,
-        generator: np.random.Generator,
-        *,
-        trail: Trail | None = None,
-        r: float = 1.0,
-        on_substrates: bool = True,
-        sum_blocked: bool = False,
-    ) -> None:
-        self.blocked = np.zeros((spider.dimension, count), dtype=np.int64) if sum_blocked else None
-        self.spider, self.count, self.trail = spider, count, trail
-        self.rate = attempt_rate(spider, r)
-        self.generator, self._r = generator, r
-        legs_axis = 0 if isinstance(start, tuple) else 1
-        self.first_centres = np.mean(start, axis=legs_axis, dtype=float).T
+    def __init__(self, ensemble: Ensemble, batch: Batch) -> None:
+        spider, start, r, count = ensemble.spider, ensemble.start, ensemble.r, batch.size
+        self.spider, self.count, self._r = spider, count, r
+        self.generator = seeded(*ensemble.seeds, batch.number)
+        self.rate, axes = attempt_rate(spider, r), spider.dimension
+        self.trail = Trail(axes, count, ensemble.trail_budget) if ensemble.count_visited else None
+        self.blocked = np.zeros((axes, count), dtype=np.int64) if ensemble.sum_blocked else None
         if isinstance(start, tuple):
-            offsets = [[x - axis[0] for x in axis] for axis in zip(*start, strict=True)]
-            start = np.array(offsets)[:, :, None]
+            self.first_centres = np.mean(start, axis=0)
+            start = np.subtract(start, start[0]).T[:, :, None]
+        else:
+            if isinstance(start, str):
+                start = uniform_starts(spider, count, self.generator)
+            else:
+                start = start[:, :, batch.first : batch.first + count]
+            self.first_centres = start.mean(axis=1).T
         self._start_sum = start.sum(axis=1)
         # With memory, one more row says which legs stand on substrates.
-        rows = spider.dimension + (r != 1)
-        self._state = np.full((rows, spider.legs, count), on_substrates, coordinate_type(spider))
-        self._legs = self._state[: spider.dimension]
+        shape = (axes + (r != 1), spider.legs, count)
+        self._state = np.full(shape, ensemble.on_substrates, coordinate_type(spider))
+        self._legs = self._state[:axes]
         self._legs[:] = start
-        self._origins = np.zeros((spider.dimension, count), dtype=np.int64)
+        self._origins = np.zeros((axes, count), dtype=np.int64)
         self._attempts = 0
         self._stride = _RECENTRE_EVERY * rules.longest_hop(spider)
-        self._proposals = _proposals(spider, count, generator, r)
+        self._proposals = _proposals(spider, count, self.generator, r)
         self._recentre()
-        if trail is not None:
+        if self.trail is not None:
             for leg in range(spider.legs):
-                trail.visit(self._legs[:, leg])
+                self.trail.visit(self._legs[:, leg])
 
     def displacements(self) -> NDArray[np.float64]:
         """Return how far each centre of mass has moved, in lattice coordinates, walker by axis."""
@@ -157,32 +162,6 @@ class Walkers:
         self._legs -= first[:, None]
         if self.trail is not None:
             self.trail.cover(self._origins, int(np.abs(self._legs).max()) + self._stride)
-
-
-@dataclass(frozen=True)
-class Ensemble:
-    """What the batches of a run share. An array gives each walker its own `start`."""
-
-    spider: Spider
-    start: Start | Integers
-    seed: int
-    r: float
-    on_substrates: bool
-    count_visited: bool
-    trail_budget: float = limits.DEFAULT_MEMORY_GB * 1e9
-
-    def launch(self, batch: Batch) -> Walkers:
-        """Stand one batch's walkers at their starts."""
-        spider, size, generator = self.spider, batch.size, seeded(self.seed, batch.number)
-        start = (
-            uniform_starts(spider, size, generator) if isinstance(self.start, str) else self.start
-        )
-        if isinstance(self.start, np.ndarray):
-            start = self.start[:, :, batch.first : batch.first + size]
-        trail = Trail(spider.dimension, size, self.trail_budget) if self.count_visited else None
-        return Walkers(
-            spider, start, size, generator, trail=trail, r=self.r, on_substrates=self.on_substrates
-        )
 
 
 def _proposals(
