@@ -6,7 +6,7 @@ The keywords that the checks share are listed in `CheckOptions`, and read once, 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import TypedDict, Unpack, cast
+from typing import TypedDict, Unpack
 
 from exactspider import InvalidValueError, Network, Spider, UnsupportedError, exact_number
 from exactspider.model import Sites, require_spider
@@ -20,7 +20,7 @@ from exactspider.support.inputs import (
 )
 from exactspider.support.wording import counted
 from verify import limits
-from verify.values import Placement, is_uniform, read_placement, read_state
+from verify.values import Placement, read_start, read_state
 
 TOLERANCE = 0.05
 FALSE_ALARM_RATE = 0.001
@@ -47,9 +47,9 @@ class CheckOptions(SuiteOptions, total=False):
     Attributes
     ----------
     start
-        The legs' sites at time 0, or ``"uniform"`` for a uniformly drawn configuration. By
-        default every start is allowed for, unless the data show the legs. For a network: a state,
-        ``"uniform"`` or ``"equilibrium"``. A comparison with a simulation needs the start.
+        The legs' sites at time 0 or a network's state; or ``"uniform"`` or ``"equilibrium"``, as
+        in `simulate`. By default every start is allowed for, unless the data show the legs. A
+        comparison with a simulation needs the start.
     r
         The factor on a leg's rates while it stands on a site that no leg had visited before.
         The default, 1, means no memory.
@@ -147,13 +147,11 @@ class Setup:
         if reference_walkers is not None:
             bounds = limits.MIN_WALKERS, limits.ESTIMATE_WALKERS
             reference_walkers = whole_number(reference_walkers, "reference walkers", *bounds)
-        uniform = is_uniform(start)
+        legs = read_start(spider, start)
         return cls(
             spider,
-            start=None
-            if start is None or uniform
-            else read_placement(spider, cast("Sites", start)),
-            uniform_start=uniform,
+            start=None if legs == "uniform" else legs,
+            uniform_start=legs == "uniform",
             r=exact_number(r, "r"),
             start_on="substrates" if starts_on_substrates(start_on) else "products",
             spacing=positive_float(spacing, "the spacing"),

@@ -90,8 +90,3 @@ def read_state(start: object) -> Hashable:
     except TypeError:
         raise InvalidStartError("a network's start must be one of its states") from None
     return start
-
-
-def is_uniform(start: object) -> bool:
-    """Tell whether a start asks for a uniformly drawn configuration."""
-    return named_draw(start) == "uniform"
