@@ -18,13 +18,7 @@ from verify.simulation.batches import Batch, run_batches
 from verify.simulation.confinement import Confinement, confinement
 from verify.simulation.starts import starting_sites
 from verify.simulation.uncertainty import Estimate
-from verify.simulation.walkers import (
-    Ensemble,
-    Walkers,
-    attempt_rate,
-    even_batches,
-    widest_batch,
-)
+from verify.simulation.walkers import Ensemble, Walkers, attempt_rate, even_batches, widest_batch
 from verify.values import Placement, named_draw, require_one_class
 
 _SETTLING_LAGS, _MEASURED_LAGS = 3, 32

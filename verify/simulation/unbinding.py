@@ -77,7 +77,7 @@ def unbinding_times(
     check_events(events, walkers, "unbinding_time")
     seed = whole_number(seed, "seed", 0, limits.MAX_COUNT)
     run_batch = partial(_until_lost, legs, attaching, attached, seed)
-    # Seeds promise results that draw on one stream for all walkers.
+    # All walkers draw on one stream, so splitting them would change what a seed gives.
     (times,) = run_batches(run_batch, [walkers], executor, progress)
     return times
 
