@@ -1,6 +1,6 @@
 """The Monte Carlo estimate of the diffusion coefficient."""
 
-from collections.abc import Callable
+from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
 from typing import Literal, NamedTuple
@@ -14,10 +14,12 @@ from exactspider.support.inputs import Number, WholeNumber, one_of, positive_flo
 from verify import limits
 from verify.simulation import rules
 from verify.simulation.arguments import check_attempts, check_spider, estimate_walkers
+from verify.simulation.batches import Batch, run_batches
 from verify.simulation.confinement import Confinement, confinement
 from verify.simulation.starts import starting_sites
 from verify.simulation.uncertainty import Estimate
-from verify.simulation.walkers import Walkers, attempt_rate, even_batches, seeded, widest_batch
+from verify.simulation.walkers import Ensemble, Walkers, attempt_rate, even_batches, widest_batch
+from verify.values import Placement, named_draw, require_one_class
 
 _SETTLING_LAGS, _MEASURED_LAGS = 3, 32
 _LAG_TRIES = 4
@@ -71,6 +73,7 @@ def estimate_diffusion(
     seed: WholeNumber = 0,
     lags: WholeNumber = _MEASURED_LAGS,
     method: Literal["displacements", "blocked-hops", "auto"] = "displacements",
+    executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> DiffusionEstimate:
     """Estimate D, the tensor and the velocity of the class of configurations that `start` is in.
@@ -86,7 +89,7 @@ def estimate_diffusion(
     walkers, seed
         The number of spiders, at least 100, and the seed of their random numbers.
     start
-        Leg coordinates. The default is that of `simulate`.
+        As in `simulate`. It only chooses the class, so a drawn start needs a spider with one.
     lag
         By default, the time that a leg needs to cross the body. If displacements two lags apart
         are measurably correlated, the run is repeated with a longer lag.
@@ -96,8 +99,8 @@ def estimate_diffusion(
         ``"displacements"`` follows the centre. ``"blocked-hops"`` follows the sum of the blocked
         hops, and subtracts its tensor from that of free legs, which is far more precise for a wide
         spider but needs a symmetric gait. ``"auto"`` takes whichever has the smaller error.
-    progress
-        Called now and then with the stage, the work done and the whole work.
+    executor, progress
+        As in `simulate`.
 
     Returns
     -------
@@ -119,19 +122,15 @@ def estimate_diffusion(
     """
     check_spider(spider)
     sizes = even_batches(estimate_walkers(walkers), widest_batch(spider))
-    sites, seed = starting_sites(spider, start), whole_number(seed, "seed", 0, limits.MAX_COUNT)
+    sites, seed = start_in_class(spider, start), whole_number(seed, "seed", 0, limits.MAX_COUNT)
     lag = _crossing_time(spider) if lag is None else positive_float(lag, "lag")
     lags = whole_number(lags, "lags", _FEWEST_LAGS, _MOST_LAGS)
     methods = _methods(spider, method)
     gram = np.array(spider.geometry.gram, dtype=float) / spider.dimension
     for trial in range(_LAG_TRIES):
         check_attempts(sum(sizes) * attempt_rate(spider) * lag * (_SETTLING_LAGS + lags))
-        batches = []
-        for index, size in enumerate(sizes):
-            generator = seeded(seed, trial, index)
-            batch = Walkers(spider, sites, size, generator, sum_blocked="blocked-hops" in methods)
-            report = partial(_report, progress, index, len(sizes))
-            batches.append(_measure(batch, lag, lags, report))
+        ensemble = Ensemble(spider, sites, (seed, trial), sum_blocked="blocked-hops" in methods)
+        batches = [*run_batches(partial(_measure, ensemble, lag, lags), sizes, executor, progress)]
         measured = {
             name: _Spread(*map(np.concatenate, zip(*(b[name] for b in batches), strict=True)))
             for name in methods
@@ -154,17 +153,19 @@ def estimate_diffusion(
     )
 
 
+def start_in_class(spider: Spider, start: Sites | None) -> Placement:
+    """Read `start`. Walkers settle, so within one class any start is as good as a drawn one."""
+    if draw := named_draw(start):
+        require_one_class(spider, "D")
+    return starting_sites(spider, None if draw else start)
+
+
 def _methods(spider: Spider, method: str) -> tuple[str, ...]:
     if one_of(method, "method", ("auto", *_METHODS)) == "auto":
         return _METHODS if spider.has_symmetric_gait else _METHODS[:1]
     if method == "blocked-hops" and not spider.has_symmetric_gait:
         raise UnsupportedError("blocked hops give D only if each hop is as fast as its reverse")
     return (method,)
-
-
-def _report(progress: Progress | None, finished: int, batches: int, share: float) -> None:
-    if progress is not None:
-        progress("simulating", int(1000 * (finished + share)), 1000 * batches)
 
 
 def affordable_run(spider: Spider) -> tuple[int, int]:
@@ -196,27 +197,26 @@ def _crossing_time(spider: Spider) -> float:
     return float((width + rules.longest_hop(spider)) ** 2 / max(slowest, 1e-200) / free_share)
 
 
-def _measure(
-    walkers: Walkers, lag: float, lags: int, report: Callable[[float], None]
-) -> dict[str, _Spread]:
+def _measure(ensemble: Ensemble, lag: float, lags: int, batch: Batch) -> dict[str, _Spread]:
     """Let the walkers settle, follow them for `lags`, and apply each method that they allow."""
+    walkers, spider = Walkers(ensemble, batch), ensemble.spider
     centres, blocked, now = [], [], 0.0
     for duration in (_SETTLING_LAGS * lag, *[lag] * lags):
         for passed in walkers.advancing(duration):
-            report((now + passed) / (lag * (_SETTLING_LAGS + lags)))
+            batch.tell_done((now + passed) / (lag * (_SETTLING_LAGS + lags)))
         now += duration
         centres.append(walkers.displacements())
         if walkers.blocked is not None:
-            blocked.append(walkers.blocked.T / walkers.spider.legs)
+            blocked.append(walkers.blocked.T / spider.legs)
     direct = _spread(centres, lag)
     if not blocked:
         return {"displacements": direct}
     # The tried hops are the made ones plus the blocked ones, and time reversal, which turns only
     # the made ones round, shows the two to be uncorrelated in equilibrium.
-    free = sum(float(rate) * np.outer(hop, hop) for hop, rate in walkers.spider.gait)
-    lost = _spread(blocked, lag)
-    tensors = free / (2 * walkers.spider.legs) - lost.tensors
-    return {"displacements": direct, "blocked-hops": _Spread(direct[0], tensors, lost.echoes)}
+    free = sum(float(rate) * np.outer(hop, hop) for hop, rate in spider.gait)
+    forbidden = _spread(blocked, lag)
+    tensors = free / (2 * spider.legs) - forbidden.tensors
+    return {"displacements": direct, "blocked-hops": _Spread(direct[0], tensors, forbidden.echoes)}
 
 
 def _spread(path: list[Floats], lag: float) -> _Spread:

@@ -15,7 +15,7 @@ from exactspider.support.factors import sparse_factors
 from exactspider.support.inputs import quoted
 from verify import limits
 from verify.simulation.confinement import Confinement
-from verify.values import Integers
+from verify.values import Integers, named_draw
 
 WIDEST_BATCH = 2**14
 _ROUNDS_BETWEEN_REPORTS = 1024
@@ -63,10 +63,8 @@ class Hopping:
         named = named or [n for n, label in enumerate(self.labels) if str(label) == str(start)]
         if len(named) == 1:
             return np.asarray(np.arange(size) == named[0], dtype=np.float64)
-        if start == "uniform":
-            return np.full(size, 1 / size)
-        if start == "equilibrium":
-            return self._equilibrium
+        if draw := named_draw(start):
+            return np.full(size, 1 / size) if draw == "uniform" else self._equilibrium
         raise InvalidStartError(f"the network has no state {quoted(start)}")
 
     @cached_property
@@ -144,7 +142,7 @@ class Hopping:
         states: Integers,
         times: tuple[float, ...],
         generator: np.random.Generator,
-        report: Callable[[float], None],
+        tell_done: Callable[[float], None],
     ) -> Floats:
         """Move walkers from `states`; return their positions by walker, time and axis."""
         positions = np.zeros((len(states), len(times), self.shifts.shape[1]))
@@ -164,7 +162,7 @@ class Hopping:
                 states[moving] = self.targets[hops]
                 places[moving] += self.shifts[hops]
                 if rounds % _ROUNDS_BETWEEN_REPORTS == 0:
-                    report(float(clocks.min()) / times[-1])
+                    tell_done(float(clocks.min()) / times[-1])
             positions[:, column] = places
         return positions
 
