@@ -15,7 +15,7 @@ from exactspider import InvalidDataError, InvalidValueError, Spider, TooLargeErr
 from tests import simulators
 from tests.checking.support import LOOSE, ROW, TRIPOD, frame, named
 from verify import Report, check_positions, check_visited
-from verify.checks.simulated.two_sample import p_value
+from verify.checks.statistics.two_sample import p_value
 from verify.cli.main import main
 
 TIMES = (0, 0.5, 3, 6)

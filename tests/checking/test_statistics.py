@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from verify.checks.statistics import (
+from verify.checks.statistics.comparisons import (
     SkewedMean,
     bennett_p_value,
     compare_bounded_mean,
@@ -13,7 +13,7 @@ from verify.checks.statistics import (
     compare_uniform,
     holm,
 )
-from verify.checks.verdict import detectable_error, information_needed, round_up
+from verify.checks.statistics.verdict import detectable_error, information_needed, round_up
 
 
 def test_holm_steps_down_and_stays_monotone():

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable
 
-from verify.checks.statistics import Comparison, holm
+from verify.checks.statistics.comparisons import Comparison, holm
 from verify.predictions.mistakes import Finding
 
 # A mistake fits unless the data reject it at this level.

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from exactspider import InvalidDataError, InvalidValueError
-from verify.checks.curves import judge_curve
+from verify.checks.curves.check import judge_curve
 from verify.checks.estimates import judge_reported
 from verify.checks.events.check import judge_log
 from verify.checks.passage import judge_passage

@@ -18,12 +18,12 @@ from exactspider import (
 from exactspider.model import SpanLike
 from exactspider.support.inputs import Number, WholeNumber
 from exactspider.support.wording import counted
-from verify.checks.curves import judge_curve
+from verify.checks.curves.check import judge_curve
 from verify.checks.diagnosis import ranked, untried_note
 from verify.checks.passage import judge_passage_estimate
-from verify.checks.reported import Reported
-from verify.checks.statistics import slack
-from verify.checks.verdict import conclude
+from verify.checks.statistics.comparisons import slack
+from verify.checks.statistics.reported import Reported
+from verify.checks.statistics.verdict import conclude
 from verify.options import CheckOptions, Setup
 from verify.predictions.expectations import Starts
 from verify.predictions.mistakes import Finding, variants

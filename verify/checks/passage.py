@@ -14,11 +14,11 @@ from exactspider.support.wording import counted
 from verify import limits
 from verify.checks.diagnosis import clock_finding, fit_of, ranked, untried_note
 from verify.checks.durations import capping_notes, one_time_each, table_of_times
-from verify.checks.repeats import compare_repeats
-from verify.checks.reported import Reported
-from verify.checks.statistics import BoundedMean, Comparison, SkewedMean, slack
+from verify.checks.statistics.comparisons import BoundedMean, Comparison, SkewedMean, slack
+from verify.checks.statistics.repeats import compare_repeats
+from verify.checks.statistics.reported import Reported
+from verify.checks.statistics.verdict import conclude
 from verify.checks.unbinding import unbinding_fit
-from verify.checks.verdict import conclude
 from verify.options import CheckOptions, Setup
 from verify.predictions.mistakes import Finding
 from verify.predictions.passage import (

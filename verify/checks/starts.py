@@ -8,7 +8,7 @@ import pandas as pd
 
 from exactspider import InvalidDataError, TooLargeError
 from verify import limits
-from verify.checks.statistics import Comparison, compare_share
+from verify.checks.statistics.comparisons import Comparison, compare_share
 from verify.options import Setup
 from verify.predictions.expectations import require_at_most
 from verify.predictions.rules import standard_form

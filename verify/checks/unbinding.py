@@ -12,9 +12,9 @@ from exactspider.support.inputs import Number, WholeNumber, positive_float, whol
 from exactspider.support.wording import counted
 from verify.checks.diagnosis import clock_finding, ranked
 from verify.checks.durations import capping_notes, one_time_each, table_of_times
-from verify.checks.repeats import compare_repeats
-from verify.checks.statistics import Comparison, SkewedMean, compare_share, holm
-from verify.checks.verdict import conclude
+from verify.checks.statistics.comparisons import Comparison, SkewedMean, compare_share, holm
+from verify.checks.statistics.repeats import compare_repeats
+from verify.checks.statistics.verdict import conclude
 from verify.options import Criteria, CriteriaOptions
 from verify.predictions.mistakes import Finding
 from verify.predictions.unbinding import Unbinding, law_of

@@ -10,7 +10,7 @@ from verify.checks.events.dependence import compare_dependence
 from verify.checks.events.history import History
 from verify.checks.events.persistence import Persistence
 from verify.checks.events.waits import Waits
-from verify.checks.statistics import Comparison
+from verify.checks.statistics.comparisons import Comparison
 from verify.predictions.rules import Rules
 from verify.reading.layouts.event_log import EventLog
 from verify.reading.precision import Precision

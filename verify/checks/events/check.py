@@ -15,10 +15,10 @@ from verify.checks.events.legality import explain_illegal, first_illegal
 from verify.checks.events.memory import compare_hop_means
 from verify.checks.events.rounding import log_precision, unrounded
 from verify.checks.events.snapshots import compare_snapshots
-from verify.checks.repeats import compare_repeated_waits, compare_repeats
 from verify.checks.starts import compare_uniform_starts, require_declared_start
-from verify.checks.statistics import Comparison, compare_rule
-from verify.checks.verdict import conclude
+from verify.checks.statistics.comparisons import Comparison, compare_rule
+from verify.checks.statistics.repeats import compare_repeated_waits, compare_repeats
+from verify.checks.statistics.verdict import conclude
 from verify.options import CheckOptions, Setup
 from verify.predictions.rules import Rules
 from verify.reading.form import Form

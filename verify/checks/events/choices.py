@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from exactspider.support.arrays import Flags, Floats
-from verify.checks.statistics import Comparison, bennett_p_value, worst_of
+from verify.checks.statistics.comparisons import Comparison, bennett_p_value, worst_of
 from verify.predictions.rules import Rules
 from verify.reading.keys import packed
 from verify.values import Integers, sites_text

@@ -14,7 +14,7 @@ from scipy import special
 from exactspider.support.arrays import Flags, Floats
 from verify.checks.events.circumstances import Circumstance, Trait, circumstances, traits
 from verify.checks.events.history import History
-from verify.checks.statistics import Comparison
+from verify.checks.statistics.comparisons import Comparison
 
 _FAMILIES = ("waits", "waits and hops", "hops", "walkers", "time and place")
 

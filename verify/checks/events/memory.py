@@ -7,7 +7,7 @@ import numpy as np
 
 from exactspider import Spider, after_hops
 from exactspider.support.inputs import StartOn
-from verify.checks.statistics import Comparison, SkewedMean, compare_bounded_mean
+from verify.checks.statistics.comparisons import Comparison, SkewedMean, compare_bounded_mean
 from verify.options import Setup
 from verify.predictions.expectations import as_sites
 from verify.predictions.rules import Rules, standard_form

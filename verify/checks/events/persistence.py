@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from exactspider.support.arrays import Floats
-from verify.checks.statistics import Comparison, Sensitivity, bennett_p_value
+from verify.checks.statistics.comparisons import Comparison, Sensitivity, bennett_p_value
 from verify.predictions.rules import Rules
 from verify.values import Integers
 

@@ -14,7 +14,7 @@ from verify.checks.positions.increments import FEWEST_WALKERS_FOR_SUMS
 from verify.checks.positions.motion import Motion
 from verify.checks.simulated.reference import work_per_walker
 from verify.checks.simulated.sample import Sample
-from verify.checks.statistics import Comparison
+from verify.checks.statistics.comparisons import Comparison
 from verify.options import Setup
 from verify.predictions.expectations import Starts, require_at_most
 from verify.predictions.rules import Rules

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from exactspider.support.arrays import Flags, Floats
-from verify.checks.statistics import (
+from verify.checks.statistics.comparisons import (
     Comparison,
     Sensitivity,
     compare_clock,

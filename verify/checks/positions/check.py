@@ -15,14 +15,14 @@ from verify.checks.positions.diagnosis import diagnose_spread
 from verify.checks.positions.motion import Motion
 from verify.checks.positions.recording import as_walkers, explains_longer_windows
 from verify.checks.positions.wrapping import refuse_wrapped
-from verify.checks.repeats import compare_repeats
 from verify.checks.simulated.check import compare_sample, is_quick, judge_sample
 from verify.checks.simulated.reference import has_start
 from verify.checks.simulated.sample import Sample
 from verify.checks.simulated.visits import compare_count_rules
 from verify.checks.starts import compare_uniform_starts, require_declared_start
-from verify.checks.statistics import Comparison, compare_rule, slack
-from verify.checks.verdict import conclude
+from verify.checks.statistics.comparisons import Comparison, compare_rule, slack
+from verify.checks.statistics.repeats import compare_repeats
+from verify.checks.statistics.verdict import conclude
 from verify.options import CheckOptions, Setup
 from verify.predictions.expectations import Starts
 from verify.predictions.rules import Rules

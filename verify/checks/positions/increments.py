@@ -17,7 +17,7 @@ import pandas as pd
 from exactspider import Spider, TooLargeError
 from exactspider.support.arrays import Floats
 from verify import limits
-from verify.checks.statistics import BoundedMean, Comparison, worst_of
+from verify.checks.statistics.comparisons import BoundedMean, Comparison, worst_of
 from verify.options import Setup
 from verify.predictions.expectations import Starts
 from verify.predictions.rules import Rules

@@ -9,13 +9,13 @@ import numpy as np
 from exactspider import TooLargeError
 from exactspider.support.arrays import Floats
 from verify.checks.positions.increments import FEWEST_WALKERS_FOR_SUMS, Increments
-from verify.checks.schedule import chosen_times
-from verify.checks.statistics import (
+from verify.checks.statistics.comparisons import (
     Comparison,
     SkewedMean,
     compare_signed_mean,
     slack,
 )
+from verify.checks.statistics.schedule import chosen_times
 from verify.options import Setup
 from verify.predictions.expectations import Starts, extent, step_ranges
 from verify.predictions.rules import Rules

@@ -8,8 +8,8 @@ from exactspider import InvalidDataError, TooLargeError
 from exactspider.support.arrays import Floats
 from exactspider.support.files.columns import refuse_cut_short
 from exactspider.support.wording import counted
-from verify.checks.statistics import Comparison, SkewedMean, compare_rule, worst_of
-from verify.checks.verdict import conclude
+from verify.checks.statistics.comparisons import Comparison, SkewedMean, compare_rule, worst_of
+from verify.checks.statistics.verdict import conclude
 from verify.options import Setup
 from verify.predictions.expectations import Starts
 from verify.predictions.rules import Rules

@@ -11,8 +11,8 @@ from verify.checks.simulated.diagnosis import diagnose_sample
 from verify.checks.simulated.reference import EASY_WORK, state_of, work_per_walker
 from verify.checks.simulated.sample import Sample
 from verify.checks.simulated.visits import compare_count_rules
-from verify.checks.statistics import Comparison, Sensitivity
-from verify.checks.verdict import conclude
+from verify.checks.statistics.comparisons import Comparison, Sensitivity
+from verify.checks.statistics.verdict import conclude
 from verify.options import CheckOptions, Setup
 from verify.reading.layouts.visits import Visits, visits_from_arrays
 from verify.reporting.report import Report

@@ -16,7 +16,7 @@ from exactspider import (
 from exactspider.support.arrays import Floats
 from verify import limits
 from verify.checks.simulated.reference import state_of
-from verify.checks.statistics import Comparison, SkewedMean, distance
+from verify.checks.statistics.comparisons import Comparison, SkewedMean, distance
 from verify.options import Setup
 from verify.values import Range
 

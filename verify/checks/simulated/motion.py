@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactspider.support.arrays import Floats
-from verify.checks.simulated.two_sample import compare_groups, sensitivity
-from verify.checks.statistics import Comparison, worst_of
+from verify.checks.statistics.comparisons import Comparison, worst_of
+from verify.checks.statistics.two_sample import compare_groups, sensitivity
 from verify.options import Setup
 from verify.values import AXES, basis
 

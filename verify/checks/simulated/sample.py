@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from exactspider.support.arrays import Floats
-from verify.checks.schedule import chosen_times
 from verify.checks.simulated.exact_means import exact_means, sharpened
 from verify.checks.simulated.motion import compare_paths, compare_square, squared
 from verify.checks.simulated.reference import Reference, has_start
 from verify.checks.simulated.visits import compare_count, compare_histories
-from verify.checks.statistics import Comparison
+from verify.checks.statistics.comparisons import Comparison
+from verify.checks.statistics.schedule import chosen_times
 from verify.options import Setup
 from verify.simulation.networks import Hopping
 from verify.values import Integers

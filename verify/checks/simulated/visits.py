@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from exactspider.support.arrays import Floats
-from verify.checks.repeats import compare_repeats
-from verify.checks.simulated.two_sample import compare_groups, sensitivity
-from verify.checks.statistics import Comparison, compare_rule
+from verify.checks.statistics.comparisons import Comparison, compare_rule
+from verify.checks.statistics.repeats import compare_repeats
+from verify.checks.statistics.two_sample import compare_groups, sensitivity
 from verify.predictions.mistakes import Finding
 from verify.reading.layouts.visits import Visits
 

@@ -7,7 +7,7 @@ from exactspider import Spider
 from exactspider.support.inputs import Number, WholeNumber, one_of, whole_number
 from exactspider.support.wording import counted
 from verify import limits
-from verify.checks.verdict import round_up
+from verify.checks.statistics.verdict import round_up
 from verify.options import TOLERANCE, Criteria
 from verify.values import Placement
 

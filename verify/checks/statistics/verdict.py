@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from scipy import special
 
-from verify.checks.statistics import Comparison, Sensitivity, holm
+from verify.checks.statistics.comparisons import Comparison, Sensitivity, holm
 from verify.options import Criteria
 from verify.reporting.contents import POWER, Check, Verdict
 from verify.reporting.report import Report

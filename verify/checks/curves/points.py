@@ -9,10 +9,10 @@ import numpy as np
 from exactspider import InvalidValueError, TooLargeError, UnsupportedError
 from exactspider.support.arrays import Floats
 from verify import limits
-from verify.checks.reported import Reported
 from verify.checks.simulated.exact_means import exact_means
 from verify.checks.simulated.reference import Reference, has_start, require_start
-from verify.checks.statistics import Comparison, SkewedMean
+from verify.checks.statistics.comparisons import Comparison, SkewedMean
+from verify.checks.statistics.reported import Reported
 from verify.options import Setup
 from verify.predictions.expectations import Starts
 from verify.predictions.rules import Rules

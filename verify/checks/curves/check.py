@@ -12,12 +12,12 @@ import numpy as np
 from exactspider import InvalidDataError, TooLargeError
 from exactspider.support.arrays import Floats
 from exactspider.support.wording import counted
-from verify.checks.curve_points import NAMES, Point, base_of, points_of
+from verify.checks.curves.points import NAMES, Point, base_of, points_of
 from verify.checks.diagnosis import LOG_ADVICE, fit_of, ranked, untried_note
-from verify.checks.repeats import compare_repeats
 from verify.checks.simulated.reference import state_of
-from verify.checks.statistics import Comparison, worst_of
-from verify.checks.verdict import conclude
+from verify.checks.statistics.comparisons import Comparison, worst_of
+from verify.checks.statistics.repeats import compare_repeats
+from verify.checks.statistics.verdict import conclude
 from verify.options import Setup
 from verify.predictions.expectations import Starts
 from verify.predictions.mistakes import Finding, variants

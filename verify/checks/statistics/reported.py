@@ -7,7 +7,7 @@ from scipy import special
 
 from exactspider import InvalidValueError
 from exactspider.support.inputs import Number, WholeNumber, one_of, positive_float, whole_number
-from verify.checks.statistics import Comparison, Sensitivity, distance, slack
+from verify.checks.statistics.comparisons import Comparison, Sensitivity, distance, slack
 from verify.options import bounded
 from verify.reading.form import QUANTITIES
 from verify.values import Range
