@@ -35,7 +35,7 @@ forward(
         "checking.text_layout": "exactspider.support.files.text_tables.opening",
         "checking.text_rows": "exactspider.support.files.text_tables.rows",
         "checking.trajectories": "reading.layouts.trajectories",
-        "checking.unbinding": "checks.unbinding",
+        "checking.unbinding": "checks.durations.check",
         "checking.verdict": "checks.statistics.verdict",
         "checking.wrapping": "checks.positions.wrapping",
         "commands": "",

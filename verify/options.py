@@ -4,7 +4,7 @@ The keywords that the checks share are listed in `CheckOptions`, and read once, 
 """
 
 from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import TypedDict, Unpack, cast
 
@@ -18,6 +18,7 @@ from exactspider.support.inputs import (
     starts_on_substrates,
     whole_number,
 )
+from exactspider.support.progress import Progress, silent
 from exactspider.support.wording import counted
 from verify import limits
 from verify.values import Placement, is_uniform, read_placement, read_state
@@ -39,6 +40,7 @@ class SuiteOptions(CriteriaOptions, total=False):
     spacing: Number
     hop_rate: Number
     reference_walkers: WholeNumber
+    progress: Progress | None
 
 
 class CheckOptions(SuiteOptions, total=False):
@@ -65,6 +67,8 @@ class CheckOptions(SuiteOptions, total=False):
     reference_walkers
         Where the data are compared with a simulation, its number of walkers. By default it has
         five for each of yours, or as many as a few minutes allow.
+    progress
+        Called with a stage's name, the work done and its total, during whatever may take long.
     """
 
     start: Sites | Hashable | None
@@ -111,7 +115,7 @@ class Setup:
     """The spider that was simulated, its start and memory, the user's units, and the criteria.
 
     With a `network`, whose walkers start in `state`, `spider` is a single leg that only tells the
-    readers the number of axes.
+    readers the number of axes. A case `in_suite` gets no notes on how its causes were sought.
     """
 
     spider: Spider
@@ -125,6 +129,8 @@ class Setup:
     reference_walkers: int | None = None
     network: Network | None = None
     state: Hashable | None = None
+    in_suite: bool = False
+    progress: Progress = field(default=silent, compare=False)
 
     @classmethod
     def read(
@@ -137,6 +143,7 @@ class Setup:
         spacing: Number = 1,
         hop_rate: Number = 1,
         reference_walkers: WholeNumber | None = None,
+        progress: Progress | None = None,
         **criteria: Unpack[CriteriaOptions],
     ) -> "Setup":
         """Validate a user's `CheckOptions`."""
@@ -160,6 +167,7 @@ class Setup:
             hop_rate=positive_float(hop_rate, "the hop rate"),
             criteria=Criteria.read(**criteria),
             reference_walkers=reference_walkers,
+            progress=progress or silent,
         )
 
     @classmethod

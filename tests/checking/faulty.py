@@ -8,6 +8,20 @@ from verify.predictions.mistakes import variants
 from verify.predictions.rules import Rules
 from verify.values import Floats, Integers, Placement, basis
 
+MISTAKES = (
+    "clock-per-leg",
+    "blocked-hop-redrawn",
+    "no-exclusion",
+    "strict-span",
+    "wrong-metric",
+    "span-to-one-leg",
+    "sum-of-legs",
+    "wrong-2d-factor",
+    "fixed-time-steps",
+    "r-on-wrong-sites",
+    "recorded-late",
+)
+
 
 def with_mistake(true: Rules, mistake: str | None) -> Rules:
     """Build a mistake into the rules, if this spider leaves room for it."""

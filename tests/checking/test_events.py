@@ -4,9 +4,9 @@ import pytest
 
 from exactspider import Spider, after_hops
 from tests.checking import any_gait, plain
+from tests.checking.faulty import MISTAKES
 from tests.checking.support import LOOSE, ROW, TRIPOD, check_named, log, named
 from verify import InvalidDataError, check_events
-from verify.predictions.mistakes import MISTAKES
 
 
 def check(events, **options):

@@ -4,10 +4,10 @@ import pytest
 import verify
 from exactspider import InvalidValueError, Spider, TooLargeError, hop_rates, msd, msd_envelope
 from tests.checking import plain
+from tests.checking.faulty import MISTAKES
 from tests.checking.support import LOOSE, ROW, TIMES, TRIPOD, centres, check_named, legs, named
 from tests.checking.test_predictions import SPIDERS
 from verify import InvalidDataError, check_positions
-from verify.predictions.mistakes import MISTAKES
 
 
 def check(positions, times=TIMES, **options):

@@ -5,10 +5,9 @@ import pytest
 
 from exactspider import Spider, diffusion, hop_rates, msd
 from tests.checking import plain
-from tests.checking.faulty import simulate_centres, with_mistake
+from tests.checking.faulty import MISTAKES, simulate_centres, with_mistake
 from tests.checking.support import ROW, TIMES, TRIPOD, centres
 from verify.predictions.expectations import Starts, step_ranges
-from verify.predictions.mistakes import MISTAKES
 from verify.predictions.moments import _Recurrence, displacement_moments
 from verify.predictions.rules import Rules
 from verify.predictions.waves import wave_means

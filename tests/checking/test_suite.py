@@ -8,10 +8,10 @@ from click.testing import CliRunner
 import verify
 from exactspider import InvalidValueError
 from tests.checking import plain
+from tests.checking.faulty import MISTAKES
 from tests.checking.support import frame, named
 from verify import InvalidDataError, assert_simulator, check_simulator, standard_cases
 from verify.cli.main import main
-from verify.predictions.mistakes import MISTAKES
 
 SMALL = [replace(case, walkers=300) for case in standard_cases(memory=True)]
 

@@ -1,28 +1,29 @@
-"""Choosing, among the mistakes that were tried on failed data, those to report."""
+"""Trying the known mistakes on failed data, and choosing those to report."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import replace
+from typing import TypeVar
 
+from exactspider import TooLargeError
 from verify.checks.statistics.comparisons import Comparison, holm
+from verify.options import Setup
 from verify.predictions.mistakes import Finding
+from verify.reporting.report import Report
 
 # A mistake fits unless the data reject it at this level.
 FIT_LEVEL = 0.001
 # The best of many wrong guesses may scrape past that, so none is named unless one fits this well.
 _GOOD_FIT = 0.01
 _MOST_TESTS = 50
-UNTRIED = "Too large to try"
-LOG_ADVICE = "An event log would tell more."
+CLOCK_RATE = "clock-rate"
+
+Model = TypeVar("Model")
 
 
 def clock_finding(factor: float) -> Finding:
     """Describe a clock that is off by a factor which no known mistake explains."""
     text = f"everything happens {factor:.3g} times as fast as it should; check the unit of time"
-    return Finding("clock-rate", f"{text} (--hop-rate)")
-
-
-def untried_note(mistakes: Iterable[str]) -> str:
-    """List the mistakes whose predictions would have taken too long."""
-    return f"{UNTRIED}: {', '.join(dict.fromkeys(mistakes))}."
+    return Finding(CLOCK_RATE, f"{text} (--hop-rate)")
 
 
 def fit_of(comparisons: Iterable[Comparison], failed: Collection[str] = ()) -> float:
@@ -50,3 +51,40 @@ def ranked(fits: Iterable[tuple[float, Finding]]) -> tuple[Finding, ...]:
     return tuple(
         Finding(name, ". Or: ".join(dict.fromkeys(texts))) for name, texts in forms.items()
     )
+
+
+class Search:
+    """The `fits` of the mistakes that were tried, and the names of those too large to try."""
+
+    def __init__(self, setup: Setup) -> None:
+        self.setup = setup
+        self.fits: list[tuple[float, Finding]] = []
+        self.untried: list[str] = []
+
+    def try_each(
+        self, mistakes: Iterable[tuple[Finding, Model]], fit: Callable[[Model], float]
+    ) -> "Search":
+        """Add how well the data `fit` the model of each mistake, as a p-value."""
+        mistakes = list(mistakes)
+        for done, (finding, model) in enumerate(mistakes):
+            self.setup.progress("Trying known mistakes", done, len(mistakes))
+            try:
+                self.fits.append((fit(model), finding))
+            except TooLargeError:
+                self.untried.append(finding.mistake)
+        return self
+
+    @property
+    def found(self) -> tuple[Finding, ...]:
+        """The mistakes that fit, the best first."""
+        return ranked(self.fits)
+
+    def explain(
+        self, report: Report, *advice: str, also: Iterable[Finding] = (), wants_log: bool = False
+    ) -> Report:
+        """Give a failed report the mistakes found, and `also` others after them."""
+        if self.untried and not self.setup.in_suite:
+            advice = f"Too large to try: {', '.join(dict.fromkeys(self.untried))}.", *advice
+        if wants_log and not self.setup.in_suite:
+            advice += ("An event log would tell more.",)
+        return replace(report, diagnosis=(*self.found, *also), notes=report.notes + advice)

@@ -5,15 +5,14 @@ from dataclasses import replace
 
 from exactspider import InvalidDataError, InvalidValueError
 from verify.checks.curves.check import judge_curve
+from verify.checks.durations.check import judge_durations
 from verify.checks.estimates import judge_reported
 from verify.checks.events.check import judge_log
-from verify.checks.passage import judge_passage
 from verify.checks.positions.check import judge_positions
 from verify.checks.positions.recording import at_fixed_times, judge_leaps
 from verify.checks.simulated.check import judge_visits
-from verify.checks.unbinding import judge_unbinding
 from verify.options import Setup
-from verify.predictions.passage import Duration, Passage
+from verify.predictions.passage import Duration
 from verify.reading.form import Form
 from verify.reading.layouts.blocks import times_of_block
 from verify.reading.layouts.clocks import with_regular_times
@@ -112,11 +111,9 @@ def _judge_table(
         return judge_curve(curve_from_table(take(), setup, form), setup)
     if kind == "estimate":
         return _judge_estimate(take(), setup, form, duration)
-    if isinstance(duration, Passage):
-        return judge_passage(take(), duration, setup)
     if not duration:
         raise InvalidValueError("unbinding times need the attachment rate, --rate or --site-rate")
-    return judge_unbinding(take(), duration, setup.hop_rate, setup.criteria)
+    return judge_durations(take(), duration, setup)
 
 
 def judge_reading(

@@ -1,5 +1,6 @@
 """Checking a reported estimate with its standard error."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from typing import Literal, Unpack
@@ -17,25 +18,24 @@ from exactspider import (
 )
 from exactspider.model import SpanLike
 from exactspider.support.inputs import Number, WholeNumber
-from exactspider.support.wording import counted
 from verify.checks.curves.check import judge_curve
-from verify.checks.diagnosis import ranked, untried_note
-from verify.checks.passage import judge_passage_estimate
+from verify.checks.diagnosis import Search
+from verify.checks.durations.check import judge_mean_time
 from verify.checks.statistics.comparisons import slack
 from verify.checks.statistics.reported import Reported
-from verify.checks.statistics.verdict import conclude
+from verify.checks.statistics.verdict import conclude, noted
 from verify.options import CheckOptions, Setup
 from verify.predictions.expectations import Starts
 from verify.predictions.mistakes import Finding, variants
-from verify.predictions.passage import Duration, Passage, read_duration
+from verify.predictions.passage import Duration, read_duration
 from verify.predictions.rules import Rules
-from verify.predictions.unbinding import Unbinding
 from verify.reading.layouts.curves import Curve
 from verify.reporting.report import Report
 from verify.values import Range
 
 # Late enough for <R²>/(2dt) to equal D to more digits than any simulation has.
 _LATE = 1e9
+_NAMES = {"D": "<R^2>/(2dt)", "msd": "<R^2>"}
 _REMEDY = "A smaller error would not help: give the start (--start), or a later time."
 
 
@@ -72,23 +72,14 @@ def _at_time(reported: Reported, setup: Setup) -> Range:
     return low * unit, high * unit
 
 
-def _other_quantities(reported: Reported, setup: Setup) -> list[tuple[float, Finding]]:
-    """Try the value as each of the quantities that it was not said to be."""
-    if reported.time is None:
-        return []
+def _other_quantities(reported: Reported, setup: Setup) -> Iterator[tuple[Finding, Range]]:
+    """Yield the quantities that a value at some time was not said to be."""
     other = replace(reported, quantity="msd" if reported.quantity == "D" else "D")
-    name = "<R^2>" if other.quantity == "msd" else "<R^2>/(2dt)"
-    guesses = {f"{name} at that time; give --quantity {other.quantity}": _at_time(other, setup)}
+    text = f"the value fits {_NAMES[other.quantity]} at that time; give --quantity {other.quantity}"
+    yield Finding("other-quantity", text), _at_time(other, setup)
     with suppress(TooLargeError):
-        guesses["the long-time limit D; give no time"] = _limit(setup)
-    level = setup.criteria.false_alarm_rate
-    return [
-        (
-            reported.compare("", exact, level).p_value,
-            Finding("other-quantity", f"the value fits {text}"),
-        )
-        for text, exact in guesses.items()
-    ]
+        text = "the value fits the long-time limit D; give no time"
+        yield Finding("other-quantity", text), _limit(setup)
 
 
 def _as_curve(reported: Reported, setup: Setup) -> Curve:
@@ -102,50 +93,39 @@ def _as_curve(reported: Reported, setup: Setup) -> Curve:
 
 def _diagnosed(report: Report, reported: Reported, setup: Setup) -> Report:
     starts, (time, unit) = Starts.declared(setup), _time_and_unit(reported, setup)
-    fits, untried = _other_quantities(reported, setup), []
-    for variant in variants(Rules(setup.spider)):
-        try:
-            mean = unit * starts.predicted_msd(variant.rules, [time], [reported.value / unit])[0]
-        except TooLargeError:
-            untried.append(variant.finding.mistake)
-        else:
-            test = reported.compare("", (mean, mean), report.false_alarm_rate)
-            fits.append((test.p_value, variant.finding))
-    notes = (*report.notes, untried_note(untried)) if untried else report.notes
-    return replace(report, diagnosis=ranked(fits), notes=notes)
+
+    def fit_of_range(exact: Range) -> float:
+        return reported.compare("", exact, report.false_alarm_rate).p_value
+
+    def fit(rules: Rules) -> float:
+        mean = unit * starts.predicted_msd(rules, [time], [reported.value / unit])[0]
+        return fit_of_range((mean, mean))
+
+    search = Search(setup)
+    if reported.time is not None:
+        search.try_each(_other_quantities(reported, setup), fit_of_range)
+    return search.try_each(variants(Rules(setup.spider)), fit).explain(report)
 
 
-def judge_estimate(reported: Reported, setup: Setup, unbinding: Unbinding | None) -> Report:
-    """Compare the estimate with its exact value; `unbinding` is given just for that quantity."""
-    if (reported.quantity == "unbinding") != (unbinding is not None):
-        raise InvalidValueError("the rate of attachment goes with unbinding, which needs it")
+def _judge_estimate(reported: Reported, setup: Setup) -> Report:
     has_own_rules = setup.r != 1 or setup.network is not None
-    if reported.time and not unbinding and (reported.quantity == "visited" or has_own_rules):
+    if reported.time and (reported.quantity == "visited" or has_own_rules):
         return judge_curve(_as_curve(reported, setup), setup)
     setup.refuse_memory()
-    starts, subject, notes = Starts.declared(setup), setup.subject, []
-    if unbinding:
-        name, exact = "mean time", (unbinding.mean() / setup.hop_rate,) * 2
-        subject = f"unbinding of {counted(unbinding.legs, 'leg')}, λ = {float(unbinding.rate):g}"
-    elif reported.time is None:
+    data, notes = "a reported estimate", []
+    if reported.time is None:
         name, exact = "D", _limit(setup)
         notes.append("D is the long-time limit; for <R^2>/(2dt) at a finite time, give --time.")
     else:
-        name = f"{'<R^2>/(2dt)' if reported.quantity == 'D' else '<R^2>'} at t = {reported.time:g}"
-        exact = _at_time(reported, setup)
-    report = conclude(
-        [reported.compare(name, exact, setup.criteria.false_alarm_rate)],
-        setup.criteria,
-        subject=subject,
-        data="a reported estimate" if reported.time is None else f"a reported estimate, {starts}",
-        walkers=reported.samples,
-        notes=notes,
-        remedy=_REMEDY if exact[1] else "The exact value is 0, so only 0 ± 0 can pass.",
-    )
+        name = f"{_NAMES[reported.quantity]} at t = {reported.time:g}"
+        data, exact = f"{data}, {Starts.declared(setup)}", _at_time(reported, setup)
+    test = reported.compare(name, exact, setup.criteria.false_alarm_rate)
+    remedy = _REMEDY if exact[1] else "The exact value is 0, so only 0 ± 0 can pass."
+    report = conclude([test], setup, data, reported.samples, notes=notes, remedy=remedy)
     if report.verdict == "inconclusive" and 1e-3 < slack(exact) < setup.criteria.tolerance:
-        report = replace(report, notes=(*report.notes, "Less will do if you give --start."))
+        return noted(report, "Less will do if you give --start.")
     has_drift = reported.time is None and not setup.spider.has_symmetric_gait
-    if report.verdict != "fail" or unbinding or has_drift or setup.network is not None:
+    if report.verdict != "fail" or has_drift or setup.network is not None:
         return report
     return _diagnosed(report, reported, setup)
 
@@ -160,18 +140,20 @@ def judge_reported(
     time: Number | None,
 ) -> Report:
     """Read an estimate and judge it. With a `duration`, it is the mean of that time."""
-    if duration:
-        setup.refuse_network("unbinding and exit times")
-    if isinstance(duration, Passage):
-        if time is not None or quantity not in (None, duration.quantity):
-            raise InvalidValueError(
-                f"with {duration.option} the estimate is the mean {duration.quantity} time; leave "
-                "out --quantity and --time"
-            )
-        reported = Reported.read("unbinding", estimate, error, samples, None)
-        return judge_passage_estimate(reported, duration, setup)
-    quantity = quantity or ("unbinding" if duration else "D")
-    return judge_estimate(Reported.read(quantity, estimate, error, samples, time), setup, duration)
+    if duration is None:
+        reported = Reported.read(quantity or "D", estimate, error, samples, time)
+        if reported.quantity == "unbinding":
+            raise InvalidValueError("the rate of attachment goes with unbinding, which needs it")
+        return _judge_estimate(reported, setup)
+    setup.refuse_network("unbinding and exit times")
+    setup.refuse_memory()
+    if time is not None or quantity not in (None, duration.quantity):
+        raise InvalidValueError(
+            f"with {duration.option} the estimate is the mean {duration.quantity} time; leave "
+            "out --quantity and --time"
+        )
+    reported = Reported.read("unbinding", estimate, error, samples, None)
+    return judge_mean_time(reported, duration, setup)
 
 
 def check_estimate(

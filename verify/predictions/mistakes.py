@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
+from exactspider import Spider
+from exactspider.model import SpanLike
 from verify.predictions.rules import Rules
 
 
@@ -16,19 +18,6 @@ class Finding:
     description: str
 
 
-MISTAKES = (
-    "clock-per-leg",
-    "blocked-hop-redrawn",
-    "no-exclusion",
-    "strict-span",
-    "wrong-metric",
-    "span-to-one-leg",
-    "sum-of-legs",
-    "wrong-2d-factor",
-    "fixed-time-steps",
-    "r-on-wrong-sites",
-    "recorded-late",
-)
 FIXED_STEPS = Finding(
     "fixed-time-steps", "time advances in fixed steps; each wait must be exponential"
 )
@@ -40,12 +29,17 @@ _METRICS = {
 }
 
 
-@dataclass(frozen=True)
-class Variant:
+class Variant(NamedTuple):
     """One way to make a mistake."""
 
     finding: Finding
     rules: Rules
+
+
+def with_span(spider: Spider, span: SpanLike, metric: str) -> Spider:
+    """Return the same spider, but for how far apart its legs may be."""
+    rules: dict[str, Any] = {"passing": spider.passing, "centipede": spider.centipede}
+    return Spider(spider.legs, span, metric, spider.lattice, gait=dict(spider.gait), **rules)
 
 
 def _changes(true: Rules) -> Iterator[tuple[str, str, dict[str, Any]]]:
@@ -75,11 +69,8 @@ def _changes(true: Rules) -> Iterator[tuple[str, str, dict[str, Any]]]:
     if spider.legs > 2 and not spider.centipede:
         text = "a hopping leg is measured against the next leg only, not against all"
         yield "span-to-one-leg", text, {"partners": "next"}
-        yield (
-            "span-to-one-leg",
-            "only distances to the first leg are limited",
-            {"partners": "first"},
-        )
+        text = "only distances to the first leg are limited"
+        yield "span-to-one-leg", text, {"partners": "first"}
     twice = 2 * spider.dimension
     wrong = {Fraction(used, twice) for used in (spider.dimension, 2, 4, 6)}
     wrong |= {1 / factor for factor in wrong} | {Fraction(twice)}

@@ -1,4 +1,4 @@
-"""The engine's laws of exit times and of unbinding times on the lattice, as floats.
+"""The engine's laws of exit times and of unbinding times, as floats.
 
 Times here are in the model's unit, in which the rate of hops or of detachment is 1.
 """
@@ -6,12 +6,12 @@ Times here are in the model's unit, in which the rate of hops or of detachment i
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 from exactspider import (
     Bounds,
@@ -27,10 +27,9 @@ from exactspider import (
 from exactspider.model import SpanLike, squared_radius
 from exactspider.support.inputs import Number, WholeNumber, non_negative_number, whole_number
 from exactspider.support.wording import counted
-from verify import limits
 from verify.options import Setup
-from verify.predictions.mistakes import Finding
-from verify.predictions.unbinding import Unbinding
+from verify.predictions.mistakes import Finding, with_span
+from verify.predictions.unbinding import Unbinding, within_reach
 from verify.values import Placement, Range, sites_text
 
 # None allows for any start.
@@ -53,11 +52,13 @@ class TransformPoint(NamedTuple):
 
 
 class Prediction(NamedTuple):
-    """The range of the mean time, its squared coefficient of variation, and its transform."""
+    """The range of the mean time, its squared coefficient of variation, and points of its law."""
 
     mean: Range
     dispersion: float
-    transform: list[TransformPoint]
+    transform: Sequence[TransformPoint] = ()
+    # Times, each with the chance of lasting longer.
+    survival: Sequence[tuple[float, float]] = ()
 
 
 @dataclass(frozen=True)
@@ -87,21 +88,21 @@ class Exit:
         radius = f"sqrt({self.squared_radius})"
         return exit_time_law(self.spider, radius, start=self.start, max_states=max_states)
 
-    def mistakes(self) -> Iterator[tuple[Passage, Finding]]:
+    def mistakes(self) -> Iterator[tuple[Finding, Passage]]:
         """Yield what a simulator with a known mistake measures."""
         # Squared distances of the centre are whole multiples of 1/L².
         steps = self.squared_radius * self.spider.legs**2
         if steps.denominator == 1:
             beyond = replace(self, squared_radius=(steps + 1) / self.spider.legs**2)
             text = "a walker stops only beyond the radius; reaching it must count"
-            yield beyond, Finding("radius-excluded", text)
+            yield Finding("radius-excluded", text), beyond
         text = "the squared distance is compared with the radius itself"
         rooted = Fraction(math.sqrt(self.squared_radius))
-        yield replace(self, squared_radius=rooted), Finding("radius-not-squared", text)
+        yield Finding("radius-not-squared", text), replace(self, squared_radius=rooted)
         if self.spider.legs > 1:
             text = "the distance is that of the sum of the legs, not of their mean"
             summed = replace(self, squared_radius=self.squared_radius / self.spider.legs**2)
-            yield summed, Finding("sum-of-legs", text)
+            yield Finding("sum-of-legs", text), summed
 
 
 @dataclass(frozen=True)
@@ -141,11 +142,11 @@ class LatticeLoss:
             self.spider, self.rate, attached=self.attached, start=self.start, max_states=max_states
         )
 
-    def mistakes(self) -> Iterator[tuple[Passage, Finding]]:
+    def mistakes(self) -> Iterator[tuple[Finding, Passage]]:
         """Yield what a simulator with a known mistake measures."""
         for other in {1, self.spider.legs} - {self.attached}:
             text = f"{counted(other, 'leg is', 'legs are')} attached at first (--attached)"
-            yield replace(self, attached=other, start=None), Finding("wrong-start", text)
+            yield Finding("wrong-start", text), replace(self, attached=other, start=None)
 
 
 Passage: TypeAlias = Exit | LatticeLoss
@@ -171,41 +172,45 @@ def read_duration(
     return None if radius is None else Exit.read(setup, radius)
 
 
-def alternatives(true: Passage) -> Iterator[tuple[Passage, Finding]]:
+def alternatives(true: Duration) -> Iterator[tuple[Finding, Duration]]:
     """Yield the known mistakes: those of this kind of time, and other spans and metrics."""
     yield from true.mistakes()
+    if isinstance(true, Unbinding):
+        return
     spider = true.spider
     if true.start not in (None, "uniform"):
         text = "the legs do not start as --start says"
-        yield replace(true, start=None), Finding("wrong-start", text)
-    rules: dict[str, Any] = {
-        "gait": spider.gait,
-        "passing": spider.passing,
-        "centipede": spider.centipede,
-    }
+        yield Finding("wrong-start", text), replace(true, start=None)
     others: list[tuple[SpanLike, str]] = [(spider.span, metric) for metric in _METRICS]
     others += [(spider.span.floor + step, spider.metric) for step in (-1, 1)]
     for span, metric in others if spider.legs > 1 else ():
         with suppress(InvalidValueError):
-            other = Spider(spider.legs, span, metric, spider.lattice, **rules)
+            other = with_span(spider, span, metric)
             if other.metric != spider.metric:
                 text = f"distances between legs are measured as {other.metric_formula}"
-                yield replace(true, spider=other, start=None), Finding("wrong-metric", text)
+                yield Finding("wrong-metric", text), replace(true, spider=other, start=None)
             elif other != spider:
                 text = f"the span is {other.span} in place of {spider.span}"
-                yield replace(true, spider=other, start=None), Finding("wrong-span", text)
+                yield Finding("wrong-span", text), replace(true, spider=other, start=None)
+    if isinstance(true, LatticeLoss):
+        text = "a leg attaches at rate λ in all, not to each site (--rate)"
+        yield Finding("no-lattice", text), Unbinding(spider.legs, true.rate, true.attached)
 
 
-def mean_time(model: Passage) -> Range:
+def mean_time(model: Duration) -> Range:
     """Return the range of the mean time, without a chain where there is a closed form."""
+    if isinstance(model, Unbinding):
+        return (model.mean(),) * 2
     if isinstance(model, LatticeLoss) and model.attached == 1:
         return (_time_from_one(model.spider, model.rate),) * 2
     return _floats(_over_starts(model, _law(model, None)).mean(digits=_DIGITS))
 
 
 @lru_cache(maxsize=64)
-def predict(model: Passage, max_states: int | None = None) -> Prediction:
+def predict(model: Duration, max_states: int | None = None) -> Prediction:
     """Return all that the times are tested against."""
+    if isinstance(model, Unbinding):
+        return Prediction(mean_time(model), model.dispersion(), survival=[*model.survival()])
     law = _law(model, max_states)
     ranged, mean = _over_starts(model, law), law.mean(digits=12).midpoint
     small = exact_number(f"{_SMALL_MULTIPLE / float(mean):.3g}", "s")
@@ -237,10 +242,7 @@ def _over_starts(model: Passage, law: PassageLaw) -> PassageLaw:
 
 
 def _time_from_one(spider: Spider, rate: Fraction) -> float:
-    mean = lattice_unbinding(spider, rate).time_from_one
-    if mean > limits.UNBINDING_MEAN:
-        raise TooLargeError("the mean unbinding time is over 10^90, beyond any simulation")
-    return float(mean)
+    return within_reach(lattice_unbinding(spider, rate).time_from_one)
 
 
 def _floats(bounds: Bounds) -> Range:

@@ -1,8 +1,8 @@
 """The engine's exact law of the unbinding time, as floats."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import lru_cache
 
 from exactspider import (
     TooLargeError,
@@ -12,7 +12,9 @@ from exactspider import (
     unbinding_time,
 )
 from exactspider.support.inputs import Number, WholeNumber, non_negative_number, whole_number
+from exactspider.support.wording import counted
 from verify import limits
+from verify.predictions.mistakes import Finding
 
 # Where the distribution function is tested, in units of the mean.
 _MULTIPLES = (0.2, 1.0, 3.0)
@@ -26,34 +28,53 @@ class Unbinding:
     rate: Fraction
     attached: int
 
+    quantity = "unbinding"
+    option = "--rate"
+
     @classmethod
     def read(
         cls, legs: int, rate: Number, attached: WholeNumber | None, detach_rate: float
     ) -> "Unbinding":
         """Validate a user's values, whose rates may be in any one unit."""
-        relative = non_negative_number(rate, "the rate") / exact_number(
-            detach_rate, "the rate of detachment"
-        )
-        return cls(
-            legs, relative, legs if attached is None else whole_number(attached, "attached", 1)
-        )
+        detaching = exact_number(detach_rate, "the rate of detachment")
+        relative = non_negative_number(rate, "the rate") / detaching
+        held = legs if attached is None else whole_number(attached, "attached", 1)
+        return cls(legs, relative, held)
+
+    def __str__(self) -> str:
+        legs = counted(self.legs, "leg")
+        return f"unbinding of {legs} from {self.attached} attached, λ = {float(self.rate):g}"
 
     def mean(self) -> float:
         """Return the mean time until no leg is attached."""
-        mean = unbinding_time(self.legs, self.rate, attached=self.attached)
-        if mean > limits.UNBINDING_MEAN:
-            raise TooLargeError("the mean unbinding time is over 10^90, beyond any simulation")
-        return float(mean)
+        return within_reach(unbinding_time(self.legs, self.rate, attached=self.attached))
+
+    def dispersion(self) -> float:
+        """Return the squared coefficient of variation."""
+        second = unbinding_moment(self.legs, 2, attached=self.attached).eval(self.rate)
+        return float(second) / self.mean() ** 2 - 1
+
+    def survival(self) -> Iterator[tuple[float, float]]:
+        """Yield a few times, each with the chance of being attached then."""
+        for multiple in _MULTIPLES:
+            time = float(f"{multiple * self.mean():.3g}")
+            chance = attached_probability(
+                self.legs, self.rate, time, attached=self.attached, digits=10
+            )
+            yield time, float(chance.midpoint)
+
+    def mistakes(self) -> Iterator[tuple[Finding, "Unbinding"]]:
+        """Yield what a simulator with a known mistake measures."""
+        for other in {1, self.legs} - {self.attached}:
+            text = f"{other} leg(s) are attached at first"
+            yield Finding("wrong-start", text), replace(self, attached=other)
+        if self.rate not in (0, 1) and self.rate ** (1 - self.legs) < 1e60:
+            text = "the rate of attachment is 1/λ in place of λ"
+            yield Finding("rates-swapped", text), replace(self, rate=1 / self.rate)
 
 
-@lru_cache(maxsize=32)
-def law_of(model: Unbinding) -> tuple[float, float, list[tuple[float, float]]]:
-    """Return the mean, the squared coefficient of variation, and points of the survival curve."""
-    legs, rate, attached, mean = model.legs, model.rate, model.attached, model.mean()
-    second = float(unbinding_moment(legs, 2, attached=attached).eval(rate))
-    times = [float(f"{multiple * mean:.3g}") for multiple in _MULTIPLES]
-    survival = [
-        (time, float(attached_probability(legs, rate, time, attached=attached, digits=10).midpoint))
-        for time in times
-    ]
-    return mean, second / mean**2 - 1, survival
+def within_reach(mean: Fraction) -> float:
+    """Return a mean unbinding time as a float, if a simulation could reach it."""
+    if mean > limits.UNBINDING_MEAN:
+        raise TooLargeError("the mean unbinding time is over 10^90, beyond any simulation")
+    return float(mean)

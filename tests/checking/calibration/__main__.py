@@ -14,8 +14,8 @@ from tests.checking import plain
 from tests.checking.calibration import careless
 from tests.checking.calibration.correct import GROUPS, SCENARIOS, SIZES, seed_of
 from tests.checking.calibration.samples import simulated
+from tests.checking.faulty import MISTAKES
 from tests.checking.support import ROW, TIMES, TRIPOD, named
-from verify.predictions.mistakes import MISTAKES
 
 # A part of each standard case's walkers keeps 300 runs affordable. The fainter mistakes get more.
 WALKERS = dict.fromkeys(MISTAKES, 300) | {"no-exclusion": 900, "span-to-one-leg": 3000}

@@ -9,18 +9,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from exactspider import InvalidDataError, TooLargeError
-from exactspider.support.arrays import Floats
+from exactspider import InvalidDataError
 from exactspider.support.wording import counted
 from verify.checks.curves.points import NAMES, Point, base_of, points_of
-from verify.checks.diagnosis import LOG_ADVICE, fit_of, ranked, untried_note
+from verify.checks.diagnosis import Search, fit_of
 from verify.checks.simulated.reference import state_of
 from verify.checks.statistics.comparisons import Comparison, worst_of
 from verify.checks.statistics.repeats import compare_repeats
-from verify.checks.statistics.verdict import conclude
+from verify.checks.statistics.schedule import log_spaced
+from verify.checks.statistics.verdict import conclude, noted
 from verify.options import Setup
 from verify.predictions.expectations import Starts
-from verify.predictions.mistakes import Finding, variants
+from verify.predictions.mistakes import variants
 from verify.predictions.rules import Rules
 from verify.reading.layouts.curves import Curve
 from verify.reporting.report import Report
@@ -42,15 +42,6 @@ _DEVIATIONS = (
 )
 
 
-def _spread_over(times: Floats, count: int) -> Integers:
-    """Pick times evenly on a log scale, the first and the last among them."""
-    if len(times) <= count:
-        return np.arange(len(times))
-    logs = np.log(times)
-    targets = np.linspace(logs[0], logs[-1], count)
-    return np.unique([np.abs(logs - target).argmin() for target in targets])
-
-
 def _tested_rows(curve: Curve, base: float) -> tuple[Integers, Integers]:
     """Return the rows to test, and those of them that get a line of their own."""
     rows = np.flatnonzero(curve.times > 0)
@@ -63,8 +54,8 @@ def _tested_rows(curve: Curve, base: float) -> tuple[Integers, Integers]:
                 f"the standard error at time {time:g} is 0; write more digits, "
                 "or give the number of walkers with --samples"
             )
-    shown = rows[_spread_over(curve.times[rows], _SHOWN_TIMES)]
-    by_ratio = rows[_spread_over(curve.times[rows], _OTHER_TIMES)]
+    shown = rows[log_spaced(curve.times[rows], _SHOWN_TIMES)]
+    by_ratio = rows[log_spaced(curve.times[rows], _OTHER_TIMES)]
     by_row = rows[np.linspace(0, len(rows) - 1, _OTHER_TIMES).round().astype(int)]
     return np.unique(np.r_[shown, by_ratio, by_row]), shown
 
@@ -87,22 +78,14 @@ def _diagnosed(report: Report, points: list[Point], setup: Setup) -> Report:
     """Add the known mistakes that fit <R²> at every tested time."""
     starts, area, level = Starts.declared(setup), setup.spacing**2, report.false_alarm_rate
     times = [point.time * setup.hop_rate for point in points]
-    fits: list[tuple[float, Finding]] = []
-    untried = []
-    for variant in variants(Rules(setup.spider)):
-        try:
-            means = starts.predicted_msd(variant.rules, times, [p.gain / area for p in points])
-        except TooLargeError:
-            untried.append(variant.finding.mistake)
-            continue
-        tests = (
-            replace(p, true=(m * area,) * 2).compare(level)
-            for p, m in zip(points, means, strict=True)
-        )
-        fits.append((fit_of(tests), variant.finding))
-    diagnosis, notes = ranked(fits), [*report.notes, *[untried_note(untried)] * bool(untried)]
-    notes += [LOG_ADVICE] if diagnosis else [_UNITS, LOG_ADVICE]
-    return replace(report, diagnosis=diagnosis, notes=tuple(notes))
+
+    def fit(rules: Rules) -> float:
+        means = starts.predicted_msd(rules, times, [point.gain / area for point in points])
+        pairs = zip(points, means * area, strict=True)
+        return fit_of(replace(point, true=(mean, mean)).compare(level) for point, mean in pairs)
+
+    search = Search(setup).try_each(variants(Rules(setup.spider)), fit)
+    return search.explain(report, *([] if search.found else [_UNITS]), wants_log=True)
 
 
 def judge_curve(curve: Curve, setup: Setup) -> Report:
@@ -126,23 +109,12 @@ def judge_curve(curve: Curve, setup: Setup) -> Report:
     comparisons += compare_repeats(curve.runs - curve.runs[:, :1], lambda run: f"run {run + 1}")
     last, runs = points[-1], f", averaged over {len(curve.runs):,} runs" * (len(curve.runs) > 1)
     start = Starts.declared(setup) if setup.network is None else f"start {state_of(setup)}"
-    report = conclude(
-        comparisons,
-        setup.criteria,
-        subject=setup.subject,
-        data=(
-            f"a curve of {NAMES[curve.quantity]} at {counted(len(curve.times), 'time')} up to "
-            f"{curve.times[-1]:g}{runs}, {start}"
-        ),
-        walkers=last.samples,
-        notes=notes,
-        remedy=_REMEDY,
-    )
-    if (
-        report.verdict == "inconclusive"
-        and last.error > _DEVIATION_SHARES[curve.quantity] * last.gain > 0
-    ):
-        return replace(report, notes=(*report.notes, _DEVIATIONS))
+    times = f"{counted(len(curve.times), 'time')} up to {curve.times[-1]:g}"
+    data = f"a curve of {NAMES[curve.quantity]} at {times}{runs}, {start}"
+    report = conclude(comparisons, setup, data, last.samples, notes=notes, remedy=_REMEDY)
+    are_deviations = last.error > _DEVIATION_SHARES[curve.quantity] * last.gain > 0
+    if report.verdict == "inconclusive" and are_deviations:
+        return noted(report, _DEVIATIONS)
     is_open = report.verdict == "fail" and not report.diagnosis and not at_zero
     has_predictions = curve.quantity == "msd" and setup.network is None and not last.simulated
     return _diagnosed(report, points, setup) if is_open and has_predictions else report

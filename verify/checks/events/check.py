@@ -84,18 +84,9 @@ def judge_log(written: EventLog, setup: Setup) -> Report:
         means, untested = _compare_means(audit, setup)
         comparisons, notes = comparisons + means, notes + untested
     del audit
-    report = conclude(
-        comparisons,
-        setup.criteria,
-        subject=setup.subject,
-        data=(
-            f"{counted(len(log.firsts), 'walker')}, "
-            f"event log of {counted(int(log.is_hop.sum()), 'hop')}"
-        ),
-        walkers=len(log.firsts),
-        notes=notes,
-        remedy=_REMEDY,
-    )
+    walkers, hops = len(log.firsts), int(log.is_hop.sum())
+    data = f"{counted(walkers, 'walker')}, event log of {counted(hops, 'hop')}"
+    report = conclude(comparisons, setup, data, walkers, notes=notes, remedy=_REMEDY)
     if report.verdict != "fail" or report.diagnosis:
         return report
     failed = {check.name for check in report.checks if check.failed}

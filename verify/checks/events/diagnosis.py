@@ -5,7 +5,7 @@ from itertools import chain
 
 import numpy as np
 
-from verify.checks.diagnosis import FIT_LEVEL, clock_finding, fit_of, ranked
+from verify.checks.diagnosis import FIT_LEVEL, Search, clock_finding, fit_of, ranked
 from verify.checks.events.audit import Audit
 from verify.options import Setup
 from verify.predictions.mistakes import FIXED_STEPS, Finding, variants
@@ -14,8 +14,6 @@ from verify.reading.layouts.event_log import EventLog
 from verify.reading.precision import Precision
 
 _DIAGNOSED_ROWS = 100_000
-# A log shows each leg at its own times, and fixed steps are looked for directly.
-_NOT_REPLAYED = ("sum-of-legs", "recorded-late", FIXED_STEPS.mistake)
 _FEWEST_WAITS = 20
 # With a larger relative error, the clock's factor is too rough to single out a known one.
 _SHARP_FACTOR = 0.03
@@ -26,6 +24,11 @@ def _fit(audit: Audit, failed: set[str]) -> float:
         return 0.0
     # With memory, a factor that mends one of the two clocks must not spoil the other.
     return fit_of(audit.comparisons(), failed | {clock.name for clock in audit.clocks()})
+
+
+def _shows_in_a_replay(rules: Rules) -> bool:
+    # A log shows each leg at its own times, and fixed steps are looked for directly.
+    return rules.scale == 1 and rules.overshoot == "nothing" and not rules.fixed_steps
 
 
 def _has_fixed_steps(audit: Audit) -> bool:
@@ -86,13 +89,12 @@ def diagnose_log(
     # If only the positions failed, a mistake that changes nothing here would seem to fit.
     if illegal is None and fit(true) > max(FIT_LEVEL, setup.criteria.false_alarm_rate):
         return ()
-    known = [variant for variant in variants(true) if variant.finding.mistake not in _NOT_REPLAYED]
-    fits = [(fit(variant.rules), variant.finding) for variant in known]
+    known = [variant for variant in variants(true) if _shows_in_a_replay(variant.rules)]
+    search = Search(setup).try_each(known, fit)
     if illegal is None and (clocks := (audit if part is log else replay(log, true)).clocks()):
         clock = min(clocks, key=lambda test: test.error)
         is_rough = clock.error > _SHARP_FACTOR * clock.estimate
-        if clock.p_value < FIT_LEVEL and clock.estimate > 0 and (is_rough or not ranked(fits)):
-            fits.insert(
-                0, (fit(replace(true, clock=clock.estimate)), clock_finding(clock.estimate))
-            )
-    return ranked(fits)
+        if clock.p_value < FIT_LEVEL and clock.estimate > 0 and (is_rough or not search.found):
+            factor = clock.estimate
+            search.fits.insert(0, (fit(replace(true, clock=factor)), clock_finding(factor)))
+    return search.found

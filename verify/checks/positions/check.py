@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 from exactspider import Network, Spider, TooLargeError
 from exactspider.support.arrays import Floats
 from exactspider.support.files.columns import refuse_cut_short
-from exactspider.support.wording import counted
 from verify.checks.positions.diagnosis import diagnose_spread
 from verify.checks.positions.motion import Motion
 from verify.checks.positions.recording import as_walkers, explains_longer_windows
@@ -22,7 +21,7 @@ from verify.checks.simulated.visits import compare_count_rules
 from verify.checks.starts import compare_uniform_starts, require_declared_start
 from verify.checks.statistics.comparisons import Comparison, compare_rule, slack
 from verify.checks.statistics.repeats import compare_repeats
-from verify.checks.statistics.verdict import conclude
+from verify.checks.statistics.verdict import conclude, noted
 from verify.options import CheckOptions, Setup
 from verify.predictions.expectations import Starts
 from verify.predictions.rules import Rules
@@ -174,21 +173,10 @@ def _judge_exactly(
         names = {test.name for test in tests}
         comparisons += [test for test in simulated if test.name not in names]
         notes = remarks if needs_paths else notes + remarks
-    report = conclude(
-        comparisons,
-        setup.criteria,
-        subject=setup.subject,
-        data=(
-            f"{counted(len(sample), 'walker')}, {'legs' if data.per_leg else 'centres'} at "
-            f"{len(data.times):,} times up to {data.times[-1]:g}, {starts}"
-        ),
-        walkers=len(sample),
-        notes=notes,
-        remedy=_REMEDY,
-    )
+    contents = sample.description("legs" if data.per_leg else "centres", str(starts))
+    report = conclude(comparisons, setup, contents, len(sample), notes=notes, remedy=_REMEDY)
     if report.walkers_needed and 1e-3 < slack(motion.exact[0]) < math.inf:
-        advice = "Fewer walkers will do if you give the start (--start)."
-        report = replace(report, notes=(*report.notes, advice))
+        return noted(report, "Fewer walkers will do if you give the start (--start).")
     return report
 
 

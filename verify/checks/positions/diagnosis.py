@@ -8,14 +8,7 @@ import numpy as np
 
 from exactspider import TooLargeError
 from exactspider.support.arrays import Floats
-from verify.checks.diagnosis import (
-    FIT_LEVEL,
-    LOG_ADVICE,
-    clock_finding,
-    fit_of,
-    ranked,
-    untried_note,
-)
+from verify.checks.diagnosis import CLOCK_RATE, FIT_LEVEL, Search, clock_finding, fit_of
 from verify.checks.positions.motion import Motion, Steps
 from verify.predictions.mistakes import FIXED_STEPS, Finding, Variant, variants
 from verify.predictions.rules import Rules
@@ -104,9 +97,8 @@ def _dependence_fit(motion: Motion) -> float:
 
     That leaves the first hop alone, and after some more it changes <R²> by a constant factor.
     """
-    hops = motion.grain**-1 * np.mean(motion.exact, axis=1)
     true = np.mean(motion.exact, axis=1)
-    best = 0.0
+    hops, best = motion.grain**-1 * true, 0.0
     for memory in _MEMORIES:
         reached = 1 + np.expm1(-hops / memory) / (hops / memory)
         excess = (motion.samples[-1].mean / true[-1] - 1) / reached[-1]
@@ -182,8 +174,7 @@ def _moves_by_whole_sites(motion: Motion) -> bool:
 
 def diagnose_spread(report: Report, motion: Motion, legs: Integers | None) -> Report:
     """Add the mistakes that fit <R²> and, if the `legs` are known, allow their placements."""
-    true, fits, untried = motion.rules, [], []
-    placements = None
+    true, search, placements = motion.rules, Search(motion.setup), None
     if legs is not None:
         placements = legs.reshape(-1, *legs.shape[2:]).transpose(1, 2, 0)
         illegal = ~true.legal(placements)
@@ -195,27 +186,18 @@ def diagnose_spread(report: Report, motion: Motion, legs: Integers | None) -> Re
     except TooLargeError as error:
         return replace(report, notes=(*report.notes, f"No mistake was tried: {error}."))
     # Every known mistake keeps the legs on the lattice.
-    for variant in (
-        [] if motion.is_off_lattice else variants(true) + _finer_fixed_steps(true, motion)
-    ):
-        if placements is None or variant.rules.legal(placements).all():
-            try:
-                fits.append((_fit(variant.rules, motion), variant.finding))
-            except TooLargeError:
-                untried.append(variant.finding.mistake)
-    if placements is None and {finding.mistake for finding in ranked(fits)} <= _SLIGHT:
+    known = [] if motion.is_off_lattice else variants(true) + _finer_fixed_steps(true, motion)
+    allowed = [v for v in known if placements is None or v.rules.legal(placements).all()]
+    search.try_each(allowed, lambda rules: _fit(rules, motion))
+    if placements is None and {finding.mistake for finding in search.found} <= _SLIGHT:
         try:
-            fits += _fitted_factors(true, motion)
+            search.fits += _fitted_factors(true, motion)
         except TooLargeError:
-            untried.append("clock-rate")
-    diagnosis, notes = ranked(fits), list(report.notes)
+            search.untried.append(CLOCK_RATE)
     is_legal = placements is None and not motion.is_off_lattice and not _skips_sites(motion)
-    if diagnosis and is_legal and _dependence_fit(motion) > _NARROW:
-        diagnosis += (_DEPENDENT_HOPS,)
-    if untried:
-        notes.append(untried_note(untried))
-    if not diagnosis and legs is None:
-        notes.append(_WHOLE_SITES if _moves_by_whole_sites(motion) else _OTHER_CAUSES)
-    if len(diagnosis) != 1:
-        notes.append(LOG_ADVICE)
-    return replace(report, diagnosis=diagnosis, notes=tuple(notes))
+    if search.found and is_legal and _dependence_fit(motion) > _NARROW:
+        return search.explain(report, also=[_DEPENDENT_HOPS], wants_log=True)
+    if not search.found and legs is None:
+        advice = _WHOLE_SITES if _moves_by_whole_sites(motion) else _OTHER_CAUSES
+        return search.explain(report, advice, wants_log=True)
+    return search.explain(report, wants_log=len(search.found) != 1)

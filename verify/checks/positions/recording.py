@@ -180,10 +180,6 @@ def judge_leaps(hops: Hops, setup: Setup) -> Report:
         "no single hop does; check --legs and --spacing, that every hop has a row, and that no "
         "periodic box wraps the centres"
     )
-    return conclude(
-        [compare_rule("moves that are not one hop", len(hops.leaps), detail)],
-        setup.criteria,
-        subject=setup.subject,
-        data=f"{counted(len(hops.firsts), 'walker')}, centres at {counted(hops.moves, 'hop')}",
-        walkers=len(hops.firsts),
-    )
+    test = compare_rule("moves that are not one hop", len(hops.leaps), detail)
+    data = f"{counted(len(hops.firsts), 'walker')}, centres at {counted(hops.moves, 'hop')}"
+    return conclude([test], setup, data, len(hops.firsts))

@@ -6,7 +6,6 @@ from typing import Unpack
 from numpy.typing import ArrayLike
 
 from exactspider import Spider
-from exactspider.support.wording import counted
 from verify.checks.simulated.diagnosis import diagnose_sample
 from verify.checks.simulated.reference import EASY_WORK, state_of, work_per_walker
 from verify.checks.simulated.sample import Sample
@@ -14,10 +13,10 @@ from verify.checks.simulated.visits import compare_count_rules
 from verify.checks.statistics.comparisons import Comparison, Sensitivity
 from verify.checks.statistics.verdict import conclude
 from verify.options import CheckOptions, Setup
+from verify.predictions.expectations import Starts
 from verify.reading.layouts.visits import Visits, visits_from_arrays
 from verify.reporting.report import Report
 from verify.simulation.confinement import confinement
-from verify.values import sites_text
 
 
 def _start_text(sample: Sample, setup: Setup) -> str:
@@ -25,10 +24,8 @@ def _start_text(sample: Sample, setup: Setup) -> str:
         return f"start {state_of(setup)}"
     if sample.starts is not None:
         return "starts as in the data"
-    if setup.start is not None:
-        return f"start {sites_text(setup.start)}"
-    if setup.uniform_start:
-        return "start drawn uniformly"
+    if setup.start is not None or setup.uniform_start:
+        return str(Starts.declared(setup))
     return "the only possible start" if setup.spider.legs == 1 else "start not known"
 
 
@@ -56,17 +53,8 @@ def judge_sample(sample: Sample, setup: Setup, rules: list[Comparison], contents
     # Legs that start illegally give no start to simulate from, and have failed without one.
     is_settled = is_broken and not sample.has_start(setup)
     tests, notes = ([], []) if is_settled else compare_sample(sample, setup)
-    report = conclude(
-        rules + tests,
-        setup.criteria,
-        subject=setup.subject,
-        data=(
-            f"{counted(len(sample), 'walker')}, {contents} at {len(sample.times):,} times up to "
-            f"{sample.times[-1]:g}, {_start_text(sample, setup)}"
-        ),
-        walkers=len(sample),
-        notes=notes,
-    )
+    data = sample.description(contents, _start_text(sample, setup))
+    report = conclude(rules + tests, setup, data, len(sample), notes=notes)
     if report.verdict != "fail" or is_broken:
         return report
     return diagnose_sample(report, sample.thinned(), setup)

@@ -6,11 +6,12 @@ from dataclasses import replace
 from fractions import Fraction
 
 from exactspider import InvalidValueError, Spider, TooLargeError
-from verify.checks.diagnosis import FIT_LEVEL, LOG_ADVICE, fit_of, ranked
+from exactspider.support.progress import silent
+from verify.checks.diagnosis import FIT_LEVEL, Search, fit_of
 from verify.checks.simulated.reference import EASY_WORK, work_per_walker
 from verify.checks.simulated.sample import Sample
 from verify.options import Setup
-from verify.predictions.mistakes import Finding, variants
+from verify.predictions.mistakes import Finding, variants, with_span
 from verify.predictions.rules import Rules
 from verify.reporting.report import Report
 
@@ -24,16 +25,16 @@ def _spider_under(rules: Rules) -> Spider:
     if rules.strict:
         is_round = spider.metric == "euclidean"
         span = f"sqrt({spider.span.squared - 1})" if is_round else str(spider.span.floor - 1)
-    options = {"passing": spider.passing, "centipede": spider.centipede}
-    metric = rules.metric or spider.metric
-    return Spider(spider.legs, span, metric, spider.lattice, gait=dict(spider.gait), **options)
+    return with_span(spider, span, rules.metric or spider.metric)
 
 
-def _setup_under(rules: Rules, setup: Setup) -> Setup | None:
-    """Express a mistake as other options for our simulator, if that can be done."""
-    rest = replace(rules, clock=1.0, scale=1.0, metric=None, strict=False, swapped_sites=False)
-    if rest != Rules(setup.spider, float(setup.r)):
-        return None
+def _can_be_simulated(rules: Rules) -> bool:
+    plain = replace(rules, clock=1.0, scale=1.0, metric=None, strict=False, swapped_sites=False)
+    return plain == Rules(rules.spider, rules.r)
+
+
+def _setup_under(rules: Rules, setup: Setup) -> Setup:
+    """Express a mistake as other options for our simulator."""
     # Rates of 1 and r are r times the rates 1/r and 1.
     clock, r = (
         (rules.clock * rules.r, 1 / setup.r) if rules.swapped_sites else (rules.clock, setup.r)
@@ -78,17 +79,19 @@ def diagnose_sample(report: Report, sample: Sample, setup: Setup) -> Report:
     failed = {check.name for check in report.checks if check.failed}
     if _fit(sample, setup, failed) >= FIT_LEVEL:
         return report
-    fits = [(_fit(sample, other, failed), finding) for finding, other in _memory_mistakes(setup)]
-    untried = []
-    for variant in variants(Rules(setup.spider, float(setup.r))):
-        moves = None if sample.moves is None else sample.moves / variant.rules.scale
+    # The search has its own bar, which those of its simulations would displace.
+    search, quiet = Search(setup), replace(setup, progress=silent)
+
+    def fit(rules: Rules) -> float:
+        moves = None if sample.moves is None else sample.moves / rules.scale
         # A mistake may leave no room for the legs, or for their start.
         with suppress(InvalidValueError, TooLargeError):
-            if (other := _setup_under(variant.rules, setup)) is None:
-                untried.append(variant.finding.mistake)
-            else:
-                fits.append((_fit(replace(sample, moves=moves), other, failed), variant.finding))
-    diagnosis, tried = ranked(fits), {finding.mistake for _, finding in fits}
-    untried = [mistake for mistake in untried if mistake not in tried]
-    notes = (*report.notes, f"Not tried: {', '.join(dict.fromkeys(untried))}.", LOG_ADVICE)
-    return replace(report, diagnosis=diagnosis, notes=notes)
+            return _fit(replace(sample, moves=moves), _setup_under(rules, quiet), failed)
+        return 0.0
+
+    known = variants(Rules(setup.spider, float(setup.r)))
+    search.try_each(_memory_mistakes(quiet), lambda other: _fit(sample, other, failed))
+    search.try_each([variant for variant in known if _can_be_simulated(variant.rules)], fit)
+    tried = {finding.mistake for _, finding in search.fits}
+    others = dict.fromkeys(finding.mistake for finding, _ in known if finding.mistake not in tried)
+    return search.explain(report, f"Not tried: {', '.join(others)}.", wants_log=True)

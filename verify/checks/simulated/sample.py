@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from exactspider.support.arrays import Floats
+from exactspider.support.wording import counted
 from verify.checks.simulated.exact_means import exact_means, sharpened
 from verify.checks.simulated.motion import compare_paths, compare_square, squared
 from verify.checks.simulated.reference import Reference, has_start
@@ -38,6 +39,11 @@ class Sample:
 
     def __len__(self) -> int:
         return next(len(data) for data in (self.moves, self.visited) if data is not None)
+
+    def description(self, contents: str, start: str) -> str:
+        """Say what the data hold."""
+        times = f"{len(self.times):,} times up to {self.times[-1]:g}"
+        return f"{counted(len(self), 'walker')}, {contents} at {times}, {start}"
 
     def has_start(self, setup: Setup) -> bool:
         """Tell whether the data or the options say where the walkers started."""

@@ -3,14 +3,20 @@
 import numpy as np
 
 from exactspider.support.arrays import Floats
+from verify.values import Integers
 
 _MOST_TIMES = 4
 
 
+def log_spaced(times: Floats, count: int) -> Integers:
+    """Pick positive times evenly on a log scale, the first and the last among them."""
+    if len(times) <= count:
+        return np.arange(len(times))
+    logs = np.log(times)
+    targets = np.linspace(logs[0], logs[-1], count)
+    return np.unique([np.abs(logs - target).argmin() for target in targets])
+
+
 def chosen_times(times: Floats) -> list[int]:
-    """Pick the first time after 0, the last, and some evenly between on a log scale."""
-    if len(times) <= _MOST_TIMES + 1:
-        return list(range(1, len(times)))
-    logs = np.log(times[1:])
-    targets = np.linspace(logs[0], logs[-1], _MOST_TIMES)
-    return sorted({1 + int(np.abs(logs - target).argmin()) for target in targets})
+    """Pick a few of the times that follow time 0."""
+    return [1 + int(index) for index in log_spaced(times[1:], _MOST_TIMES)]

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from scipy import special
 
 from verify.checks.statistics.comparisons import Comparison, Sensitivity, holm
-from verify.options import Criteria
+from verify.options import Setup
 from verify.reporting.contents import POWER, Check, Verdict
 from verify.reporting.report import Report
 
@@ -53,18 +54,23 @@ def _weakest_aspect(values: Iterable[tuple[Sensitivity, float]]) -> float:
     return max(best.values(), default=math.inf)
 
 
+def noted(report: Report, *notes: str) -> Report:
+    """Add notes to the end of a report."""
+    return replace(report, notes=report.notes + notes)
+
+
 def conclude(
     comparisons: Sequence[Comparison],
-    criteria: Criteria,
-    *,
-    subject: str,
+    setup: Setup,
     data: str,
     walkers: int | None,
+    *,
+    subject: str = "",
     notes: Sequence[str] = (),
     remedy: str = "",
 ) -> Report:
     """Adjust the p-values and give the verdict. `remedy` is shown if more walkers cannot help."""
-    adjusted = holm([comparison.p_value for comparison in comparisons])
+    criteria, adjusted = setup.criteria, holm([comparison.p_value for comparison in comparisons])
     checks = tuple(
         Check(
             name=c.name,
@@ -104,7 +110,7 @@ def conclude(
             needed = round_up(max(walkers * growth * caution, walkers + 1))
     return Report(
         verdict=verdict,
-        subject=subject,
+        subject=subject or setup.subject,
         data=data,
         checks=checks,
         tolerance=criteria.tolerance,

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from exactspider.support.wording import counted
-from verify.checks.diagnosis import LOG_ADVICE, UNTRIED
 from verify.options import Criteria
 from verify.predictions.mistakes import Finding
 from verify.reporting.report import Report
@@ -43,11 +42,6 @@ def merge(reports: Mapping[str, Report], criteria: Criteria) -> Report:
         walkers=min(part.walkers or 0 for part in parts),
         walkers_needed=max(needed) if needed and "fail" not in verdicts else None,
         diagnosis=_shared_diagnosis(parts),
-        notes=tuple(
-            f"{name}: {note}"
-            for name, report in reports.items()
-            for note in report.notes
-            if note != LOG_ADVICE and not note.startswith(UNTRIED)
-        ),
+        notes=tuple(f"{name}: {note}" for name, report in reports.items() for note in report.notes),
         reading="\n".join(dict.fromkeys(part.reading for part in parts if part.reading)),
     )

@@ -114,7 +114,9 @@ def check_simulator(
         form = Form(case.spider.dimension, "events" if case.hops else "positions")
         load = partial(_loaded, asked, simulator(asked), form)
         try:
-            reports[case.name] = judge_data(load, replace(setup, criteria=share), form)
+            reports[case.name] = judge_data(
+                load, replace(setup, criteria=share, in_suite=True), form
+            )
         except InvalidDataError as error:
             raise InvalidDataError(f"{case.name}: {error}") from None
     return merge(reports, criteria)
