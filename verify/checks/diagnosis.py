@@ -1,6 +1,6 @@
 """Trying the known mistakes on failed data, and choosing those to report."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import TypeVar
 
@@ -18,6 +18,8 @@ _MOST_TESTS = 50
 CLOCK_RATE = "clock-rate"
 
 Model = TypeVar("Model")
+# Tests, each by its kind and time.
+Tests = set[tuple[str, float | None]]
 
 
 def clock_finding(factor: float) -> Finding:
@@ -26,17 +28,22 @@ def clock_finding(factor: float) -> Finding:
     return Finding(CLOCK_RATE, f"{text} (--hop-rate)")
 
 
-def fit_of(comparisons: Iterable[Comparison], failed: Collection[str] = ()) -> float:
+def failed_tests(report: Report) -> Tests:
+    """Return the tests that a mistake has to explain."""
+    return {(check.kind, check.time) for check in report.checks if check.failed}
+
+
+def fit_of(comparisons: Iterable[Comparison], failed: Tests | None = None) -> float:
     """Return the adjusted p-value of the worst test; stop early at one that cannot be chance.
 
-    The tests that are to be explained, named in `failed`, are adjusted for each other only.
+    The tests that `failed` before are adjusted for each other only.
     """
     p_values, explained = [], []
     for test in comparisons:
         if test.p_value < FIT_LEVEL / _MOST_TESTS:
             return 0.0
         p_values.append(test.p_value)
-        if test.name in failed:
+        if failed and (test.kind, test.time) in failed:
             explained.append(test.p_value)
     return min([*holm(p_values), *holm(explained)], default=1.0)
 

@@ -1,6 +1,6 @@
 """What a report holds, apart from how it is shown."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from verify.predictions.mistakes import Finding
@@ -18,6 +18,7 @@ class Check:
     `time` is set on the checks of <R^2> at one time, and `case` on those of a standard set.
     If `reference` is ``"simulated"``, there was no exact value: `exact_lower` and `exact_upper`
     both hold the mean of our own simulator, whose standard error is `reference_error`.
+    `kind` serves the search for causes, and is no part of the JSON.
     """
 
     name: str
@@ -32,6 +33,7 @@ class Check:
     case: str = ""
     reference: Literal["exact", "simulated"] = "exact"
     reference_error: float = 0.0
+    kind: str = field(default="", compare=False, repr=False)
 
     @property
     def full_name(self) -> str:

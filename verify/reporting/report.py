@@ -64,6 +64,7 @@ class Report(Contents):
         if not self.reading:
             del fields["reading"]
         for check in fields["checks"]:
+            del check["kind"]
             if check["reference"] == "exact":
                 del check["reference"], check["reference_error"]
         return json.dumps({"version": FORMAT_VERSION, **fields}, indent=2, allow_nan=False)

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from exactspider.support.progress import Progress, silent
 from verify.checks.events.choices import Choices, distinct_states
 from verify.checks.events.dependence import compare_dependence
 from verify.checks.events.history import History
@@ -25,7 +26,14 @@ class Audit:
     The tests may be asked for only if no row is `illegal`.
     """
 
-    def __init__(self, log: EventLog, rules: Rules, start_on: str, precision: Precision) -> None:
+    def __init__(
+        self,
+        log: EventLog,
+        rules: Rules,
+        start_on: str,
+        precision: Precision,
+        progress: Progress = silent,
+    ) -> None:
         self.log, self.rules, self.precision = log, rules, precision
         self.illegal = np.zeros(len(log), dtype=bool)
         # A faulty simulator will still accept a start that the true rules allow.
@@ -41,6 +49,7 @@ class Audit:
         states = np.append(np.flatnonzero(self.continues), log.lasts)
         size = max(1, _CHUNK_CELLS // (log.leg_count * len(rules.hops)))
         for begin in range(0, len(states), size):
+            progress("Replaying the log", begin, len(states))
             self._replay(states[begin : begin + size])
 
     def _replay(self, states: Integers) -> None:

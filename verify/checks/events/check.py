@@ -1,6 +1,7 @@
 """Checking a hop-by-hop event log."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Unpack
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 from exactspider import Spider, TooLargeError, UnsupportedError
 from exactspider.support.wording import counted
 from verify import limits
+from verify.checks.diagnosis import failed_tests
 from verify.checks.events.audit import Audit
 from verify.checks.events.diagnosis import diagnose_log
 from verify.checks.events.legality import explain_illegal, first_illegal
@@ -35,13 +37,17 @@ _REMEDY = (
 )
 
 
+def _first_row(log: EventLog, walker: int) -> str:
+    return log.where(int(log.firsts[walker]))
+
+
 def _compare_copies(written: EventLog, audit: Audit) -> list[Comparison]:
     """Look for walkers that end alike, or else for stretches of waits that come again."""
     lasts = written.lasts
     moves = written.placements(lasts).sum(axis=0).T - written.starts.sum(axis=1)
     return compare_repeats(
         np.column_stack([written.times[lasts], moves]),
-        lambda walker: written.where(int(written.firsts[walker])),
+        partial(_first_row, written),
         most_share=0.7 if audit.rules.spider.has_symmetric_gait else 1.0,
     ) or compare_repeated_waits(
         audit.waits.uniforms[: limits.DEPENDENCE_ROWS], lambda row: written.where(row + 1)
@@ -66,14 +72,10 @@ def _compare_means(audit: Audit, setup: Setup) -> tuple[list[Comparison], list[s
 def judge_log(written: EventLog, setup: Setup) -> Report:
     """Audit every hop; if all are legal, test their choice, timing and independence."""
     rules, notes = Rules(setup.spider, float(setup.r)), list(written.notes)
-
-    def name_start(walker: int) -> str:
-        return written.where(int(written.firsts[walker]))
-
-    require_declared_start(written.starts, setup, name_start)
+    require_declared_start(written.starts, setup, partial(_first_row, written))
     precision = log_precision(written, setup.hop_rate, rules.attempt_rate)
     log = unrounded(written, precision)
-    audit, illegal = Audit(log, rules, setup.start_on, precision), None
+    audit, illegal = Audit(log, rules, setup.start_on, precision, setup.progress), None
     if audit.illegal.any():
         illegal = first_illegal(audit)
         detail = explain_illegal(written, illegal, rules)
@@ -89,8 +91,8 @@ def judge_log(written: EventLog, setup: Setup) -> Report:
     report = conclude(comparisons, setup, data, walkers, notes=notes, remedy=_REMEDY)
     if report.verdict != "fail" or report.diagnosis:
         return report
-    failed = {check.name for check in report.checks if check.failed}
-    return replace(report, diagnosis=diagnose_log(log, setup, precision, illegal, failed))
+    diagnosis = diagnose_log(log, setup, precision, illegal, failed_tests(report))
+    return replace(report, diagnosis=diagnosis)
 
 
 def check_events(

@@ -39,6 +39,7 @@ def _comparison(
         (1.0, 1.0),
         min(1.0, rivals * float(bennett_p_value(made - expected, variance))),
         detail=f"{label}: {made:,.0f} made, {expected:,.1f} expected",
+        kind=f"choices {family}",
     )
 
 

@@ -138,6 +138,7 @@ def _comparison(family: str, leads: list[_Lead], strongest: float) -> Comparison
         (1.0, 1.0),
         min(1.0, 2 * math.exp(-lead.surprise) * sum(lead.counts for lead in leads)),
         detail=f"{opening} {detail}",
+        kind=f"independence {family}",
     )
 
 

@@ -5,7 +5,7 @@ from itertools import chain
 
 import numpy as np
 
-from verify.checks.diagnosis import FIT_LEVEL, Search, clock_finding, fit_of, ranked
+from verify.checks.diagnosis import FIT_LEVEL, Search, Tests, clock_finding, fit_of, ranked
 from verify.checks.events.audit import Audit
 from verify.options import Setup
 from verify.predictions.mistakes import FIXED_STEPS, Finding, variants
@@ -19,11 +19,13 @@ _FEWEST_WAITS = 20
 _SHARP_FACTOR = 0.03
 
 
-def _fit(audit: Audit, failed: set[str]) -> float:
+def _fit(audit: Audit, failed: Tests) -> float:
     if audit.illegal.any():
         return 0.0
     # With memory, a factor that mends one of the two clocks must not spoil the other.
-    return fit_of(audit.comparisons(), failed | {clock.name for clock in audit.clocks()})
+    return fit_of(
+        audit.comparisons(), failed | {(clock.kind, clock.time) for clock in audit.clocks()}
+    )
 
 
 def _shows_in_a_replay(rules: Rules) -> bool:
@@ -67,12 +69,9 @@ def _part(log: EventLog, illegal: int | None) -> EventLog:
 
 
 def diagnose_log(
-    log: EventLog, setup: Setup, precision: Precision, illegal: int | None, failed: set[str]
+    log: EventLog, setup: Setup, precision: Precision, illegal: int | None, failed: Tests
 ) -> tuple[Finding, ...]:
-    """Replay the log under each known mistake: a part of it first, which rejects most of them.
-
-    `failed` names the checks that a mistake has to explain.
-    """
+    """Replay the log under each known mistake: a part of it first, which rejects most of them."""
     true, part = Rules(setup.spider, float(setup.r)), _part(log, illegal)
 
     def replay(rows: EventLog, rules: Rules) -> Audit:

@@ -54,5 +54,6 @@ class Persistence:
                 float(bennett_p_value(surplus / 2, self.variance / 4)),
                 Sensitivity(pairs**2 / (4 * self.variance * _BOUND_COST), aspect="persistence"),
                 detail=f"Hops {tendency} more often than the rules imply",
+                kind="persistence",
             )
         ]

@@ -71,8 +71,8 @@ class Waits:
             uniforms /= np.maximum(-np.expm1(-rates * room), 1e-300)
         return uniforms
 
-    def _clock(self, name: str, totals: Floats, made: Flags) -> list[Comparison]:
-        """Count hops against the time integral of their rate."""
+    def _clock(self, sites: str, totals: Floats, made: Flags) -> list[Comparison]:
+        """Count hops against the time integral of their rate, on one kind of `sites` or all."""
         exposure, early = float(totals[:-1] @ self.lengths), self.early
         # Each early walker either stopped, or waited on for an exponential time of mean 1 at most.
         unseen = float(totals[early] @ (self.cutoff - self.log.times[early]))
@@ -85,16 +85,17 @@ class Waits:
         if exposure <= 0:
             return []
         least, most = max(exposure - blur, exposure * 1e-9), exposure + unseen + blur
-        return [compare_clock(name, int(np.count_nonzero(made)), exposure, (least, most))]
+        name = f"hop rate / true rate, on {sites}" if sites else "hop rate / true rate"
+        test = compare_clock(name, int(np.count_nonzero(made)), exposure, (least, most))
+        return [test.of_kind(f"clock {sites}")]
 
     def clocks(self, leaves_substrate: Flags | None) -> list[Comparison]:
         """Test the hop rate, with memory on each kind of site."""
-        name = "hop rate / true rate"
         if leaves_substrate is None:
-            return self._clock(name, self.rates, self.ended)
+            return self._clock("", self.rates, self.ended)
         return [
-            *self._clock(f"{name}, on products", self.totals[0], self.ended & ~leaves_substrate),
-            *self._clock(f"{name}, on substrates", self.totals[1], self.ended & leaves_substrate),
+            *self._clock("products", self.totals[0], self.ended & ~leaves_substrate),
+            *self._clock("substrates", self.totals[1], self.ended & leaves_substrate),
         ]
 
     def law(self) -> list[Comparison]:
@@ -108,7 +109,8 @@ class Waits:
             hidden = float(shares[self.log.is_hop[1:]].clip(0, 1).mean())
             sensitivity = Sensitivity(1e12, hidden, aspect="rounding")
             if not len(uniforms):
-                return [Comparison(name, 0, 0, (0, 1), 1, replace(sensitivity, information=0))]
+                blind = replace(sensitivity, information=0)
+                return [Comparison(name, 0, 0, (0, 1), 1, blind, kind="waits")]
             coarseness = float(shares[judged].mean())
             # Times that were cut off, not rounded, shorten the first waits.
             firsts = float(np.mean(~self.log.is_hop[:-1][judged]))
@@ -117,7 +119,7 @@ class Waits:
         doubtful = len(self.early) / len(uniforms)
         bulk = compare_uniform(name, uniforms, doubtful + coarseness * (coarseness + firsts) / 2)
         tails = _tails(uniforms, doubtful + coarseness + firsts)
-        return [replace(bulk, sensitivity=sensitivity), tails]
+        return [replace(bulk, sensitivity=sensitivity, kind="waits"), tails.of_kind("tails")]
 
 
 def _tails(uniforms: Floats, doubt: float) -> Comparison:

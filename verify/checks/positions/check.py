@@ -124,10 +124,8 @@ def _judge_walkers(
     if motion is None:
         contents = "legs" if data.per_leg else "centres"
         report = judge_sample(sample, setup, comparisons, contents)
-        spread = math.sqrt(
-            max((c.exact_upper for c in report.checks if c.time and "R^2" in c.name), default=0)
-        )
-        spread /= setup.spacing * math.sqrt(spider.dimension)
+        msd = max((check.exact_upper for check in report.checks if check.kind == "msd"), default=0)
+        spread = math.sqrt(msd) / (setup.spacing * math.sqrt(spider.dimension))
     else:
         report = _judge_exactly(data, sample, motion, comparisons)
         spread = math.sqrt(motion.exact[-1][1] / spider.dimension)
@@ -170,8 +168,8 @@ def _judge_exactly(
     if needs_paths or (sample.visited is not None and sample.has_start(setup)):
         rest = sample if needs_paths else replace(sample, moves=None)
         simulated, remarks = compare_sample(rest, setup)
-        names = {test.name for test in tests}
-        comparisons += [test for test in simulated if test.name not in names]
+        exact = {(test.kind, test.time) for test in tests}
+        comparisons += [test for test in simulated if (test.kind, test.time) not in exact]
         notes = remarks if needs_paths else notes + remarks
     contents = sample.description("legs" if data.per_leg else "centres", str(starts))
     report = conclude(comparisons, setup, contents, len(sample), notes=notes, remedy=_REMEDY)

@@ -10,6 +10,7 @@ from exactspider import TooLargeError
 from exactspider.support.arrays import Floats
 from verify.checks.diagnosis import CLOCK_RATE, FIT_LEVEL, Search, clock_finding, fit_of
 from verify.checks.positions.motion import Motion, Steps
+from verify.checks.statistics.verdict import noted
 from verify.predictions.mistakes import FIXED_STEPS, Finding, Variant, variants
 from verify.predictions.rules import Rules
 from verify.reporting.report import Report
@@ -184,7 +185,7 @@ def diagnose_spread(report: Report, motion: Motion, legs: Integers | None) -> Re
         if placements is None and not motion.is_off_lattice and _fit(true, motion) > _NARROW:
             return report
     except TooLargeError as error:
-        return replace(report, notes=(*report.notes, f"No mistake was tried: {error}."))
+        return noted(report, f"No mistake was tried: {error}.")
     # Every known mistake keeps the legs on the lattice.
     known = [] if motion.is_off_lattice else variants(true) + _finer_fixed_steps(true, motion)
     allowed = [v for v in known if placements is None or v.rules.legal(placements).all()]

@@ -9,12 +9,7 @@ import numpy as np
 from exactspider import TooLargeError
 from exactspider.support.arrays import Floats
 from verify.checks.positions.increments import FEWEST_WALKERS_FOR_SUMS, Increments
-from verify.checks.statistics.comparisons import (
-    Comparison,
-    SkewedMean,
-    compare_signed_mean,
-    slack,
-)
+from verify.checks.statistics.comparisons import Comparison, SkewedMean, compare_signed_mean, slack
 from verify.checks.statistics.schedule import chosen_times
 from verify.options import Setup
 from verify.predictions.expectations import Starts, extent, step_ranges
@@ -92,7 +87,7 @@ class Motion:
         """Test <R²> at a few of the times, and the steps between all of them."""
         times, area = self.user_times[self.chosen].tolist(), self.setup.spacing**2
         comparisons = [
-            _scaled(sample.compare(f"<R^2> at t = {t:g}", exact, t), area)
+            _scaled(sample.compare(f"<R^2> at t = {t:g}", exact, t), area).of_kind("msd")
             for t, sample, exact in zip(times, self.samples, self.exact, strict=True)
         ]
         if steps := self.steps:
@@ -141,12 +136,12 @@ class Motion:
         for axis, values, mean, square in zip(AXES, last.T, means.T, squares.T, strict=False):
             variance = max(float((square - mean**2).max()), 1e-12)
             drift = compare_signed_mean(f"<{axis}> {when}", values, extent(mean), variance)
-            comparisons.append(_scaled(drift, spacing))
+            comparisons.append(_scaled(drift, spacing).of_kind(f"drift {axis}"))
             if last.shape[1] > 1:
                 sample = self._mean(values**2, 1, self.unevenness[-1])
                 sample = replace(sample, grain=sample.grain * rules.scale**2)
                 share = sample.compare(f"<{axis}^2> {when}", extent(square), decisive=False)
-                comparisons.append(_scaled(share, spacing**2))
+                comparisons.append(_scaled(share, spacing**2).of_kind(f"square {axis}"))
         return comparisons
 
     @cached_property

@@ -24,7 +24,7 @@ from verify.values import basis
 _TRIES_FOR_A_MOVE = 200
 # Each longer window joins this many of the last length, for as long as there are enough of them.
 _JOINED, _FEWEST_JOINED = 4, 8
-_LONGER = "<R^2> in longer windows, of"
+_LONGER = "longer windows"
 _ERRORS_TO_DIFFER = 4
 
 
@@ -115,10 +115,10 @@ def _compare_longer_windows(windows: Trajectories, runs: int, setup: Setup) -> l
         except TooLargeError:
             break
         sample = SkewedMean.of(squares, grain * area, 2 / moves.shape[1])
-        name = f"{_LONGER} {joined * length:g}"
+        name = f"<R^2> in longer windows, of {joined * length:g}"
         tests.append(sample.compare(name, (low * area, high * area), decisive=False))
         joined *= _JOINED
-    return [worst_of(tests)] if tests else []
+    return [worst_of(tests).of_kind(_LONGER)] if tests else []
 
 
 def as_walkers(
@@ -134,7 +134,7 @@ def as_walkers(
 
 def explains_longer_windows(report: Report) -> bool:
     """Tell whether what fits the windows can fit the longer ones, which are then as far off."""
-    longer = [check for check in report.checks if check.failed and check.name.startswith(_LONGER)]
+    longer = [check for check in report.checks if check.failed and check.kind == _LONGER]
     timed = [check for check in report.checks if check.time and check.exact_upper]
     if not longer or not timed:
         return True

@@ -7,9 +7,10 @@ from fractions import Fraction
 
 from exactspider import InvalidValueError, Spider, TooLargeError
 from exactspider.support.progress import silent
-from verify.checks.diagnosis import FIT_LEVEL, Search, fit_of
+from verify.checks.diagnosis import FIT_LEVEL, Search, Tests, failed_tests, fit_of
 from verify.checks.simulated.reference import EASY_WORK, work_per_walker
 from verify.checks.simulated.sample import Sample
+from verify.checks.statistics.verdict import noted
 from verify.options import Setup
 from verify.predictions.mistakes import Finding, variants, with_span
 from verify.predictions.rules import Rules
@@ -52,7 +53,7 @@ def _memory_mistakes(setup: Setup) -> Iterator[tuple[Finding, Setup]]:
         yield Finding("start-on-wrong-sites", text), other
 
 
-def _fit(sample: Sample, setup: Setup, failed: set[str]) -> float:
+def _fit(sample: Sample, setup: Setup, failed: Tests) -> float:
     """Return how well the walkers fit `setup`: 0 if it does not allow their start."""
     if (
         sample.starts is not None
@@ -74,9 +75,9 @@ def diagnose_sample(report: Report, sample: Sample, setup: Setup) -> Report:
     is_costly = work_per_walker(setup, sample.times[-1]) * 10 * _FIRST_LOOK > EASY_WORK
     if setup.network is not None or is_costly:
         reason = "a network has none" if not is_costly else "the runs are too long to simulate each"
-        return replace(report, notes=(*report.notes, f"No known mistake was tried: {reason}."))
+        return noted(report, f"No known mistake was tried: {reason}.")
     # A failure that only the exact values show is too slight for simulations to tell its cause.
-    failed = {check.name for check in report.checks if check.failed}
+    failed = failed_tests(report)
     if _fit(sample, setup, failed) >= FIT_LEVEL:
         return report
     # The search has its own bar, which those of its simulations would displace.

@@ -29,13 +29,14 @@ def squared(moves: Floats) -> Floats:
     return np.asarray(np.einsum("...d,...d->...", moves, moves))
 
 
-def _decisive(name: str, groups: Floats, time: float | None = None) -> Comparison:
-    return replace(compare_groups(name, groups, time=time), sensitivity=sensitivity(groups, ""))
+def _decisive(kind: str, name: str, groups: Floats, time: float | None = None) -> Comparison:
+    test = compare_groups(kind, name, groups, time=time)
+    return replace(test, sensitivity=sensitivity(groups, ""))
 
 
 def compare_square(moves: Floats, time: float, setup: Setup) -> Comparison:
     """Test <R²> at one time."""
-    return _decisive(f"<R^2> at t = {time:g}", squared(moves) * setup.spacing**2, time)
+    return _decisive("msd", f"<R^2> at t = {time:g}", squared(moves) * setup.spacing**2, time)
 
 
 def compare_paths(moves: Floats, times: Floats, setup: Setup) -> Iterator[Comparison]:
@@ -45,17 +46,20 @@ def compare_paths(moves: Floats, times: Floats, setup: Setup) -> Iterator[Compar
         marks = np.linspace(0, times[-1], _LONG_STEPS + 1)
         ends = np.unique(np.abs(times[:, None] - marks).argmin(axis=0))
         ends = np.arange(len(times)) if len(times) <= _LONG_STEPS + 1 else ends
-        yield _decisive("<step^2>/time", _step_sums(moves[:, :, ends], times[ends], setup))
+        sums = _step_sums(moves[:, :, ends], times[ends], setup)
+        yield _decisive("long steps", "<step^2>/time", sums)
         if len(ends) < len(times):
-            yield compare_groups("<short step^2>/time", _step_sums(moves, times, setup))
+            yield compare_groups("steps", "<short step^2>/time", _step_sums(moves, times, setup))
     last, when = moves[:, :, -1] * setup.spacing, f"at t = {times[-1]:g}"
     axes = dict(zip(AXES, np.moveaxis(last, -1, 0), strict=False))
     for axis, values in axes.items():
-        yield compare_groups(f"<{axis}> {when}", values)
+        yield compare_groups(f"drift {axis}", f"<{axis}> {when}", values)
         if len(axes) > 1:
-            yield compare_groups(f"<{axis}^2> {when}", values**2)
+            yield compare_groups(f"square {axis}", f"<{axis}^2> {when}", values**2)
     for one, other in combinations(axes, 2):
-        yield compare_groups(f"<{one}{other}> {when}", axes[one] * axes[other])
+        yield compare_groups(
+            f"product {one}{other}", f"<{one}{other}> {when}", axes[one] * axes[other]
+        )
     steps = np.diff(moves, axis=2)
     phases = _phases(steps)
     yield worst_of([*_shapes(steps, phases, setup)])
@@ -103,7 +107,7 @@ def _shapes(steps: Floats, phases: _Waves, setup: Setup) -> Iterator[Comparison]
         for which, part in parts.items():
             if part.size:
                 detail = f"{which} depart from the rules in {subject}"
-                yield compare_groups("shape of the steps", _means(part), detail=detail)
+                yield compare_groups("shape", "shape of the steps", _means(part), detail=detail)
 
 
 def _means(waves: _Waves) -> Floats:
@@ -121,4 +125,4 @@ def _correlations(phases: _Waves) -> Iterator[Comparison]:
         for subject, after in traits.items():
             products = _means(before[:, :, :-1] * after[:, :, 1:])
             detail = f"A step's {subject} depends on the last one's {cause} against the rules"
-            yield compare_groups("correlation of the steps", products, detail=detail)
+            yield compare_groups("correlation", "correlation of the steps", products, detail=detail)

@@ -12,7 +12,6 @@ from verify.checks.statistics.two_sample import compare_groups, sensitivity
 from verify.predictions.mistakes import Finding
 from verify.reading.layouts.visits import Visits
 
-ASPECT = "visited"
 _UNCOUNTED = Finding("starts-not-counted", "the starting sites count as visited, one for each leg")
 
 
@@ -32,23 +31,18 @@ def compare_count_rules(visits: Visits, legs: int) -> list[Comparison]:
     return [test if counts[:, 0].any() else replace(test, cause=_UNCOUNTED)]
 
 
-def count_name(time: float) -> str:
-    """Name the test of the mean count."""
-    return f"<visited> at t = {time:g}"
-
-
 def compare_count(counts: Floats, time: float, legs: int) -> Comparison:
     """Test the mean count. Errors are relative to the sites gained, which is the stricter way."""
-    test = compare_groups(count_name(time), counts, time=time)
-    return replace(test, sensitivity=sensitivity(counts - legs, ASPECT))
+    test = compare_groups("visited", f"<visited> at t = {time:g}", counts, time=time)
+    return replace(test, sensitivity=sensitivity(counts - legs, "visited"))
 
 
 def compare_histories(counts: Floats, times: Floats) -> Iterator[Comparison]:
     """Test how the counts, by member, group and time, scatter and how they grow late."""
     last = counts[:, :, -1]
-    yield compare_groups(f"variance of visited at t = {times[-1]:g}", (last - last.mean()) ** 2)
+    squares = (last - last.mean()) ** 2
+    yield compare_groups("scatter", f"variance of visited at t = {times[-1]:g}", squares)
     if len(times) > 2:
         middle = 1 + int(np.abs(times[1:-1] - times[-1] / 2).argmin())
-        yield compare_groups(
-            f"sites gained after t = {times[middle]:g}", last - counts[..., middle]
-        )
+        name = f"sites gained after t = {times[middle]:g}"
+        yield compare_groups("growth", name, last - counts[..., middle])

@@ -39,7 +39,8 @@ class Comparison:
     """One test, before its p-value is adjusted for the others.
 
     `cause` is set on a failed test that has only one explanation. With a `reference_error`,
-    `exact` is a simulated value and that is its standard error.
+    `exact` is a simulated value and that is its standard error. A test that is looked up later
+    has a `kind`, which with its `time` tells it from all others, whatever its name says.
     """
 
     name: str
@@ -52,6 +53,11 @@ class Comparison:
     detail: str = ""
     cause: Finding | None = None
     reference_error: float | None = None
+    kind: str = ""
+
+    def of_kind(self, kind: str) -> "Comparison":
+        """Return this test with its `kind` set."""
+        return replace(self, kind=kind)
 
 
 def two_sided(below: float, above: float) -> float:

@@ -48,7 +48,7 @@ def _standard_error(values: Floats) -> float:
 
 
 def compare_groups(
-    name: str, groups: Floats, *, time: float | None = None, detail: str = ""
+    kind: str, name: str, groups: Floats, *, time: float | None = None, detail: str = ""
 ) -> Comparison:
     """Test the user's values, the first row of `groups`, against ours in the other rows."""
     theirs, ours = groups[0], groups[1:]
@@ -62,6 +62,7 @@ def compare_groups(
         time=time,
         detail=detail,
         reference_error=_standard_error(ours),
+        kind=kind,
     )
 
 

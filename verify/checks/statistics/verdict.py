@@ -84,6 +84,7 @@ def conclude(
             detail=c.detail,
             reference="exact" if c.reference_error is None else "simulated",
             reference_error=float(c.reference_error or 0),
+            kind=c.kind,
         )
         for c, p_value in zip(comparisons, adjusted, strict=True)
     )
