@@ -54,6 +54,15 @@ def test_the_plot_shows_every_check_and_takes_no_markup(tmp_path):
         report.plot(tmp_path / "report.txt")
 
 
+def test_the_plot_is_returned_and_saved_only_with_a_path(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    report = report_of("pass")
+    assert report.plot()._repr_png_().startswith(b"\x89PNG")
+    assert list(tmp_path.iterdir()) == []
+    assert report.plot("report.pdf").get_suptitle() == report.headline
+    assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
+
+
 def test_a_notebook_shows_every_check_and_keeps_text_as_text():
     report, markup = report_of("fail"), "<script>&</script>"
     checks = tuple(replace(check, case=markup, detail=markup) for check in report.checks)

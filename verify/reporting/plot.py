@@ -1,10 +1,10 @@
-"""A picture of a report."""
+"""A picture of a report. Importing this loads Matplotlib."""
 
 import math
 import textwrap
 from typing import Any
 
-from exactspider.support.files.outputs import FilePath
+from exactspider.support.figures import Picture
 from verify.reporting.contents import Check, Contents
 
 _COLOURS = {False: "#0072b2", True: "#d55e00"}
@@ -52,10 +52,8 @@ def _draw_evidence(axes: Any, report: Contents) -> None:
     axes.grid(axis="y", color="0.92")
 
 
-def save_plot(report: Contents, path: FilePath) -> None:
+def report_picture(report: Contents) -> Picture:
     """Draw each check's adjusted p-value and, for positions, <R²> over its exact value."""
-    from exactspider.support.figures import Picture
-
     timed = [check for check in report.checks if check.time and check.exact_upper > 0]
     size = (11 if timed else 8, max(3.8, 1.5 + 0.2 * len(report.checks)))
     figure = Picture(size, dpi=110)
@@ -63,6 +61,5 @@ def save_plot(report: Contents, path: FilePath) -> None:
     if timed:
         _draw_ratios(panels[0], timed, report.tolerance)
     _draw_evidence(panels[-1], report)
-    title = textwrap.fill(report.headline, 85)
-    figure.suptitle(title, parse_math=False)
-    figure.saved(path)
+    figure.suptitle(textwrap.fill(report.headline, 85), parse_math=False)
+    return figure

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from exactspider import InvalidDataError
 from exactspider.support.files.outputs import FilePath
@@ -13,8 +13,10 @@ from verify.predictions.mistakes import Finding
 from verify.reporting.contents import Check, Contents
 from verify.reporting.junit import report_junit
 from verify.reporting.notebook import report_html
-from verify.reporting.plot import save_plot
 from verify.reporting.text import report_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 FORMAT_VERSION = 1
 
@@ -71,11 +73,12 @@ class Report(Contents):
 
     @classmethod
     def from_json(cls, text: str) -> Report:
-        """Read what `to_json` wrote."""
+        """Read what `to_json` or ``check --json`` wrote."""
         try:
             fields: dict[str, Any] = json.loads(text)
             if fields.pop("version") != FORMAT_VERSION:
                 raise ValueError(f"only version {FORMAT_VERSION} is known")
+            fields.pop("numbers", None)
             fields["checks"] = tuple(Check(**check) for check in fields["checks"])
             fields["diagnosis"] = tuple(Finding(**finding) for finding in fields["diagnosis"])
             fields["notes"] = tuple(fields["notes"])
@@ -87,6 +90,8 @@ class Report(Contents):
         """Write the report as JUnit XML, in which an inconclusive verdict is an error."""
         return report_junit(self)
 
-    def plot(self, path: FilePath) -> None:
-        """Save a picture of the checks; the file's ending chooses PNG, SVG or PDF."""
-        save_plot(self, path)
+    def plot(self, path: FilePath | None = None) -> Figure:
+        """Return a figure of the checks, and save it as PNG, SVG or PDF if there is a `path`."""
+        from verify.reporting.plot import report_picture
+
+        return report_picture(self).saved(path)
