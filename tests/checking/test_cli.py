@@ -3,6 +3,7 @@ import json
 import shlex
 import subprocess
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -11,7 +12,8 @@ import pytest
 from click.testing import CliRunner
 
 from tests.checking import plain
-from tests.checking.support import centres, frame, log
+from tests.checking.support import TRIPOD, centres, frame, log
+from verify import Report, check_file
 from verify.cli.main import main
 
 SPIDER = "--legs 3 --span 2"
@@ -41,6 +43,47 @@ def test_all_reports_at_once():
     checks = json.loads(result.stdout)["checks"]
     assert len(ElementTree.parse("report.xml").findall(".//testcase")) == len(checks) + 1
     assert Path("report.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_json_has_a_number_for_each_check_and_opens_as_a_report():
+    output = run(f"good.csv {SPIDER} --start uniform --json").stdout
+    report, numbers = Report.from_json(output), json.loads(output)["numbers"]
+    assert report == check_file(TRIPOD, "good.csv", start="uniform")
+    assert [(n["name"], float(n["decimal"]), float(n["error"])) for n in numbers] == [
+        (check.name, check.estimate, check.error) for check in report.checks
+    ]
+    setting = {"quantity": "check", "legs": 3, "span": "2", "start": "uniform", "time": "0.1"}
+    assert numbers[0].items() >= {**setting, "status": "estimate", "exact": None}.items()
+
+
+def test_unbinding_without_a_lattice_states_no_span():
+    (number,) = json.loads(run("--legs 3 --rate 2 --estimate 5 --error 1 --json").stdout)["numbers"]
+    assert (number["legs"], number["rate"], "span" in number) == (3, "2", False)
+
+
+@pytest.mark.parametrize(
+    ("line", "unused"),
+    [
+        ("--legs 3 --rate 2 --estimate 5 --error 1", "--span 2"),
+        ("--legs 3 --rate 2 --estimate 5 --error 1", "--start uniform"),
+        ("--legs 2 --span 1 --site-rate 2 --estimate 5 --error 1", "--spacing 2"),
+        (f"good.csv {SPIDER}", "--start-on products"),
+        (f"good.csv {SPIDER}", "--reference-walkers 700"),
+    ],
+)
+def test_an_option_without_effect_is_pointed_out(line, unused):
+    without, given = run(f"{line} --json"), run(f"{line} {unused} --json")
+    assert without.stderr == ""
+    assert given.stderr.startswith(f"Warning: {unused.split()[0]} has no effect")
+    assert json.loads(given.stdout)["checks"] == json.loads(without.stdout)["checks"]
+
+
+def test_the_command_reports_to_its_progress_bar(monkeypatch):
+    stages = set()
+    bar = nullcontext(lambda stage, *_: stages.add(stage))
+    monkeypatch.setattr("verify.cli.check.progress_bar", lambda: bar)
+    assert run(f"good.csv {SPIDER} --hop-rate 2").exit_code == 1
+    assert stages == {"Reading", "Trying known mistakes"}
 
 
 def test_the_other_kinds():
@@ -83,6 +126,7 @@ def test_a_real_pipe_of_gzip():
         (f"good.csv {SPIDER} --plot report.txt", ".png"),
         ("good.csv --legs 5 --span 1", "at most 4 fit"),
         (f"{SPIDER} --estimate 1", "--error"),
+        ("--legs 3 --rate 2 --estimate 5 --error 1 --time 2", "leave out --quantity and --time"),
         (f"{SPIDER} --estimate 1 --error 1 --r 2", "an estimate without --time"),
         (f"{SPIDER} --estimate 1 --error 1 --window 2", "goes with a FILE"),
     ],

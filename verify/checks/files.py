@@ -150,4 +150,5 @@ def check_file(
         until=until,
         holds_durations=duration is not None,
     )
-    return judge_data(partial(read_source, path, form), setup, form, duration)
+    load = partial(read_source, path, replace(form, progress=setup.progress))
+    return judge_data(load, setup, form, duration)

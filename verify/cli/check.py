@@ -1,19 +1,26 @@
 """exactspider-verify check."""
 
+import json
 from typing import TYPE_CHECKING, Any
 
 import click
+from click.core import ParameterSource
 
-from exactspider.cli.toolkit import json_option, walker_options
-from exactspider.support.commands import Suggested
+from exactspider.cli.toolkit import json_option, walker_options, walker_record
+from exactspider.support.commands import Suggested, echo_json, progress_bar
 from exactspider.support.files.options import InputPath, OutputPath
 from exactspider.support.files.outputs import PICTURE, Format, output_file
+from exactspider.support.number_records import estimate_record
 
 if TYPE_CHECKING:
     from exactspider import Network, Spider
+    from verify import Report
 
 _EXIT_STATUS = {"pass": 0, "fail": 1, "inconclusive": 3}
 _FILE_ONLY = ("kind", "columns", "side_by_side", "frame_time", "window", "until")
+_DURATION = ("rate", "site_rate", "attached", "radius")
+_PARAMETERS = ("start", "r", "start_on", "spacing", "hop_rate", *_DURATION)
+_LATTICE = ("span", "metric", "lattice", "gait", "no_passing", "centipede", "start", "spacing")
 _JUNIT = Format("a JUnit report", (".xml",))
 
 
@@ -21,6 +28,36 @@ def _refuse_options(options: dict[str, Any], names: tuple[str, ...], reason: str
     for name in names:
         if name in options:
             raise click.UsageError(f"--{name.replace('_', '-')} {reason}")
+
+
+def _warn_of_unused(options: dict[str, Any], report: "Report") -> None:
+    """Point out options that had no bearing on the report. Scripts may pass them, so they stay."""
+    unused = {}
+    if "rate" in options:
+        unused = dict.fromkeys(_LATTICE, "with --rate; unbinding on the lattice takes --site-rate")
+    if "site_rate" in options:
+        unused = dict.fromkeys(("gait", "spacing"), "with --site-rate")
+    if "r" not in options:
+        unused["start_on"] = "without --r"
+    if all(check.reference == "exact" for check in report.checks):
+        unused["reference_walkers"] = "here, since nothing was held against a simulation"
+    for name, reason in unused.items():
+        if click.get_current_context().get_parameter_source(name) is ParameterSource.COMMANDLINE:
+            click.echo(f"Warning: --{name.replace('_', '-')} has no effect {reason}.", err=True)
+
+
+def _document(report: "Report", walker: "Spider | Network", options: dict[str, Any]) -> object:
+    setting = walker_record(walker)
+    if "rate" in options:
+        setting = {"legs": setting["legs"]}
+    setting |= {name: options[name] for name in _PARAMETERS if name in options}
+    numbers = [
+        estimate_record(
+            "check", c.name, {**setting, "time": c.time and repr(c.time)}, c.estimate, c.error
+        )
+        for c in report.checks
+    ]
+    return {**json.loads(report.to_json()), "numbers": numbers}
 
 
 @click.command("check")
@@ -143,8 +180,14 @@ def command(
     from verify.checks.estimates import check_estimate
     from verify.checks.files import check_file
 
-    report = check_file(walker, file, **options) if file else check_estimate(walker, **options)
-    click.echo(report.to_json() if as_json else str(report))
+    with progress_bar() as progress:
+        options["progress"] = progress
+        report = check_file(walker, file, **options) if file else check_estimate(walker, **options)
+    _warn_of_unused(options, report)
+    if as_json:
+        echo_json(_document(report, walker, options))
+    else:
+        click.echo(str(report))
     if junit:
         with output_file(junit, _JUNIT) as xml:
             xml.write(report.to_junit())

@@ -1,7 +1,7 @@
 """What the user says about the files, where their contents leave it open."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from exactspider import InvalidValueError
 from exactspider.support.files.headings import read_column_names
@@ -13,6 +13,7 @@ from exactspider.support.inputs import (
     positive_float,
     whole_number,
 )
+from exactspider.support.progress import Progress, silent
 
 KINDS = ("positions", "hops", "events", "curve", "unbinding", "estimate")
 QUANTITIES = ("D", "msd", "visited", "unbinding")
@@ -39,6 +40,7 @@ class Form:
     first_frame: int = 0
     waits_follow: bool = False
     times_are_rounded: bool = False
+    progress: Progress = field(default=silent, compare=False)
 
     @classmethod
     def read(

@@ -116,7 +116,8 @@ class Reference:
         count, copies = _sizes(setup, moments, walkers)
         matched = np.arange(count) * walkers // count
         digest = hashlib.sha256(repr([*map(float, [walkers, *key])]).encode()).digest()
-        plan = Plan(tuple(moments * setup.hop_rate), count * copies, int.from_bytes(digest[:16]))
+        seed = int.from_bytes(digest[:16])
+        plan = Plan(tuple(moments * setup.hop_rate), count * copies, seed, progress=setup.progress)
         if setup.network is not None:
             positions, visited = record_network(setup.network, state_of(setup), plan)
         else:

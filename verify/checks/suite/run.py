@@ -71,8 +71,8 @@ def check_simulator(
         Whether the default cases include two with memory, whose `r` is not 1. They ask for
         positions, and are held against a simulation.
     **options
-        `spacing`, `hop_rate`, `tolerance`, `false_alarm_rate` and `reference_walkers`, as in
-        `CheckOptions`. The simulator is asked for times in its own unit.
+        `spacing`, `hop_rate`, `tolerance`, `false_alarm_rate`, `reference_walkers` and `progress`,
+        as in `CheckOptions`. The simulator is asked for times in its own unit.
 
     Returns
     -------
@@ -112,7 +112,7 @@ def check_simulator(
     for case, setup in zip(cases, setups, strict=True):
         asked = replace(case, times=tuple(time / setup.hop_rate for time in case.times))
         form = Form(case.spider.dimension, "events" if case.hops else "positions")
-        load = partial(_loaded, asked, simulator(asked), form)
+        load = partial(_loaded, asked, simulator(asked), replace(form, progress=setup.progress))
         try:
             reports[case.name] = judge_data(
                 load, replace(setup, criteria=share, in_suite=True), form

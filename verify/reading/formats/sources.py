@@ -6,6 +6,7 @@ import re
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from exactspider import (
 from exactspider.support.files.outputs import FilePath
 from exactspider.support.files.streams import Source, opened
 from exactspider.support.files.text_tables.rows import TextTable
+from exactspider.support.progress import Progress, silent
 from verify import limits
 from verify.reading.form import Form
 from verify.reading.formats.foreign import refuse_foreign
@@ -117,6 +119,17 @@ def _read_archive(stream: Any, form: Form) -> Data:
     raise InvalidDataError("the file is a zip archive; unpack it, and give the folder")
 
 
+class _Watched:
+    """A file that reports how much of it has been read."""
+
+    def __init__(self, file: Any, progress: Progress) -> None:
+        self.file, self.progress, self.size = file, progress, os.fstat(file.fileno()).st_size
+
+    def read(self, size: int) -> Any:
+        self.progress("Reading", self.file.tell(), self.size)
+        return self.file.read(size)
+
+
 def _read_file(path: FilePath, form: Form) -> Data:
     with opened(path) as source:
         if source.start.startswith(b"PK\x03\x04"):
@@ -128,6 +141,8 @@ def _read_file(path: FilePath, form: Form) -> Data:
             with _blaming_damage("Parquet file"):
                 return read_parquet(_rewound(source), form)
         refuse_foreign(source.start, source.opening)
+        if source.can_rewind:
+            source.stream = _Watched(source.stream, form.progress)
         if is_json_lines(source.opening):
             return read_json_lines(source, form)
         return read_text(TextTable(source, vocabulary(form.dimension)), form)
@@ -139,9 +154,10 @@ def read_source(paths: FilePath | Sequence[FilePath], form: Form) -> Data:
     if len(files) == 1:
         return _read_file(files[0], form)
     parts, rows, values = {}, 0, 0
-    for file in files:
+    for done, file in enumerate(files):
+        form.progress("Reading files", done, len(files))
         with naming(str(file)):
-            parts[str(file)] = data = _read_file(file, form)
+            parts[str(file)] = data = _read_file(file, replace(form, progress=silent))
         for piece in pieces_of(data):
             rows, values = rows + piece.size[0], values + piece.size[1]
         require_size(rows, values)
