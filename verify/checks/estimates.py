@@ -39,23 +39,17 @@ _NAMES = {"D": "<R^2>/(2dt)", "msd": "<R^2>"}
 _REMEDY = "A smaller error would not help: give the start (--start), or a later time."
 
 
-def _long_time_range(setup: Setup) -> Range:
+def _limit(setup: Setup) -> Range:
+    """Return the range of D in the user's units."""
     walker = setup.spider if setup.network is None else setup.network
     try:
         bounds = diffusion_bounds(walker, digits=10)
+        values = [bounds.lower, bounds.upper]
     except ClassesDifferError:
         state = None if setup.state in ("uniform", "equilibrium") else setup.state
         result = diffusion(walker, start=setup.start or state)
-        values = [
-            float(result.classes[i].value) for i in result.reachable or range(len(result.classes))
-        ]
-        return min(values), max(values)
-    return float(bounds.lower), float(bounds.upper)
-
-
-def _limit(setup: Setup) -> Range:
-    """Return D in the user's units."""
-    low, high = (d * setup.spacing**2 * setup.hop_rate for d in _long_time_range(setup))
+        values = [result.classes[i].value for i in result.reachable or range(len(result.classes))]
+    low, high = (float(d) * setup.spacing**2 * setup.hop_rate for d in (min(values), max(values)))
     return low, high
 
 
@@ -185,13 +179,8 @@ def check_estimate(
         The time of the value. With it, D means <R²>/(2dt) at that time; without it, the limit.
     samples
         The number of independent values behind the error. Give it if it is under a few hundred.
-    rate, attached
-        As in `check_unbinding_times`; `hop_rate` is then the rate of detachment.
-    site_rate
-        In place of `rate`, for unbinding on the lattice: the `rate` of
-        `check_lattice_unbinding_times`.
-    radius
-        For exit times, as in `check_exit_times`.
+    rate, attached, site_rate, radius
+        For the mean of an unbinding or exit time, as in `check_file`.
     **options
         `start`, `spacing`, `hop_rate`, `tolerance` and the other keywords of `CheckOptions`.
 

@@ -8,11 +8,12 @@ from numpy.typing import ArrayLike
 
 from exactspider import ExactSpiderError, Progress, Spider, TooLargeError
 from exactspider.model import SpanLike
+from exactspider.support.arrays import Floats
 from exactspider.support.inputs import Number, WholeNumber, positive_float, whole_number
 from exactspider.support.wording import counted
 from verify import limits
 from verify.checks.diagnosis import Search, clock_finding, fit_of, ranked
-from verify.checks.durations.times import Times, one_time_each, table_of_times
+from verify.checks.durations.times import compare_times, one_time_each, table_of_times
 from verify.checks.statistics.comparisons import slack
 from verify.checks.statistics.repeats import compare_repeats
 from verify.checks.statistics.reported import Reported
@@ -28,29 +29,28 @@ def _subject(model: Duration, setup: Setup) -> str:
     return str(model) if isinstance(model, Unbinding) else f"{setup.subject}; {model}"
 
 
-def _diagnosed(report: Report, times: Times, true: Duration, setup: Setup) -> Report:
-    unit, values = 1 / setup.hop_rate, times.values
+def _diagnosed(report: Report, times: Floats, true: Duration, setup: Setup) -> Report:
+    unit = 1 / setup.hop_rate
 
     def fit(model: Duration) -> float:
         try:
-            return fit_of(times.comparisons(predict(model, limits.PREDICTED_STATES), unit))
+            return fit_of(compare_times(times, predict(model, limits.PREDICTED_STATES), unit))
         except TooLargeError:
             raise
         except ExactSpiderError:
             # With this mistake the legs do not fit, or never get that far.
             return 0.0
 
-    if (capped := np.count_nonzero(values == values.max())) > max(5, len(values) / 1000):
+    if (capped := np.count_nonzero(times == times.max())) > max(5, len(times) / 1000):
         note = f"{capped:,} times equal the longest; runs must not be stopped early."
         report = noted(report, note)
     search = Search(setup).try_each(alternatives(true), fit)
-    if not values.any() or (search.found and isinstance(true, Unbinding)):
+    if not times.any() or (search.found and isinstance(true, Unbinding)):
         return search.explain(report)
     # On the lattice most mistakes change little but the scale of the times, so a clock comes last.
-    factor = sum(predict(true).mean) / 2 * unit / float(values.mean())
-    clock = ranked(
-        [(fit_of(times.comparisons(predict(true), unit / factor)), clock_finding(factor))]
-    )
+    exact = predict(true)
+    factor = sum(exact.mean) / 2 * unit / float(times.mean())
+    clock = ranked([(fit_of(compare_times(times, exact, unit / factor)), clock_finding(factor))])
     if clock and isinstance(true, Exit):
         advice = "A wrong radius or spacing looks much like a wrong clock."
         return search.explain(report, advice, also=clock)
@@ -59,10 +59,10 @@ def _diagnosed(report: Report, times: Times, true: Duration, setup: Setup) -> Re
 
 def judge_durations(table: Records, model: Duration, setup: Setup) -> Report:
     """Test the mean of the column ``time``, and three points of its law."""
-    times, exact = Times(one_time_each(table)), predict(model)
-    repeats = compare_repeats(times.values, table.where, may_be_sorted=True)
+    times, exact = one_time_each(table), predict(model)
+    repeats = compare_repeats(times, table.where, may_be_sorted=True)
     report = conclude(
-        [*times.comparisons(exact, 1 / setup.hop_rate), *repeats],
+        [*compare_times(times, exact, 1 / setup.hop_rate), *repeats],
         setup,
         counted(len(table), f"{model.quantity} time"),
         len(table),

@@ -1,7 +1,6 @@
 """The walkers' times, and their tests against a predicted law."""
 
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -40,34 +39,24 @@ def one_time_each(table: Records) -> Floats:
     return times
 
 
-class Times:
-    """Times in the user's unit, which may have been rounded."""
-
-    def __init__(self, values: Floats) -> None:
-        self.values = values
-
-    @cached_property
-    def _blur(self) -> float:
-        """The most that rounding moves the times, on average."""
-        return float(time_precision(self.values).at(self.values).mean()) / 2
-
-    def comparisons(self, exact: Prediction, unit: float) -> Iterator[Comparison]:
-        """Test the mean and each point of a law whose unit of time is `unit`."""
-        times, blur = self.values, self._blur if exact.transform else 0.0
-        low, high = (mean * unit for mean in exact.mean)
-        summary = SkewedMean.of(times, 0, exact.dispersion)
-        yield summary.compare("mean time", (max(low - blur, 0), high + blur))
-        for point in exact.transform:
-            s = point.s / unit
-            allowed = (point.mean[0] - s * blur, point.mean[1] + s * blur)
-            weights = BoundedMean.of(np.exp(-s * times), reach=1)
-            name = f"mean of exp(-T/{1 / s:.4g})"
-            yield weights.compare(name, allowed, point.variance + 4 * s * blur, "")
-        rounding = last_place(times) / 2 if exact.survival else 0.0
-        for time, chance in exact.survival:
-            # A time that was rounded to near the threshold may have been on either side of it.
-            near = np.isclose(times, time * unit, rtol=1e-9, atol=rounding)
-            above = int(((times > time * unit) & ~near).sum())
-            hits = int(np.clip(round(chance * len(times)), above, above + near.sum()))
-            name = f"share attached at t = {time * unit:.4g}"
-            yield compare_share(name, hits, len(times), chance)
+def compare_times(times: Floats, exact: Prediction, unit: float) -> Iterator[Comparison]:
+    """Test the mean and each point of a law whose unit of time is `unit`."""
+    # The most that rounding moves the times, on average.
+    blur = float(time_precision(times).at(times).mean()) / 2 if exact.transform else 0.0
+    low, high = (mean * unit for mean in exact.mean)
+    summary = SkewedMean.of(times, 0, exact.dispersion)
+    yield summary.compare("mean time", (max(low - blur, 0), high + blur))
+    for point in exact.transform:
+        s = point.s / unit
+        allowed = (point.mean[0] - s * blur, point.mean[1] + s * blur)
+        weights = BoundedMean.of(np.exp(-s * times), reach=1)
+        name = f"mean of exp(-T/{1 / s:.4g})"
+        yield weights.compare(name, allowed, point.variance + 4 * s * blur, "")
+    rounding = last_place(times) / 2 if exact.survival else 0.0
+    for time, chance in exact.survival:
+        # A time that was rounded to near the threshold may have been on either side of it.
+        near = np.isclose(times, time * unit, rtol=1e-9, atol=rounding)
+        above = int(((times > time * unit) & ~near).sum())
+        hits = int(np.clip(round(chance * len(times)), above, above + near.sum()))
+        name = f"share attached at t = {time * unit:.4g}"
+        yield compare_share(name, hits, len(times), chance)

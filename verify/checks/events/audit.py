@@ -92,16 +92,11 @@ class Audit:
             leaves_substrate = self.on_substrate[left]
         return self.waits.clocks(leaves_substrate)
 
-    def dependence(self) -> list[Comparison]:
-        """Test that nothing depends on what it should not."""
-        if not self.log.is_hop.any():
-            return []
-        return compare_dependence(History(self.waits, self.rules, self.on_substrate))
-
     def comparisons(self) -> Iterator[Comparison]:
         """Test the timing, the choice and the independence of the hops, the quick tests first."""
         yield from self.clocks()
         yield from self.waits.law()
         yield from self.choices.comparisons()
         yield from self.persistence.comparisons()
-        yield from self.dependence()
+        if self.log.is_hop.any():
+            yield from compare_dependence(History(self.waits, self.rules, self.on_substrate))

@@ -1,7 +1,6 @@
 """Checking a hop-by-hop event log."""
 
 from dataclasses import replace
-from functools import partial
 from typing import Unpack
 
 import numpy as np
@@ -37,21 +36,14 @@ _REMEDY = (
 )
 
 
-def _first_row(log: EventLog, walker: int) -> str:
-    return log.where(int(log.firsts[walker]))
-
-
 def _compare_copies(written: EventLog, audit: Audit) -> list[Comparison]:
     """Look for walkers that end alike, or else for stretches of waits that come again."""
-    lasts = written.lasts
+    firsts, lasts, spider = written.firsts, written.lasts, audit.rules.spider
     moves = written.placements(lasts).sum(axis=0).T - written.starts.sum(axis=1)
-    return compare_repeats(
-        np.column_stack([written.times[lasts], moves]),
-        partial(_first_row, written),
-        most_share=0.7 if audit.rules.spider.has_symmetric_gait else 1.0,
-    ) or compare_repeated_waits(
-        audit.waits.uniforms[: limits.DEPENDENCE_ROWS], lambda row: written.where(row + 1)
-    )
+    ends = np.column_stack([written.times[lasts], moves])
+    copies = compare_repeats(ends, lambda walker: written.where(int(firsts[walker])), spider=spider)
+    waits = audit.waits.uniforms[: limits.DEPENDENCE_ROWS]
+    return copies or compare_repeated_waits(waits, lambda row: written.where(row + 1))
 
 
 def _compare_means(audit: Audit, setup: Setup) -> tuple[list[Comparison], list[str]]:
@@ -72,7 +64,7 @@ def _compare_means(audit: Audit, setup: Setup) -> tuple[list[Comparison], list[s
 def judge_log(written: EventLog, setup: Setup) -> Report:
     """Audit every hop; if all are legal, test their choice, timing and independence."""
     rules, notes = Rules(setup.spider, float(setup.r)), list(written.notes)
-    require_declared_start(written.starts, setup, partial(_first_row, written))
+    require_declared_start(written.starts, setup, lambda w: written.where(int(written.firsts[w])))
     precision = log_precision(written, setup.hop_rate, rules.attempt_rate)
     log = unrounded(written, precision)
     audit, illegal = Audit(log, rules, setup.start_on, precision, setup.progress), None

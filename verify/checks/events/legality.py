@@ -5,6 +5,7 @@ import numpy as np
 from exactspider import InvalidDataError
 from exactspider.support.files.columns import refuse_cut_short
 from verify.checks.events.audit import Audit
+from verify.checks.positions.wrapping import UNWRAP
 from verify.predictions.rules import Rules
 from verify.reading.layouts.event_log import EventLog
 from verify.values import sites_text
@@ -30,7 +31,7 @@ def _refuse_misread(log: EventLog, row: int, rules: Rules) -> None:
     if step.max() > 2 * reach and step.max() >= np.ptp(log.sites[:, step.argmax()]) + 1 - reach:
         raise InvalidDataError(
             f"{log.where(row)}: the leg jumps {step.max()} sites, across the whole range of the "
-            "data; positions must not be wrapped by a periodic box, so write unwrapped coordinates"
+            f"data; {UNWRAP}"
         )
 
 

@@ -77,19 +77,14 @@ def judge_positions(
         if is_cut or setup.network is not None or not (has_start(setup) or data.per_leg):
             reason = "they need whole runs of a spider, and its start (--start)"
             visits, notes = None, [*notes, f"The visited sites were not checked: {reason}."]
-    report = (
-        _judge_walkers(data, setup, visits, tests)
-        if setup.network is None
-        else _judge_network(data, setup)
-    )
+    if setup.network is None:
+        report = _judge_walkers(data, setup, visits, tests)
+    else:
+        # A network's positions need not lie on any lattice.
+        moves = (data.points - data.points[:, :1])[:, :, 0] / setup.spacing
+        repeats = compare_repeats(moves, lambda walker: data.where(walker, 0))
+        report = judge_sample(Sample(data.times, moves), setup, repeats, "positions")
     return replace(report, notes=(*notes, *report.notes))
-
-
-def _judge_network(data: Trajectories, setup: Setup) -> Report:
-    """Judge a network's walkers, whose positions need not lie on any lattice."""
-    moves = (data.points - data.points[:, :1])[:, :, 0] / setup.spacing
-    repeats = compare_repeats(moves, lambda walker: data.where(walker, 0))
-    return judge_sample(Sample(data.times, moves), setup, repeats, "positions")
 
 
 def _judge_walkers(
@@ -109,25 +104,20 @@ def _judge_walkers(
     moves = np.tensordot((sites - sites[:, :1]).mean(axis=2), basis(spider), 1)
     if not is_off_lattice:
         moves[np.abs(moves) < 1e-7] = 0
-    # Only legs that cannot hop back may all come to rest in one place.
-    comparisons += compare_repeats(
-        moves.round(4),
-        lambda walker: data.where(walker, 0),
-        most_share=0.7 if spider.has_symmetric_gait else 1.0,
-    )
+    comparisons += compare_repeats(moves.round(4), lambda w: data.where(w, 0), spider=spider)
     if visits is not None:
         comparisons += compare_count_rules(visits, spider.legs)
     comparisons += tests
     counts = None if visits is None else visits.counts
     sample = Sample(data.times, moves, counts, None if has_start(setup) else firsts)
     motion = _exact_motion(sample, setup, firsts, is_off_lattice)
+    contents = "legs" if data.per_leg else "centres"
     if motion is None:
-        contents = "legs" if data.per_leg else "centres"
         report = judge_sample(sample, setup, comparisons, contents)
         msd = max((check.exact_upper for check in report.checks if check.kind == "msd"), default=0)
         spread = math.sqrt(msd) / (setup.spacing * math.sqrt(spider.dimension))
     else:
-        report = _judge_exactly(data, sample, motion, comparisons)
+        report = _judge_exactly(sample, motion, comparisons, contents)
         spread = math.sqrt(motion.exact[-1][1] / spider.dimension)
     if report.diagnosis:
         return report
@@ -158,12 +148,12 @@ def _exact_motion(
 
 
 def _judge_exactly(
-    data: Trajectories, sample: Sample, motion: Motion, comparisons: list[Comparison]
+    sample: Sample, motion: Motion, rules: list[Comparison], contents: str
 ) -> Report:
     """Test against exact values, and simulate a reference for what they leave out."""
     setup, starts = motion.setup, motion.starts
     tests, notes = motion.comparisons()
-    comparisons = comparisons + tests
+    comparisons = rules + tests
     needs_paths = bool(notes) and is_quick(sample, setup)
     if needs_paths or (sample.visited is not None and sample.has_start(setup)):
         rest = sample if needs_paths else replace(sample, moves=None)
@@ -171,8 +161,8 @@ def _judge_exactly(
         exact = {(test.kind, test.time) for test in tests}
         comparisons += [test for test in simulated if (test.kind, test.time) not in exact]
         notes = remarks if needs_paths else notes + remarks
-    contents = sample.description("legs" if data.per_leg else "centres", str(starts))
-    report = conclude(comparisons, setup, contents, len(sample), notes=notes, remedy=_REMEDY)
+    data = sample.description(contents, str(starts))
+    report = conclude(comparisons, setup, data, len(sample), notes=notes, remedy=_REMEDY)
     if report.walkers_needed and 1e-3 < slack(motion.exact[0]) < math.inf:
         return noted(report, "Fewer walkers will do if you give the start (--start).")
     return report

@@ -5,6 +5,7 @@ or a check has failed. Coordinates are in lattice units, of shape (walkers, time
 """
 
 from collections.abc import Callable
+from typing import NoReturn
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from verify.predictions.rules import Rules
 _IMPROBABILITY = 40
 # Chance alone puts a few free walkers close to the furthest one.
 _FEWEST_AT_AN_EDGE = 15
-_ADVICE = "positions must not be wrapped by a periodic box, so write unwrapped coordinates"
+UNWRAP = "positions must not be wrapped by a periodic box, so write unwrapped coordinates"
 
 
 def _longest_steps(rules: Rules, intervals: Floats, axis: int) -> Floats:
@@ -61,6 +62,14 @@ def refuse_wrapped(
     spider, per_leg = rules.spider, sites.shape[2] > 1
     links = spider.legs - 1 if spider.centipede else min(spider.legs - 1, 1)
     body = float(spider.span) * links
+
+    def refuse(walker: int, time: int, sign: str) -> NoReturn:
+        raise InvalidDataError(f"{where(walker, time)}: {sign}; {UNWRAP}")
+
+    def refuse_jump(steps: Floats, suspects: Flags, sign: str) -> NoReturn:
+        walker, time = map(int, np.argwhere(suspects)[0])
+        refuse(walker, time + 1, f"the walker jumps {steps[walker, time]:.4g} sites, {sign}")
+
     for axis in range(sites.shape[3]):
         values = sites[..., axis]
         width = float(np.ptp(values))
@@ -69,35 +78,23 @@ def refuse_wrapped(
         many = failed and per_leg and len(values) * len(times) >= 30
         if many and (split := _straddles_the_box(values, width, body)).any():
             walker, time = map(int, np.argwhere(split)[0])
-            raise InvalidDataError(
-                f"{where(walker, time)}: the legs stand at opposite edges of the data; {_ADVICE}"
-            )
+            refuse(walker, time, "the legs stand at opposite edges of the data")
         steps = np.abs(np.diff(values, axis=1)).max(axis=2)
         limits = _longest_steps(rules, np.diff(times), axis)
         impossible = steps > limits + (2 * body if per_leg else 0)
         far, middle = (np.count_nonzero(steps > share * width) for share in (0.7, 0.4))
         crosses = 2 * far > middle and np.count_nonzero(steps) >= 30
         if crosses and (failed or impossible.any()):
-            walker, time = map(int, np.argwhere(steps > 0.7 * width)[0])
-            raise InvalidDataError(
-                f"{where(walker, time + 1)}: the walker jumps {steps[walker, time]:.4g} sites, "
-                f"across the whole range of the data; {_ADVICE}"
-            )
+            refuse_jump(steps, steps > 0.7 * width, "across the whole range of the data")
         # Where each leg is wrapped before averaging, the centre jumps by a part of the box.
         if impossible.any() and impossible.mean() < 0.2:
             usual = np.sqrt((np.where(impossible, 0, steps) ** 2).mean(axis=0))
             beyond = np.count_nonzero(steps > limits / 2) < 2 * np.count_nonzero(impossible)
             if beyond and (wild := impossible & (steps > 6 * usual)).any():
-                walker, time = map(int, np.argwhere(wild)[0])
-                raise InvalidDataError(
-                    f"{where(walker, time + 1)}: the walker jumps {steps[walker, time]:.4g} sites, "
-                    f"far more than hops can cover in that time; {_ADVICE}"
-                )
+                refuse_jump(steps, wild, "far more than hops can cover in that time")
         last = values[:, -1]
         grid = 1.0 if per_leg else 1 / spider.legs
         confined = body + 1 < np.ptp(last) and 0.9 * width < np.ptp(last) < 10 * spread
         if failed and confined and _crowds_both_edges(last, grid):
-            raise InvalidDataError(
-                f"{where(int(last.max(axis=1).argmax()), len(times) - 1)}: the positions fill a "
-                f"range of {width:.4g} sites to its edges and never leave it; {_ADVICE}"
-            )
+            sign = f"the positions fill a range of {width:.4g} sites to its edges"
+            refuse(int(last.max(axis=1).argmax()), len(times) - 1, f"{sign} and never leave it")

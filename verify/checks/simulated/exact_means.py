@@ -3,16 +3,11 @@
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
-from exactspider import (
-    Bounds,
-    SolverStalledError,
-    TooLargeError,
-    msd_curve,
-    visited_curve,
-)
+from exactspider import Bounds, SolverStalledError, TooLargeError, msd_curve, visited_curve
 from exactspider.support.arrays import Floats
 from verify import limits
 from verify.checks.simulated.reference import state_of
@@ -26,19 +21,11 @@ _AGREEMENT = 4
 
 
 def _curve(setup: Setup, times: list[str]) -> tuple[Bounds, ...]:
-    size = limits.PREDICTED_STATES
+    options: dict[str, Any] = {"digits": _DIGITS, "max_configurations": limits.PREDICTED_STATES}
     if setup.network is not None:
-        return msd_curve(
-            setup.network, times, start=state_of(setup), digits=_DIGITS, max_configurations=size
-        )
-    return visited_curve(
-        setup.spider,
-        times,
-        start=setup.start,
-        digits=_DIGITS,
-        max_configurations=size,
-        max_work=limits.VISITED_WORK,
-    )
+        return msd_curve(setup.network, times, start=state_of(setup), **options)
+    options["max_work"] = limits.VISITED_WORK
+    return visited_curve(setup.spider, times, start=setup.start, **options)
 
 
 @lru_cache(maxsize=16)

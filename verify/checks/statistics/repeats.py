@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from exactspider import Spider
 from exactspider.support.arrays import Floats
 from verify.checks.statistics.comparisons import Comparison, compare_rule
 from verify.predictions.mistakes import Finding
@@ -61,12 +62,12 @@ def compare_repeats(
     where: Callable[[int], str],
     *,
     may_be_sorted: bool = False,
-    most_share: float = 1.0,
+    spider: Spider | None = None,
 ) -> list[Comparison]:
-    """Return a failed check if walkers, one a row of `paths`, repeat earlier ones.
-
-    `most_share` stands in for the chance of the commonest path where the sample has no other.
-    """
+    """Return a failed check if walkers, one a row of `paths`, repeat earlier ones."""
+    # This stands in for the chance of the commonest path where the sample has no other. Only legs
+    # that cannot hop back may all come to rest in one place.
+    most_share = 0.7 if spider is not None and spider.has_symmetric_gait else 1.0
     if not len(copies := _repeated_walkers(paths, may_be_sorted, most_share)):
         return []
     detail = f"{where(int(copies[0]))}: from here on, walkers repeat earlier ones"

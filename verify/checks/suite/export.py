@@ -11,22 +11,12 @@ from verify.values import sites_text
 
 FORMAT_VERSION = 1
 _EXPORTED_HOPS = 4
-_EXPORTED_FIELDS = (
-    "name",
-    "exposes",
-    "legs",
-    "span",
-    "metric",
-    "lattice",
-    "start",
-    "walkers",
-    "seed",
-)
+_FIELDS = ("name", "exposes", "legs", "span", "metric", "lattice", "start", "walkers", "seed")
 
 
 def _exported(case: Case, criteria: Criteria) -> dict[str, Any]:
     spider = case.spider
-    document: dict[str, Any] = {name: getattr(case, name) for name in _EXPORTED_FIELDS}
+    document: dict[str, Any] = {name: getattr(case, name) for name in _FIELDS}
     document["distance"] = spider.metric_formula
     arguments = ["--legs", case.legs, "--span", case.span, "--metric", case.metric]
     arguments += ["--lattice", case.lattice, "--start", sites_text(case.start)]
@@ -34,23 +24,19 @@ def _exported(case: Case, criteria: Criteria) -> dict[str, Any]:
     arguments += ["--false-alarm-rate", f"{criteria.false_alarm_rate:.6g}"]
     if case.times and case.r != 1:
         document.update(output="positions", times=case.times, r=case.r)
-        arguments += ["--r", case.r]
     elif case.times:
-        ends = [b.decimals(12) for b in msd_curve(spider, case.times, start=case.start)]
-        document.update(
-            output="positions",
-            times=case.times,
-            D=str(diffusion(spider, start=case.start).value),
-            msd=[
-                {"time": time, "lower": lower, "upper": upper}
-                for time, (lower, upper) in zip(case.times, ends, strict=True)
-            ],
-        )
+        value = diffusion(spider, start=case.start).value
+        document.update(output="positions", times=case.times, D=str(value), msd=[])
+        curve = msd_curve(spider, case.times, start=case.start)
+        for time, bounds in zip(case.times, curve, strict=True):
+            lower, upper = bounds.decimals(12)
+            document["msd"].append({"time": time, "lower": lower, "upper": upper})
     else:
         means = after_hops(spider, start=case.start, hops=_EXPORTED_HOPS, r=case.r)
         exact = {name: str(getattr(means, name)) for name in ("time", "visited", "msd")}
         document.update(output="events", r=case.r, hops=case.hops)
         document["after_hops"] = {"hops": _EXPORTED_HOPS, **exact}
+    if "r" in document:
         arguments += ["--r", case.r]
     return {**document, "check_arguments": [str(argument) for argument in arguments]}
 
