@@ -51,12 +51,10 @@ def _document(report: "Report", walker: "Spider | Network", options: dict[str, A
     if "rate" in options:
         setting = {"legs": setting["legs"]}
     setting |= {name: options[name] for name in _PARAMETERS if name in options}
-    numbers = [
-        estimate_record(
-            "check", c.name, {**setting, "time": c.time and repr(c.time)}, c.estimate, c.error
-        )
-        for c in report.checks
-    ]
+    numbers = []
+    for check in report.checks:
+        setting["time"] = None if check.time is None else repr(check.time)
+        numbers.append(estimate_record("check", check.name, setting, check.estimate, check.error))
     return {**json.loads(report.to_json()), "numbers": numbers}
 
 

@@ -23,9 +23,8 @@ def _fit(audit: Audit, failed: Tests) -> float:
     if audit.illegal.any():
         return 0.0
     # With memory, a factor that mends one of the two clocks must not spoil the other.
-    return fit_of(
-        audit.comparisons(), failed | {(clock.kind, clock.time) for clock in audit.clocks()}
-    )
+    clocks = {(clock.kind, clock.time) for clock in audit.clocks()}
+    return fit_of(audit.comparisons(), failed | clocks)
 
 
 def _shows_in_a_replay(rules: Rules) -> bool:

@@ -57,9 +57,8 @@ def compare_paths(moves: Floats, times: Floats, setup: Setup) -> Iterator[Compar
         if len(axes) > 1:
             yield compare_groups(f"square {axis}", f"<{axis}^2> {when}", values**2)
     for one, other in combinations(axes, 2):
-        yield compare_groups(
-            f"product {one}{other}", f"<{one}{other}> {when}", axes[one] * axes[other]
-        )
+        both = one + other
+        yield compare_groups(f"product {both}", f"<{both}> {when}", axes[one] * axes[other])
     steps = np.diff(moves, axis=2)
     phases = _phases(steps)
     yield worst_of([*_shapes(steps, phases, setup)])

@@ -109,14 +109,13 @@ def check_simulator(
     criteria = setups[0].criteria
     share = replace(criteria, false_alarm_rate=criteria.false_alarm_rate / len(cases))
     reports = {}
-    for case, setup in zip(cases, setups, strict=True):
+    for case, given in zip(cases, setups, strict=True):
+        setup = replace(given, criteria=share, in_suite=True)
         asked = replace(case, times=tuple(time / setup.hop_rate for time in case.times))
         form = Form(case.spider.dimension, "events" if case.hops else "positions")
         load = partial(_loaded, asked, simulator(asked), replace(form, progress=setup.progress))
         try:
-            reports[case.name] = judge_data(
-                load, replace(setup, criteria=share, in_suite=True), form
-            )
+            reports[case.name] = judge_data(load, setup, form)
         except InvalidDataError as error:
             raise InvalidDataError(f"{case.name}: {error}") from None
     return merge(reports, criteria)
