@@ -5,12 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
+from exactspider.support.progress import Progress, silent
 from verify.checks.events.choices import Choices, distinct_states
 from verify.checks.events.dependence import compare_dependence
 from verify.checks.events.history import History
 from verify.checks.events.persistence import Persistence
 from verify.checks.events.waits import Waits
-from verify.checks.statistics import Comparison
+from verify.checks.statistics.comparisons import Comparison
 from verify.predictions.rules import Rules
 from verify.reading.layouts.event_log import EventLog
 from verify.reading.precision import Precision
@@ -25,7 +26,14 @@ class Audit:
     The tests may be asked for only if no row is `illegal`.
     """
 
-    def __init__(self, log: EventLog, rules: Rules, start_on: str, precision: Precision) -> None:
+    def __init__(
+        self,
+        log: EventLog,
+        rules: Rules,
+        start_on: str,
+        precision: Precision,
+        progress: Progress = silent,
+    ) -> None:
         self.log, self.rules, self.precision = log, rules, precision
         self.illegal = np.zeros(len(log), dtype=bool)
         # A faulty simulator will still accept a start that the true rules allow.
@@ -41,6 +49,7 @@ class Audit:
         states = np.append(np.flatnonzero(self.continues), log.lasts)
         size = max(1, _CHUNK_CELLS // (log.leg_count * len(rules.hops)))
         for begin in range(0, len(states), size):
+            progress("Replaying the log", begin, len(states))
             self._replay(states[begin : begin + size])
 
     def _replay(self, states: Integers) -> None:
@@ -83,16 +92,11 @@ class Audit:
             leaves_substrate = self.on_substrate[left]
         return self.waits.clocks(leaves_substrate)
 
-    def dependence(self) -> list[Comparison]:
-        """Test that nothing depends on what it should not."""
-        if not self.log.is_hop.any():
-            return []
-        return compare_dependence(History(self.waits, self.rules, self.on_substrate))
-
     def comparisons(self) -> Iterator[Comparison]:
         """Test the timing, the choice and the independence of the hops, the quick tests first."""
         yield from self.clocks()
         yield from self.waits.law()
         yield from self.choices.comparisons()
         yield from self.persistence.comparisons()
-        yield from self.dependence()
+        if self.log.is_hop.any():
+            yield from compare_dependence(History(self.waits, self.rules, self.on_substrate))

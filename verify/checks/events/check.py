@@ -9,16 +9,17 @@ from numpy.typing import ArrayLike
 from exactspider import Spider, TooLargeError, UnsupportedError
 from exactspider.support.wording import counted
 from verify import limits
+from verify.checks.diagnosis import failed_tests
 from verify.checks.events.audit import Audit
 from verify.checks.events.diagnosis import diagnose_log
 from verify.checks.events.legality import explain_illegal, first_illegal
 from verify.checks.events.memory import compare_hop_means
 from verify.checks.events.rounding import log_precision, unrounded
 from verify.checks.events.snapshots import compare_snapshots
-from verify.checks.repeats import compare_repeated_waits, compare_repeats
 from verify.checks.starts import compare_uniform_starts, require_declared_start
-from verify.checks.statistics import Comparison, compare_rule
-from verify.checks.verdict import conclude
+from verify.checks.statistics.comparisons import Comparison, compare_rule
+from verify.checks.statistics.repeats import compare_repeated_waits, compare_repeats
+from verify.checks.statistics.verdict import conclude
 from verify.options import CheckOptions, Setup
 from verify.predictions.rules import Rules
 from verify.reading.form import Form
@@ -37,15 +38,12 @@ _REMEDY = (
 
 def _compare_copies(written: EventLog, audit: Audit) -> list[Comparison]:
     """Look for walkers that end alike, or else for stretches of waits that come again."""
-    lasts = written.lasts
+    firsts, lasts, spider = written.firsts, written.lasts, audit.rules.spider
     moves = written.placements(lasts).sum(axis=0).T - written.starts.sum(axis=1)
-    return compare_repeats(
-        np.column_stack([written.times[lasts], moves]),
-        lambda walker: written.where(int(written.firsts[walker])),
-        most_share=0.7 if audit.rules.spider.has_symmetric_gait else 1.0,
-    ) or compare_repeated_waits(
-        audit.waits.uniforms[: limits.DEPENDENCE_ROWS], lambda row: written.where(row + 1)
-    )
+    ends = np.column_stack([written.times[lasts], moves])
+    copies = compare_repeats(ends, lambda walker: written.where(int(firsts[walker])), spider=spider)
+    waits = audit.waits.uniforms[: limits.DEPENDENCE_ROWS]
+    return copies or compare_repeated_waits(waits, lambda row: written.where(row + 1))
 
 
 def _compare_means(audit: Audit, setup: Setup) -> tuple[list[Comparison], list[str]]:
@@ -66,14 +64,10 @@ def _compare_means(audit: Audit, setup: Setup) -> tuple[list[Comparison], list[s
 def judge_log(written: EventLog, setup: Setup) -> Report:
     """Audit every hop; if all are legal, test their choice, timing and independence."""
     rules, notes = Rules(setup.spider, float(setup.r)), list(written.notes)
-
-    def name_start(walker: int) -> str:
-        return written.where(int(written.firsts[walker]))
-
-    require_declared_start(written.starts, setup, name_start)
+    require_declared_start(written.starts, setup, lambda w: written.where(int(written.firsts[w])))
     precision = log_precision(written, setup.hop_rate, rules.attempt_rate)
     log = unrounded(written, precision)
-    audit, illegal = Audit(log, rules, setup.start_on, precision), None
+    audit, illegal = Audit(log, rules, setup.start_on, precision, setup.progress), None
     if audit.illegal.any():
         illegal = first_illegal(audit)
         detail = explain_illegal(written, illegal, rules)
@@ -84,22 +78,13 @@ def judge_log(written: EventLog, setup: Setup) -> Report:
         means, untested = _compare_means(audit, setup)
         comparisons, notes = comparisons + means, notes + untested
     del audit
-    report = conclude(
-        comparisons,
-        setup.criteria,
-        subject=setup.subject,
-        data=(
-            f"{counted(len(log.firsts), 'walker')}, "
-            f"event log of {counted(int(log.is_hop.sum()), 'hop')}"
-        ),
-        walkers=len(log.firsts),
-        notes=notes,
-        remedy=_REMEDY,
-    )
+    walkers, hops = len(log.firsts), int(log.is_hop.sum())
+    data = f"{counted(walkers, 'walker')}, event log of {counted(hops, 'hop')}"
+    report = conclude(comparisons, setup, data, walkers, notes=notes, remedy=_REMEDY)
     if report.verdict != "fail" or report.diagnosis:
         return report
-    failed = {check.name for check in report.checks if check.failed}
-    return replace(report, diagnosis=diagnose_log(log, setup, precision, illegal, failed))
+    diagnosis = diagnose_log(log, setup, precision, illegal, failed_tests(report))
+    return replace(report, diagnosis=diagnosis)
 
 
 def check_events(

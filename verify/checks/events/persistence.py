@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from exactspider.support.arrays import Floats
-from verify.checks.statistics import Comparison, Sensitivity, bennett_p_value
+from verify.checks.statistics.comparisons import Comparison, Sensitivity, bennett_p_value
 from verify.predictions.rules import Rules
 from verify.values import Integers
 
@@ -54,5 +54,6 @@ class Persistence:
                 float(bennett_p_value(surplus / 2, self.variance / 4)),
                 Sensitivity(pairs**2 / (4 * self.variance * _BOUND_COST), aspect="persistence"),
                 detail=f"Hops {tendency} more often than the rules imply",
+                kind="persistence",
             )
         ]

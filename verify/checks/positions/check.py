@@ -10,19 +10,18 @@ from numpy.typing import ArrayLike
 from exactspider import Network, Spider, TooLargeError
 from exactspider.support.arrays import Floats
 from exactspider.support.files.columns import refuse_cut_short
-from exactspider.support.wording import counted
 from verify.checks.positions.diagnosis import diagnose_spread
 from verify.checks.positions.motion import Motion
 from verify.checks.positions.recording import as_walkers, explains_longer_windows
 from verify.checks.positions.wrapping import refuse_wrapped
-from verify.checks.repeats import compare_repeats
 from verify.checks.simulated.check import compare_sample, is_quick, judge_sample
 from verify.checks.simulated.reference import has_start
 from verify.checks.simulated.sample import Sample
 from verify.checks.simulated.visits import compare_count_rules
 from verify.checks.starts import compare_uniform_starts, require_declared_start
-from verify.checks.statistics import Comparison, compare_rule, slack
-from verify.checks.verdict import conclude
+from verify.checks.statistics.comparisons import Comparison, compare_rule, slack
+from verify.checks.statistics.repeats import compare_repeats
+from verify.checks.statistics.verdict import conclude, noted
 from verify.options import CheckOptions, Setup
 from verify.predictions.expectations import Starts
 from verify.predictions.rules import Rules
@@ -78,19 +77,14 @@ def judge_positions(
         if is_cut or setup.network is not None or not (has_start(setup) or data.per_leg):
             reason = "they need whole runs of a spider, and its start (--start)"
             visits, notes = None, [*notes, f"The visited sites were not checked: {reason}."]
-    report = (
-        _judge_walkers(data, setup, visits, tests)
-        if setup.network is None
-        else _judge_network(data, setup)
-    )
+    if setup.network is None:
+        report = _judge_walkers(data, setup, visits, tests)
+    else:
+        # A network's positions need not lie on any lattice.
+        moves = (data.points - data.points[:, :1])[:, :, 0] / setup.spacing
+        repeats = compare_repeats(moves, lambda walker: data.where(walker, 0))
+        report = judge_sample(Sample(data.times, moves), setup, repeats, "positions")
     return replace(report, notes=(*notes, *report.notes))
-
-
-def _judge_network(data: Trajectories, setup: Setup) -> Report:
-    """Judge a network's walkers, whose positions need not lie on any lattice."""
-    moves = (data.points - data.points[:, :1])[:, :, 0] / setup.spacing
-    repeats = compare_repeats(moves, lambda walker: data.where(walker, 0))
-    return judge_sample(Sample(data.times, moves), setup, repeats, "positions")
 
 
 def _judge_walkers(
@@ -110,27 +104,20 @@ def _judge_walkers(
     moves = np.tensordot((sites - sites[:, :1]).mean(axis=2), basis(spider), 1)
     if not is_off_lattice:
         moves[np.abs(moves) < 1e-7] = 0
-    # Only legs that cannot hop back may all come to rest in one place.
-    comparisons += compare_repeats(
-        moves.round(4),
-        lambda walker: data.where(walker, 0),
-        most_share=0.7 if spider.has_symmetric_gait else 1.0,
-    )
+    comparisons += compare_repeats(moves.round(4), lambda w: data.where(w, 0), spider=spider)
     if visits is not None:
         comparisons += compare_count_rules(visits, spider.legs)
     comparisons += tests
     counts = None if visits is None else visits.counts
     sample = Sample(data.times, moves, counts, None if has_start(setup) else firsts)
     motion = _exact_motion(sample, setup, firsts, is_off_lattice)
+    contents = "legs" if data.per_leg else "centres"
     if motion is None:
-        contents = "legs" if data.per_leg else "centres"
         report = judge_sample(sample, setup, comparisons, contents)
-        spread = math.sqrt(
-            max((c.exact_upper for c in report.checks if c.time and "R^2" in c.name), default=0)
-        )
-        spread /= setup.spacing * math.sqrt(spider.dimension)
+        msd = max((check.exact_upper for check in report.checks if check.kind == "msd"), default=0)
+        spread = math.sqrt(msd) / (setup.spacing * math.sqrt(spider.dimension))
     else:
-        report = _judge_exactly(data, sample, motion, comparisons)
+        report = _judge_exactly(sample, motion, comparisons, contents)
         spread = math.sqrt(motion.exact[-1][1] / spider.dimension)
     if report.diagnosis:
         return report
@@ -161,34 +148,23 @@ def _exact_motion(
 
 
 def _judge_exactly(
-    data: Trajectories, sample: Sample, motion: Motion, comparisons: list[Comparison]
+    sample: Sample, motion: Motion, rules: list[Comparison], contents: str
 ) -> Report:
     """Test against exact values, and simulate a reference for what they leave out."""
     setup, starts = motion.setup, motion.starts
     tests, notes = motion.comparisons()
-    comparisons = comparisons + tests
+    comparisons = rules + tests
     needs_paths = bool(notes) and is_quick(sample, setup)
     if needs_paths or (sample.visited is not None and sample.has_start(setup)):
         rest = sample if needs_paths else replace(sample, moves=None)
         simulated, remarks = compare_sample(rest, setup)
-        names = {test.name for test in tests}
-        comparisons += [test for test in simulated if test.name not in names]
+        exact = {(test.kind, test.time) for test in tests}
+        comparisons += [test for test in simulated if (test.kind, test.time) not in exact]
         notes = remarks if needs_paths else notes + remarks
-    report = conclude(
-        comparisons,
-        setup.criteria,
-        subject=setup.subject,
-        data=(
-            f"{counted(len(sample), 'walker')}, {'legs' if data.per_leg else 'centres'} at "
-            f"{len(data.times):,} times up to {data.times[-1]:g}, {starts}"
-        ),
-        walkers=len(sample),
-        notes=notes,
-        remedy=_REMEDY,
-    )
+    data = sample.description(contents, str(starts))
+    report = conclude(comparisons, setup, data, len(sample), notes=notes, remedy=_REMEDY)
     if report.walkers_needed and 1e-3 < slack(motion.exact[0]) < math.inf:
-        advice = "Fewer walkers will do if you give the start (--start)."
-        report = replace(report, notes=(*report.notes, advice))
+        return noted(report, "Fewer walkers will do if you give the start (--start).")
     return report
 
 
