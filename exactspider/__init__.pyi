@@ -16,6 +16,7 @@ from .errors import SolverStalledError as SolverStalledError
 from .errors import StorageError as StorageError
 from .errors import StorageWarning as StorageWarning
 from .errors import TooLargeError as TooLargeError
+from .errors import UndecidedError as UndecidedError
 from .errors import UnsupportedError as UnsupportedError
 from .errors import WorkerError as WorkerError
 from .model.approximation import Approximation as Approximation

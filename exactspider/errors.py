@@ -41,6 +41,10 @@ class TooLargeError(ExactSpiderError):
     """The request is past a size limit."""
 
 
+class UndecidedError(ExactSpiderError, ArithmeticError):
+    """Bounds are too wide to decide a comparison or a rounding, or to rule out a division by 0."""
+
+
 class SolverStalledError(ExactSpiderError):
     """The floating-point solves are too inaccurate for the lifting to advance."""
 

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import decimal
+import operator
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from numbers import Rational as Exact
+from numbers import Real
 from typing import TYPE_CHECKING, Any
 
+from exactspider.errors import UndecidedError
 from exactspider.support.rational import (
     Rational,
     decimal_text,
@@ -34,8 +37,10 @@ class Bounds:
     """A proven enclosure: the true value lies in ``[lower, upper]``.
 
     `float` gives the midpoint. A format such as ``.4f`` gives the correctly rounded value where
-    both ends round to it, and otherwise both ends, rounded outward. Adding, subtracting or
-    multiplying by bounds or fractions gives bounds on the result.
+    both ends round to it, and otherwise both ends, rounded outward. Arithmetic with bounds or
+    fractions, and `abs`, give bounds on the result. `round` and the comparisons ``<``, ``<=``,
+    ``>`` and ``>=`` give the answer for the true value, or raise `UndecidedError`. ``==`` only
+    tells whether two intervals have the same ends.
 
     Bounds on D from `diffusion_bounds` also have a ``tensor`` and a ``velocity``.
 
@@ -44,12 +49,16 @@ class Bounds:
     >>> bounds = Bounds(Rational(18694, 10**5), Rational(18696, 10**5))
     >>> float(bounds), f"{bounds:.3f}", f"{bounds:.4f}"
     (0.18695, '0.187', '[0.1869, 0.1870]')
+    >>> bounds < 0.19, round(1 / bounds)
+    (True, 5)
     """
 
     lower: Rational
     upper: Rational
     # Looks up a field of `MotionBounds` by its name.
     _motion: Callable[[str], Any] | None = field(default=None, compare=False, kw_only=True)
+    # The velocity as text, if the walker is known to drift.
+    _drift: str = field(default="", compare=False, kw_only=True)
 
     @classmethod
     def exactly(cls, value: int | Fraction) -> Bounds:
@@ -90,6 +99,48 @@ class Bounds:
     def __rsub__(self, other: int | Fraction) -> Bounds:
         return -self + other
 
+    def __truediv__(self, other: Bounds | int | Fraction) -> Bounds:
+        return self * (1 / _as_bounds(other))
+
+    def __rtruediv__(self, other: int | Fraction) -> Bounds:
+        if 0 in self:
+            raise UndecidedError(f"cannot divide by {self.brief}, which holds 0")
+        return Bounds(Rational(1, self.upper), Rational(1, self.lower)) * other
+
+    def __abs__(self) -> Bounds:
+        least, greatest = max(self.lower, -self.upper, Fraction(0)), max(-self.lower, self.upper)
+        return Bounds(Rational(least), Rational(greatest))
+
+    def __round__(self, ndigits: int | None = None) -> int | Rational:
+        if (nearest := round(self.lower, ndigits)) != round(self.upper, ndigits):
+            raise UndecidedError(f"the ends of {self.brief} round differently; ask for more digits")
+        return int(nearest) if ndigits is None else Rational(nearest)
+
+    def __lt__(self, other: Bounds | Fraction | float) -> bool:
+        return self._compared(operator.lt, other)
+
+    def __le__(self, other: Bounds | Fraction | float) -> bool:
+        return self._compared(operator.le, other)
+
+    def __gt__(self, other: Bounds | Fraction | float) -> bool:
+        return self._compared(operator.gt, other)
+
+    def __ge__(self, other: Bounds | Fraction | float) -> bool:
+        return self._compared(operator.ge, other)
+
+    def _compared(self, holds: Callable[[Any, Any], bool], other: Any) -> bool:
+        if isinstance(other, Real) and not isinstance(other, Exact):
+            ends = [other]
+        else:
+            other = _as_bounds(other)
+            ends = [other.lower, other.upper]
+        answers = {bool(holds(x, y)) for x in (self.lower, self.upper) for y in ends}
+        if len(answers) > 1:
+            raise UndecidedError(
+                f"{self.brief} overlaps what it is compared with; ask for more digits"
+            )
+        return answers.pop()
+
     def __contains__(self, value: Fraction | float) -> bool:
         return self.lower <= value <= self.upper
 
@@ -100,7 +151,8 @@ class Bounds:
         return f"<Bounds {self.brief}>"
 
     def _repr_latex_(self) -> str:
-        return f"$\\left[{', '.join(map(latex_decimal, self._brief_ends))}\\right]$"
+        interval = f"$\\left[{', '.join(map(latex_decimal, self._brief_ends))}\\right]$"
+        return f"{interval}, with velocity {self._drift}" if self._drift else interval
 
     def __float__(self) -> float:
         return float(self.midpoint)
@@ -161,10 +213,9 @@ class Bounds:
     def rounded(self, digits: int) -> Bounds:
         """Widen to short decimal fractions, a few digits past `digits`."""
         digits += _GUARD_DIGITS
-        return Bounds(
-            Rational(round_significant(self.lower, digits, decimal.ROUND_FLOOR)),
-            Rational(round_significant(self.upper, digits, decimal.ROUND_CEILING)),
-        )
+        lower = round_significant(self.lower, digits, decimal.ROUND_FLOOR)
+        upper = round_significant(self.upper, digits, decimal.ROUND_CEILING)
+        return replace(self, lower=Rational(lower), upper=Rational(upper))
 
     def decimals(self, digits: int) -> tuple[str, str]:
         """Write both ends as decimals, rounded outward a few digits past `digits`."""
@@ -191,4 +242,5 @@ def _as_bounds(value: Bounds | int | Fraction) -> Bounds:
         return value
     if not isinstance(value, Exact):
         raise TypeError(f"bounds combine with bounds and fractions, not {type(value).__name__}")
-    return Bounds.exactly(value)
+    # NumPy's integers would overflow.
+    return Bounds.exactly(Rational.from_coprime(int(value.numerator), int(value.denominator)))

@@ -1,6 +1,7 @@
 """Results behave as Python users expect: they print briefly, compare, format and index."""
 
 import math
+import operator
 import pickle
 from fractions import Fraction
 
@@ -12,8 +13,10 @@ from hypothesis import strategies as st
 
 from exactspider import (
     Bounds,
+    Enclosure,
     Rational,
     Spider,
+    UndecidedError,
     after_hops,
     configuration_graph,
     diffusion,
@@ -74,6 +77,61 @@ def test_bounds_convert_and_format():
     bounds = diffusion_bounds(TRIPOD)
     assert float(bounds) == float(diffusion(TRIPOD)) == 639787661 / 3422292312
     assert (f"{bounds:.4f}", f"{bounds}") == ("0.1869", str(bounds))
+
+
+# A lower end, a true value and an upper end.
+ENCLOSED = st.lists(st.fractions(-3, 3, max_denominator=4), min_size=3, max_size=3).map(sorted)
+
+
+@given(ENCLOSED, ENCLOSED)
+def test_bounds_answer_for_the_true_value_or_refuse(one, other):
+    (a, x, b), (c, y, d) = one, other
+    first, second = Bounds(Rational(a), Rational(b)), Bounds(Rational(c), Rational(d))
+    assert abs(x) in abs(first)
+    assert abs(first).lower == (0 if a <= 0 <= b else min(abs(a), abs(b)))
+    if c <= 0 <= d:
+        with pytest.raises(UndecidedError, match="holds 0"):
+            first / second
+    else:
+        assert x / y in first / second
+        assert x / y in first / y
+        assert x / y in x / second
+    for holds, is_decided in [
+        (operator.lt, b < c or a >= d),
+        (operator.le, b <= c or a > d),
+        (operator.gt, a > d or b <= c),
+        (operator.ge, a >= d or b < c),
+    ]:
+        if is_decided:
+            assert holds(first, second) is holds(first, y) is holds(x, second) is holds(x, y)
+        else:
+            with pytest.raises(UndecidedError, match="overlaps"):
+                holds(first, second)
+
+
+def test_bounds_round_and_compare_with_any_number():
+    bounds = diffusion_bounds(TRIPOD, digits=5)
+    assert 0.18 < bounds < np.float32(0.19)
+    assert -math.inf < bounds <= np.int64(1)
+    assert diffusion(TRIPOD).value / 3 in diffusion_bounds(TRIPOD) / np.int64(3)
+    assert (round(bounds, 3), round(1 / bounds)) == (Fraction(187, 1000), 5)
+    assert type(round(bounds)) is int
+    with pytest.raises(UndecidedError, match="more digits"):
+        round(bounds, 20)
+    with pytest.raises(TypeError):
+        operator.lt(bounds, "1")
+
+
+def test_a_biased_result_keeps_and_shows_its_velocity():
+    pushed = Spider(1, 0, gait="1,0:9 -1,0:2 0,1:1 0,-1:1")
+    exact, bounds = diffusion(pushed), diffusion_bounds(pushed).rounded(3)
+    assert Fraction(11, 2) in bounds.tensor[0][0]
+    assert 7 in bounds.velocity[0]
+    assert "(7, 0)" in exact._repr_html_()
+    assert "([7, 7], [0, 0])" in Enclosure.from_exact(exact, 5)._repr_html_()
+    assert "velocity ([7, 7], [0, 0])" in bounds._repr_latex_()
+    unbiased = diffusion(TRIPOD)._repr_html_() + diffusion_bounds(TRIPOD)._repr_latex_()
+    assert "velocity" not in unbiased
 
 
 def test_a_span_is_a_number():

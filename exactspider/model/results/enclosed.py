@@ -72,7 +72,8 @@ class Enclosure:
         return f"<Enclosure {values_text(self.classes)}; {self._origin}>"
 
     def _repr_html_(self) -> str:
-        return classes_html(self.classes, self._origin)
+        velocities = self._of_each_class("velocity") if self.has_motion else []
+        return classes_html(self.classes, velocities, self._origin)
 
     @classmethod
     def from_exact(cls, result: Diffusion, digits: int) -> Enclosure:

@@ -112,7 +112,8 @@ class Diffusion:
         return f"<Diffusion {values_text(self.relevant_classes)}; {self._origin}>"
 
     def _repr_html_(self) -> str:
-        return classes_html(self.relevant_classes, self._origin)
+        classes = self.relevant_classes
+        return classes_html(classes, [closed.velocity for closed in classes], self._origin)
 
     def __float__(self) -> float:
         return float(self.value)

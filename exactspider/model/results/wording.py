@@ -7,7 +7,7 @@ from typing import Any, Protocol
 from exactspider.errors import ClassesDifferError
 from exactspider.model.bounds import Bounds
 from exactspider.support.notebook import html_table
-from exactspider.support.rational import decimal_text
+from exactspider.support.rational import brief, decimal_text
 
 _MOST_CLASSES_SHOWN = 10
 
@@ -38,13 +38,27 @@ def values_text(classes: Sequence[Described]) -> str:
     return text if len(classes) == 1 else f"{text} in {len(classes):,} closed classes"
 
 
-def classes_html(classes: Sequence[Described], note: str) -> str:
-    """Draw the largest classes as a table for a notebook."""
+def drifts(velocity: Sequence[Fraction | Bounds]) -> bool:
+    """Tell whether a velocity is certainly not 0."""
+    return any(0 not in entry if isinstance(entry, Bounds) else entry for entry in velocity)
+
+
+def velocity_text(velocity: Sequence[Fraction | Bounds]) -> str:
+    """Write a velocity in a few characters."""
+    return f"({', '.join(x.brief if isinstance(x, Bounds) else brief(x) for x in velocity)})"
+
+
+def classes_html(classes: Sequence[Described], velocities: Sequence[Any], note: str) -> str:
+    """Draw the largest classes as a table for a notebook, with their velocities if any drifts."""
     shown = classes[:_MOST_CLASSES_SHOWN]
     if len(shown) < len(classes):
         note = f"The largest {len(shown)} of {len(classes):,} closed classes; {note}"
-    rows = [(closed.brief, closed.kind, f"{closed.size:,}") for closed in shown]
-    return html_table(("D", "closed class", "configurations"), rows, note)
+    columns = {"D": [closed.brief for closed in shown]}
+    if any(map(drifts, velocities)):
+        columns["velocity"] = [*map(velocity_text, velocities[: len(shown)])]
+    columns["closed class"] = [closed.kind for closed in shown]
+    columns["configurations"] = [f"{closed.size:,}" for closed in shown]
+    return html_table(columns, zip(*columns.values(), strict=True), note)
 
 
 def classes_differ(

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from exactspider.errors import InvalidValueError
+from exactspider.errors import ClassesDifferError, InvalidValueError
 from exactspider.model.bounds import Bounds
 from exactspider.model.results import Diffusion, Enclosure
+from exactspider.model.results.wording import drifts, velocity_text
 from exactspider.model.spider import Spider, Start, chosen_start
 from exactspider.observables.diffusion.bipeds import biped_diffusion
 from exactspider.observables.diffusion.options import Options
@@ -149,8 +151,13 @@ def diffusion_bounds(
     """
     options = Options(cache, max_configurations=max_configurations, progress=progress)
     result = enclosure(spider, digits, options, start)
-    motion = result if result.has_motion else _MotionOnDemand(spider, result)
-    return replace(result.bounds, _motion=motion.shared)
+    if not result.has_motion:
+        return replace(result.bounds, _motion=_MotionOnDemand(spider, result).shared)
+    bounds = replace(result.bounds, _motion=result.shared)
+    with suppress(ClassesDifferError):
+        if drifts(bounds.velocity):
+            return replace(bounds, _drift=velocity_text(bounds.velocity))
+    return bounds
 
 
 @dataclass
