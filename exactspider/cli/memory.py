@@ -25,9 +25,9 @@ _LABELS = {"time": "Mean time", "visited": "Mean sites visited", "msd": "<R^2>"}
 @click.option(
     "--start",
     required=True,
-    type=Suggested(["uniform"]),
+    type=Suggested(["uniform", "equilibrium"]),
     metavar="SITES",
-    help='Where the legs start, e.g. "0,0 1,0"; or uniform, for the mean over all starts.',
+    help='Where the legs start, e.g. "0,0 1,0"; or uniform or equilibrium, for a mean.',
 )
 @click.option("--r", default="1", metavar="R", help="Rate on a new site; 1 on a revisited one.")
 @click.option("--hops", metavar="N", help="Give means at the N-th hop.")

@@ -9,7 +9,7 @@ import click
 from exactspider.cli.common import echo_bounds, echo_exact, limit_option, proven_digits_option
 from exactspider.cli.toolkit import start_option, walker_line, walker_options, walker_record
 from exactspider.errors import InvalidValueError
-from exactspider.model.spider import Spider
+from exactspider.model.spider import EQUILIBRIUM, Spider, chosen_start, given_state
 from exactspider.support.commands import (
     echo_json,
     json_option,
@@ -52,30 +52,28 @@ def command(
     """
     from exactspider.observables.msd.curve import msd_curve
     from exactspider.observables.msd.offset import slope_and_offset
-    from exactspider.observables.msd.starts import EQUILIBRIUM, UNIFORM, random_start
     from exactspider.store.records import bounds_record
 
     durations = [non_negative_number(time, "time") for time in times]
-    how = random_start(walker, start)
-    start = None if how == UNIFORM else how or start
+    chosen = chosen_start(walker, start)
     wanted = significant_digits(digits)
     if not times and not offset:
         raise InvalidValueError("give --time, --offset or both")
-    if offset and how is None:
+    if offset and given_state(walker, start) is not None:
         raise InvalidValueError("--offset is for a uniformly drawn start; leave --start out")
     fractions: dict[str, Rational | None] = {}
     with progress_bar() as progress:
         shared = {"max_configurations": max_configurations, "progress": progress}
         curve = msd_curve(walker, durations, start=start, digits=wanted, **shared) if times else ()
         if offset:
-            slope, constant = slope_and_offset(walker, **shared)
+            slope, constant = slope_and_offset(walker, start=start, **shared)
             fractions["offset"] = Rational.from_flint(constant)
             fractions["a"] = Rational.from_flint(constant / slope) if slope else None
     points = list(zip(durations, curve, strict=True))
     if as_json:
         rows = [{"time": str(time), **bounds_record(bounds, wanted)} for time, bounds in points]
         exact = {name: None if value is None else str(value) for name, value in fractions.items()}
-        echo_json({**walker_record(walker), "start": start, "msd": rows, **exact})
+        echo_json({**walker_record(walker), "start": chosen, "msd": rows, **exact})
         return
     for time, bounds in points:
         echo_bounds(f"<R^2>({decimal_text(time)})", bounds, wanted)
@@ -84,5 +82,5 @@ def command(
             echo_exact(name, value)
     click.echo(walker_line(walker))
     states = "configurations" if isinstance(walker, Spider) else "states"
-    draws = {UNIFORM: f"drawn uniformly from the {states}", EQUILIBRIUM: "drawn in equilibrium"}
-    click.echo(f"Start: {draws[how] if how else start}")
+    drawn = "drawn in equilibrium" if chosen is EQUILIBRIUM else chosen
+    click.echo(f"Start: {f'drawn uniformly from the {states}' if drawn is None else drawn}")

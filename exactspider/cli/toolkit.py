@@ -26,9 +26,9 @@ if TYPE_CHECKING:
 
 start_option = click.option(
     "--start",
-    type=Suggested(["uniform"]),
+    type=Suggested(["uniform", "equilibrium"]),
     metavar="SITES",
-    help='Where the legs start, e.g. "0,0 1,0 2,0"; or uniform, for a random configuration. '
+    help='Where the legs start, e.g. "0,0 1,0 2,0"; or uniform or equilibrium, to draw them. '
     "For a network, a state.",
 )
 metric_option = click.option(

@@ -1,7 +1,9 @@
 """The spider: legs, span, metric, lattice and gait, validated and in a standard form."""
 
 from collections.abc import Hashable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
+from enum import StrEnum
 from functools import lru_cache, reduce
 from itertools import combinations, pairwise
 from typing import Any, TypeAlias
@@ -37,8 +39,16 @@ from exactspider.support.wording import counted
 Configuration = tuple[Vector, ...]
 # Leg coordinates: a sequence such as [(0, 0), (1, 0)], or text such as "0,0 1,0".
 Sites: TypeAlias = Iterable[Iterable[Number] | Number] | str
-# Where a walker begins: a spider's legs, a network's state, or for a spider "uniform".
+# Where a walker begins: a spider's legs, a network's state, "uniform" or "equilibrium".
 Start: TypeAlias = Sites | Hashable
+
+
+class _Drawn(StrEnum):
+    EQUILIBRIUM = "equilibrium"
+
+
+# Tested with `is`, which tells it from a network's state of the same name.
+EQUILIBRIUM = _Drawn.EQUILIBRIUM
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -237,10 +247,25 @@ def _symmetries_of(lattice: Lattice, gait: Gait) -> tuple[Matrix, ...]:
     )
 
 
-def chosen_start(walker: object, start: Start | None) -> Start | None:
-    """Return None for a spider's "uniform" start, which is another way to choose none."""
-    is_uniform = isinstance(start, str) and start.strip().lower() == "uniform"
-    return None if is_uniform and isinstance(walker, Spider) else start
+def chosen_start(walker: Any, start: Start | None) -> Start | None:
+    """Read `start`: None for a uniform draw, `EQUILIBRIUM`, or else one state, still unchecked."""
+    word = start.strip().lower() if isinstance(start, str) else ""
+    if word not in ("uniform", EQUILIBRIUM):
+        if word.isalpha() and isinstance(walker, Spider):
+            raise InvalidStartError(
+                f"unknown start {quoted(start)}; give the legs' sites, uniform or equilibrium"
+            )
+        return start
+    if hasattr(walker, "states"):
+        with suppress(InvalidStartError):
+            walker.states.locate(start)
+            return start
+    return None if word == "uniform" else EQUILIBRIUM
+
+
+def given_state(walker: Any, start: Start | None) -> Start | None:
+    """Return `start` if it is one state, and None if it is drawn at random."""
+    return None if (start := chosen_start(walker, start)) is EQUILIBRIUM else start
 
 
 def require_spider(value: object) -> Spider:

@@ -5,6 +5,7 @@ from itertools import chain
 
 import numpy as np
 
+from exactspider.errors import InvalidStartError
 from exactspider.model.results import Kind
 from exactspider.network.graph import Network, degrees, hop_sources, hops_out_of
 from exactspider.support.arrays import Integers, exact_integers
@@ -52,6 +53,17 @@ def closed_classes(network: Network) -> list[Integers]:
     grouped = np.split(np.argsort(component, kind="stable"), np.cumsum(np.bincount(component))[:-1])
     closed: list[Integers] = [group for i, group in enumerate(grouped) if i not in leaking]
     return sorted(closed, key=lambda states: (-len(states), states[0]))
+
+
+def only_class(network: Network) -> Integers:
+    """Return the closed class on which the equilibrium lives."""
+    first, *others = closed_classes(network)
+    if others:
+        raise InvalidStartError(
+            f"this walker has {len(others) + 1:,} closed classes, and so no single equilibrium; "
+            "give one state as the start, or uniform"
+        )
+    return first
 
 
 def class_kind(closed: Network) -> Kind:

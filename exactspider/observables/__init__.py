@@ -1,5 +1,5 @@
 """One package for each question that a user can ask; `counting` is small enough for a module.
 
 In each, the public functions read their arguments, refuse what is past `exactspider.limits`, and
-then compute.
+then compute. `starts` has the chance of starting in each state.
 """

@@ -12,7 +12,6 @@ from exactspider.errors import SolverStalledError, TooLargeError, UnsupportedErr
 from exactspider.solvers.certified.forms import exact_form, form_enclosures
 from exactspider.solvers.checkpoints import Checkpoints
 from exactspider.solvers.dense import Solution, expected_seconds, solve_dense, system_entries
-from exactspider.solvers.dense_worker import Entry
 from exactspider.solvers.forest import Forest
 from exactspider.solvers.inner import InnerSolver, choose_inner_solver
 from exactspider.solvers.lifting import Lifting
@@ -93,13 +92,8 @@ class ExactSolver:
         while True:
             yield exact, exact
 
-    def solve_general(self, entries: list[Entry], right_sides: list[list[int]]) -> Solution:
-        """Solve a system that need not be symmetric."""
-        self.admit_general(len(right_sides[0]))
-        return solve_dense(entries, right_sides, self.progress)
-
     def admit_general(self, unknowns: int) -> None:
-        """Refuse, before it is built, a system that `solve_general` would refuse."""
+        """Refuse, before it is built, a system that is not to be solved densely."""
         if self.choice == "lifting":
             raise UnsupportedError(
                 "lifting a fraction needs symmetric rates; use the dense solver, or ask for digits"

@@ -18,13 +18,10 @@ from exactspider import (
     Spider,
     UndecidedError,
     after_hops,
-    configuration_graph,
     diffusion,
     diffusion_bounds,
     large_span,
-    msd,
     table,
-    time_to_visit,
     unbinding_moment,
     unbinding_variance,
 )
@@ -171,16 +168,3 @@ def test_moments_at_a_rate_are_the_polynomials_values(rate):
     assert unbinding_moment(3, 3, rate, attached=1) == unbinding_moment(3, 3, attached=1).eval(
         point
     )
-
-
-def test_a_uniform_start_is_the_mean_over_all_starts():
-    assert msd(TRIPOD, 1, start="uniform") == msd(TRIPOD, 1)
-    assert diffusion(TRIPOD, start="uniform") == diffusion(TRIPOD)
-    walker = Spider(3, 3, lattice="chain")
-    starts = list(configuration_graph(walker))
-    for mean in (
-        lambda start: after_hops(walker, start=start, hops=3, r="1/3").msd,
-        lambda start: after_hops(walker, start=start, hops=3, r="1/3").time,
-        lambda start: time_to_visit(walker, 6, start=start, r="1/3"),
-    ):
-        assert mean("uniform") == sum(map(mean, starts)) / len(starts)

@@ -11,7 +11,7 @@ from exactspider.errors import ClassesDifferError, InvalidValueError
 from exactspider.model.bounds import Bounds
 from exactspider.model.results import Diffusion, Enclosure
 from exactspider.model.results.wording import drifts, velocity_text
-from exactspider.model.spider import Spider, Start, chosen_start
+from exactspider.model.spider import Spider, Start, given_state
 from exactspider.observables.diffusion.bipeds import biped_diffusion
 from exactspider.observables.diffusion.options import Options
 from exactspider.observables.diffusion.stored import completed
@@ -45,7 +45,8 @@ def diffusion(
         A `Spider`, or the `Network` of any other walker.
     start
         Leg coordinates, or a network's state. It matters only where the walker has several
-        closed classes: sets of configurations that it can never leave.
+        closed classes: sets of configurations that it can never leave. "uniform" and
+        "equilibrium" choose none of them, like the default.
     cache
         False computes afresh, without the shipped tables and the user's cache.
     solver
@@ -102,20 +103,11 @@ def diffusion_bounds(
 
     Parameters
     ----------
-    spider
-        A `Spider`, or the `Network` of any other walker.
+    spider, start, cache, max_configurations, progress
+        As in `diffusion`.
     digits
         The bounds are at most 10^-`digits` of the value apart. An entry of the tensor or
         velocity that cannot be told from 0 has an absolute width instead; see docs/diffusion.md.
-    start
-        Leg coordinates, or a network's state. It matters only where the walker has several
-        closed classes: sets of configurations that it can never leave.
-    cache
-        False computes afresh, without the shipped tables and the user's cache.
-    max_configurations
-        Replaces the default limit on the number of configurations.
-    progress
-        Called now and then with a stage's name, the work done and the total.
 
     Returns
     -------
@@ -267,7 +259,7 @@ def _closed_form(walker: Spider | Network, options: Options) -> Diffusion | None
 
 def _checked_start(walker: Spider | Network, start: Start | None) -> Start | None:
     """Refuse a bad walker or start before any long computation."""
-    start = chosen_start(walker, start)
+    start = given_state(walker, start)
     if isinstance(walker, Spider):
         return None if start is None else walker.check_start(start)
     from exactspider.network.graph import Network

@@ -12,6 +12,8 @@ from exactspider.network.classes import class_kind
 from exactspider.network.graph import Network, hop_sources
 from exactspider.network.reduction import ListedClass, SymmetricClass
 from exactspider.network.symmetry import plan_tensor
+from exactspider.observables.starts import grounded_laplacian, stationary_weights
+from exactspider.solvers.dense import solve_dense
 from exactspider.solvers.exact import ExactSolver
 from exactspider.support.rational import Rational, to_flint
 
@@ -79,30 +81,19 @@ def _biased_motion(closed: Network, solver: ExactSolver) -> Motion:
             *(x.tolist() for x in (hop_sources(closed), closed.targets, closed.kinds)), strict=True
         )
     ]
-    laplacian = []
-    inflow = [0] * len(closed)
     drifts = [[0] * len(closed) for _ in axes]
-    for source, target, rate, shift in hops:
+    for source, _, rate, shift in hops:
         for axis in axes:
             drifts[axis][source] += rate * shift[axis]
-        if not source:
-            inflow[target] += rate
-        else:
-            laplacian.append((source - 1, source - 1, rate))
-            if target:
-                laplacian.append((source - 1, target - 1, -rate))
-
-    transposed = [(j, i, value) for i, j, value in laplacian]
     with solver.part(0, 2):
-        balance = solver.solve_general(transposed, [inflow[1:]])
-    weights = [balance.denominator, *balance.columns[0]]
+        weights = stationary_weights(closed, solver.progress)
     mass = sum(weights, fmpz())
     flows = [sum((p * b for p, b in zip(weights, drift, strict=True)), fmpz()) for drift in drifts]
 
     # Solving for b and 1 apart keeps the long fraction v = flow / mass out of the right side.
     right_sides = [*(drift[1:] for drift in drifts), [1] * (len(closed) - 1)]
     with solver.part(1, 2):
-        solved = solver.solve_general(laplacian, right_sides)
+        solved = solve_dense(grounded_laplacian(closed)[0], right_sides, solver.progress)
     *of_drifts, of_ones = ([fmpz(0), *column] for column in solved.columns)
     scale = solved.denominator * mass
     correctors = [

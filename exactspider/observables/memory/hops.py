@@ -11,7 +11,7 @@ from exactspider.configurations.moves import legal_moves
 from exactspider.errors import TooLargeError, UnsupportedError
 from exactspider.model.lattice import transform
 from exactspider.model.spider import Configuration, Sites, Spider, require_spider, symmetry_matrices
-from exactspider.observables.memory.starts import RAISE_THE_LIMIT, equally_likely_starts
+from exactspider.observables.memory.starts import RAISE_THE_LIMIT, start_chances
 from exactspider.support.inputs import (
     Number,
     Vector,
@@ -60,7 +60,8 @@ def after_hops(
     spider
         The spider.
     start
-        The leg coordinates, or "uniform" for the mean over all configurations.
+        The leg coordinates, or "uniform" for the mean over all configurations. "equilibrium"
+        weights them by the stationary law of the spider without memory.
     hops
         The number n of hops.
     r
@@ -98,9 +99,9 @@ def after_hops(
     count = whole_number(hops, "hops", 0, limits.MEMORY_HOPS)
     slow, on_substrates = to_flint(positive_number(r, "r")), starts_on_substrates(start_on)
     limit = whole_number(max_states, "max_states", 1)
-    starts = equally_likely_starts(require_spider(spider), start, limit)
+    starts = start_chances(require_spider(spider), start, limit, progress)
     time = visited = squared_sum = fmpq(0)
-    for legs in starts:
+    for legs, chance in starts.items():
         walk = _Walk(spider, legs, slow)
         states, sizes = walk.first_states(on_substrates), [1]
         for done in range(count):
@@ -112,10 +113,9 @@ def after_hops(
                 )
             states = walk.advance(states, done + 1, keep=done + 1 < count, progress=progress)
             sizes.append(len(states))
-        time, visited = time + walk.time, visited + walk.visited
-        squared_sum += walk.squared_sum
-    totals = (time, visited, squared_sum / spider.legs**2)
-    return HopMeans(*(Rational.from_flint(total / len(starts)) for total in totals))
+        time, visited = time + chance * walk.time, visited + chance * walk.visited
+        squared_sum += chance * walk.squared_sum
+    return HopMeans(*map(Rational.from_flint, (time, visited, squared_sum / spider.legs**2)))
 
 
 def _projected_states(sizes: list[int], hops: int, dimension: int) -> float:

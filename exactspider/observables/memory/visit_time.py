@@ -13,7 +13,7 @@ from exactspider.configurations.moves import legal_moves
 from exactspider.configurations.sizes import count_at_least
 from exactspider.errors import TooLargeError, UnsupportedError
 from exactspider.model.spider import Sites, Spider, require_spider
-from exactspider.observables.memory.starts import RAISE_THE_LIMIT, equally_likely_starts
+from exactspider.observables.memory.starts import RAISE_THE_LIMIT, start_chances
 from exactspider.support.inputs import (
     Number,
     WholeNumber,
@@ -95,17 +95,8 @@ def time_to_visit(
         A spider on the chain.
     sites
         The number N of different sites.
-    start
-        The leg coordinates, or "uniform" for the mean over all configurations.
-    r
-        The rate per direction of a leg on a substrate, a site that no leg had visited before.
-        On a product, a revisited site, the rate is 1.
-    start_on
-        Whether the starting sites are "substrates" or "products". They count as visited.
-    max_states
-        The limit on the number of states followed.
-    progress
-        Called now and then with a stage's name, the work done and the total.
+    start, r, start_on, max_states, progress
+        As in `after_hops`.
 
     Returns
     -------
@@ -133,10 +124,10 @@ def time_to_visit(
         raise UnsupportedError("the time to visit a number of sites is exact on the chain only")
     goal, slow = whole_number(sites, "sites", 1), to_flint(positive_number(r, "r"))
     limit = whole_number(max_states, "max_states", 1)
-    starts = [
-        tuple(x - legs[0][0] for (x,) in legs)
-        for legs in equally_likely_starts(spider, start, limit)
-    ]
+    starts = {
+        tuple(x - legs[0][0] for (x,) in legs): chance
+        for legs, chance in start_chances(spider, start, limit, progress).items()
+    }
     budget = _Budget(goal, limit)
     longest_hop = max(abs(hop) for (hop,), _ in spider.gait)
     width = max(legs[-1] for legs in starts) + longest_hop
@@ -161,10 +152,10 @@ def time_to_visit(
         return rates
 
     law: Law = {}
-    for legs in starts:
+    for legs, chance in starts.items():
         visited = sum(1 << x for x in legs)
         fresh = visited if starts_on_substrates(start_on) else 0
-        law[_State(legs, fresh, visited)] = fmpq(1, len(starts))
+        law[_State(legs, fresh, visited)] = chance
     total = fmpq(0)
     for count in range(spider.legs, goal):
         progress("Visiting", count**2, goal**2)

@@ -9,8 +9,8 @@ from exactspider import limits
 from exactspider.configurations.graph import network_of
 from exactspider.errors import TooLargeError
 from exactspider.model.bounds import Bounds
-from exactspider.model.spider import Spider, Start
-from exactspider.network.classes import reachable_from
+from exactspider.model.spider import EQUILIBRIUM, Spider, Start, chosen_start
+from exactspider.network.classes import only_class, reachable_from
 from exactspider.network.graph import Network, restrict
 from exactspider.observables.msd import starts
 from exactspider.observables.msd.methods import enclose
@@ -46,7 +46,8 @@ def msd(
         The time, in the unit that the rates are in.
     start
         Leg coordinates, or a network's state. By default, or with "uniform", the first state is
-        drawn uniformly, and with "equilibrium" from the stationary law.
+        drawn uniformly, and with "equilibrium" from the stationary law. The default of
+        `verify.simulate` is another: it stands the legs in a row.
     digits
         The bounds are at most 10^-`digits` of the value apart.
     max_configurations
@@ -92,19 +93,10 @@ def msd_curve(
 
     Parameters
     ----------
-    spider
-        A `Spider`, or the `Network` of any other walker.
+    spider, start, digits, max_configurations, progress
+        As in `msd`.
     times
         The times, in any order.
-    start
-        Leg coordinates, or a network's state. By default, or with "uniform", the first state is
-        drawn uniformly, and with "equilibrium" from the stationary law.
-    digits
-        The bounds are at most 10^-`digits` of the value apart.
-    max_configurations
-        Replaces the default limit on the number of configurations.
-    progress
-        Called now and then with a stage's name, the work done and the total.
 
     Returns
     -------
@@ -128,11 +120,10 @@ def msd_curve(
     network = network_of(
         spider, chosen_limit(max_configurations, limits.MSD_CONFIGURATIONS), progress
     )
-    how = starts.random_start(spider, start)
-    if how == starts.EQUILIBRIUM:
-        network = restrict(network, starts.only_class(network))
+    if (start := chosen_start(spider, start)) is EQUILIBRIUM:
+        network = restrict(network, only_class(network))
         found = _in_equilibrium(network, durations, wanted, progress)
-    elif how == starts.UNIFORM:
+    elif start is None:
         found = enclose(network, starts.uniform(len(network)), durations, wanted, progress)
     else:
         state = network.states.locate(start)

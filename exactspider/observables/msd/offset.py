@@ -4,9 +4,9 @@ from flint import fmpq, fmpz
 
 from exactspider import limits
 from exactspider.configurations.graph import network_of
-from exactspider.errors import UnsupportedError
-from exactspider.model.spider import Spider
-from exactspider.network.classes import closed_classes
+from exactspider.errors import InvalidStartError, UnsupportedError
+from exactspider.model.spider import EQUILIBRIUM, Spider, Start, chosen_start, given_state
+from exactspider.network.classes import closed_classes, only_class
 from exactspider.network.graph import Network, restrict
 from exactspider.network.reduction import component_along, trace_terms
 from exactspider.network.rounding import ADVICE
@@ -102,9 +102,14 @@ def msd_correction(
 
 
 def slope_and_offset(
-    walker: Spider | Network, max_configurations: WholeNumber | None, progress: Progress
+    walker: Spider | Network,
+    max_configurations: WholeNumber | None,
+    progress: Progress,
+    start: Start | None = None,
 ) -> tuple[fmpq, fmpq]:
     """Return the straight line that <R²> approaches."""
+    if given_state(walker, start) is not None:
+        raise InvalidStartError("the offset is for a uniform or an equilibrium start")
     options = Options(max_configurations=max_configurations)
     network = network_of(walker, options.limit(limits.OFFSET_CONFIGURATIONS), progress)
     if not network.symmetric:
@@ -117,6 +122,9 @@ def slope_and_offset(
             "the offset of <R²> from 2dDt needs symmetric rates: each hop must have a reverse "
             "with the same rate and the opposite shift"
         )
+    if chosen_start(walker, start) is EQUILIBRIUM:
+        # With symmetric rates it is uniform, if there is just one.
+        only_class(network)
     solver = ExactSolver(dense_limit=options.dense_limit, progress=progress)
     slopes, offset = [], fmpq(0)
     for states in closed_classes(network):

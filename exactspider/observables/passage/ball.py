@@ -89,14 +89,15 @@ class Ball:
 
 
 def law_of_exit(
-    ball: Ball, starts: Integers, reach: Reach, expected: int, progress: Progress
+    ball: Ball, weights: ExactIntegers, reach: Reach, expected: int, progress: Progress
 ) -> tuple[PassageLaw, Fraction]:
-    """Search outward from equally likely `starts`, for about `expected` states.
+    """Search outward from starts with these `weights`, for about `expected` states.
 
     Also return the greatest squared distance that the walker can be at before it exits.
     """
+    starts = np.flatnonzero(weights)
     unmoved = np.zeros((ball.network.dimension, len(starts)), dtype=np.int64)
-    first_keys, weights = np.unique(ball.keys(starts, unmoved), return_counts=True)
+    first_keys, orbits = np.unique(ball.keys(starts, unmoved), return_inverse=True)
     found: list[int] = first_keys.tolist()
     numbers = {key: number for number, key in enumerate(found)} | {ABSORBED: ABSORBED}
     batches, done, farthest = [], 0, 0
@@ -118,5 +119,6 @@ def law_of_exit(
     rates = [rate * ball.network.hop_kinds.rate_unit for rate in ball.network.hop_kinds.rates]
     chain = Chain(running_offsets(counts), targets, kinds, rates)
     iterate = ball.network.dimension > 1 and len(ball.network) >= _ITERATING_FROM
-    law = PassageLaw(chain, np.pad(weights, (0, len(found) - len(weights))), iterate)
-    return law, farthest * ball.squared_unit
+    by_state = np.zeros(len(found), weights.dtype)
+    np.add.at(by_state, orbits, weights[starts])
+    return PassageLaw(chain, by_state, iterate), farthest * ball.squared_unit

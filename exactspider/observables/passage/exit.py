@@ -11,7 +11,7 @@ from exactspider.errors import TooLargeError, UnsupportedError
 from exactspider.model.bounds import Bounds
 from exactspider.model.radius import require_clear_radius, spider_radius, squared_radius
 from exactspider.model.span import SpanLike
-from exactspider.model.spider import Spider, Start, chosen_start
+from exactspider.model.spider import Spider, Start, chosen_start, given_state
 from exactspider.network.graph import Network
 from exactspider.network.periods import with_exact_periods
 from exactspider.network.rounding import ADVICE, ROUNDING_RATIO
@@ -19,6 +19,7 @@ from exactspider.observables.passage.ball import Ball, law_of_exit
 from exactspider.observables.passage.forecast import fewest_states, forecast
 from exactspider.observables.passage.law import PassageLaw, mean_time
 from exactspider.observables.passage.reach import Reach
+from exactspider.observables.starts import start_weights
 from exactspider.solvers.certified.absorbing import always_ends
 from exactspider.solvers.certified.chain import Chain
 from exactspider.support.inputs import WholeNumber, significant_digits
@@ -50,8 +51,8 @@ def exit_time(
     radius
         A number, or text such as ``"5/2"`` or ``"sqrt(5)"``.
     start
-        Leg coordinates, or a network's state. By default, or with "uniform" for a spider, the
-        first configuration is drawn uniformly.
+        Leg coordinates, or a network's state. By default, or with "uniform", the first state is
+        drawn uniformly, and with "equilibrium" from the stationary law.
     max_states
         Replaces the default limit on the states, which are a configuration and a position each.
     progress
@@ -183,21 +184,21 @@ def _law(
         network = network_of(walker, max(reach.states, limits.GRAPH_CONFIGURATIONS), progress)
     except TooLargeError:
         raise reach.refusal() from None
-    state = None if chosen_start(walker, start) is None else network.states.locate(start)
+    weights = start_weights(network, chosen_start(walker, start), progress)
+    state = None if given_state(walker, start) is None else int(weights.argmax())
     if not squared:
         nothing = np.zeros(0, dtype=np.int64)
         return PassageLaw(Chain.from_hops(0, nothing, nothing, nothing, []), nothing)
-    starts = np.arange(len(network)) if state is None else np.array([state])
     symmetries = tuple(
         matrix
         for matrix in network.states.symmetries
-        if state is None or network.states.image(matrix, starts)[0] == state
+        if state is None or network.states.image(matrix, np.array([state]))[0] == state
     )
     ball = Ball(network, squared, symmetries)
     fewest, likely = forecast(ball, state)
     if fewest > reach.states:
         raise reach.refusal(likely)
-    law, farthest = law_of_exit(ball, starts, reach, likely, progress)
+    law, farthest = law_of_exit(ball, weights, reach, likely, progress)
     if isinstance(walker, Network):
         require_clear_radius(radius, farthest, ball.squared_unit, _blur(walker, squared))
     if not always_ends(law.chain):

@@ -11,7 +11,7 @@ from exactspider.model.bounds import Bounds
 from exactspider.solvers.accrual import Accrual
 from exactspider.solvers.certified.absorbing import enclose_extremes
 from exactspider.solvers.certified.chain import ABSORBED, Chain
-from exactspider.support.arrays import Integers
+from exactspider.support.arrays import ExactIntegers
 from exactspider.support.inputs import Number, WholeNumber, non_negative_number, significant_digits
 from exactspider.support.progress import Progress, silent
 from exactspider.support.rational import Rational
@@ -35,8 +35,8 @@ class PassageLaw:
     """
 
     chain: Chain
-    # How many of the equally likely starts each state stands for.
-    starts: Integers
+    # In proportion to the chance of starting in each state.
+    starts: ExactIntegers
     iterate: bool = False
     is_envelope: bool = False
 

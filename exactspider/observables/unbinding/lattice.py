@@ -19,7 +19,7 @@ from exactspider.configurations.space import ConfigurationSpace
 from exactspider.errors import InvalidValueError, TooLargeError, UnsupportedError
 from exactspider.model.bounds import Bounds
 from exactspider.model.lattice import Matrix, point_group
-from exactspider.model.spider import Sites, Spider, chosen_start, require_spider
+from exactspider.model.spider import Sites, Spider, given_state, require_spider
 from exactspider.observables.counting import count_configurations
 from exactspider.observables.passage.law import PassageLaw
 from exactspider.observables.passage.reach import Reach
@@ -221,7 +221,7 @@ def lattice_unbinding_law(
         The number of legs attached at first; all of them by default.
     start
         The sites of all legs. By default, or with "uniform", the configuration of the attached
-        legs is drawn uniformly.
+        legs is drawn uniformly. By detailed balance, "equilibrium" is the same.
 
     Returns
     -------
@@ -243,7 +243,7 @@ def lattice_unbinding_law(
     """
     spider, attachment = _read(spider, rate)
     held = spider.legs if attached is None else whole_number(attached, "attached", 1, spider.legs)
-    is_uniform = chosen_start(spider, start) is None
+    is_uniform = given_state(spider, start) is None
     if not is_uniform and held < spider.legs:
         raise InvalidValueError("a start places all legs, so it does not go with fewer attached")
     symmetries = point_group(spider.geometry)

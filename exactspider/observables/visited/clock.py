@@ -39,14 +39,15 @@ class Clock:
 
     def hop_chances(self, number: type[np.floating[Any]]) -> Reals:
         """Return the probability of a hop of each kind, off by at most two roundings."""
-        return _rounded(self._hopping, number)
+        return twice_rounded(self._hopping, number)
 
     def stay_chances(self, number: type[np.floating[Any]]) -> Reals:
         """Return the probability of staying in each state, off by at most two roundings."""
-        return _rounded(self._staying, number)[self._total_of]
+        return twice_rounded(self._staying, number)[self._total_of]
 
 
-def _rounded(values: Sequence[Fraction], number: type[np.floating[Any]]) -> Reals:
+def twice_rounded(values: Sequence[Fraction], number: type[np.floating[Any]]) -> Reals:
+    """Convert to floating point, off by at most two roundings."""
     heads = np.array([float(value) for value in values], dtype=number)
     tails = [float(value - Fraction(float(value))) for value in values]
     return heads + np.array(tails, dtype=number)

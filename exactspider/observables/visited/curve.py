@@ -14,11 +14,13 @@ from exactspider.errors import InvalidValueError, TooLargeError
 from exactspider.model.bounds import Bounds
 from exactspider.model.spider import Sites, Spider, chosen_start, require_spider
 from exactspider.network.graph import Network
+from exactspider.observables.starts import start_weights
 from exactspider.observables.visited.cages import sites_in_the_end
 from exactspider.observables.visited.clock import Clock, likely_ticks, poisson_means
 from exactspider.observables.visited.cost import TICK_OVERHEAD, forecast
 from exactspider.observables.visited.hitting import HittingWalk, rounding_share, roundings_of
 from exactspider.observables.visited.placements import Placements
+from exactspider.support.arrays import ExactIntegers
 from exactspider.support.blas import one_blas_thread
 from exactspider.support.inputs import (
     Number,
@@ -60,7 +62,8 @@ def visited_sites(
     time
         The time, in the unit that the rates are in.
     start
-        Leg coordinates. By default, or with "uniform", the first configuration is drawn uniformly.
+        Leg coordinates. By default, or with "uniform", the first configuration is drawn uniformly,
+        and with "equilibrium" from the stationary law.
     digits
         The bounds are at most 10^-`digits` of the value apart.
     max_configurations
@@ -76,7 +79,7 @@ def visited_sites(
     Raises
     ------
     InvalidStartError
-        If `start` is not a legal placement of the legs.
+        If `start` is not a legal placement of the legs, or there is no single equilibrium.
     TooLargeError
         Past the limit on configurations, work, memory or digits.
 
@@ -110,20 +113,10 @@ def visited_curve(
 
     Parameters
     ----------
-    spider
-        The spider, on any lattice and with any gait.
+    spider, start, digits, max_configurations, max_work, progress
+        As in `visited_sites`.
     times
         The times, in any order.
-    start
-        Leg coordinates. By default, or with "uniform", the first configuration is drawn uniformly.
-    digits
-        The bounds are at most 10^-`digits` of the value apart.
-    max_configurations
-        Replaces the default limit on the number of configurations.
-    max_work
-        Replaces the default limit on the work, of which about 10^9 take a second.
-    progress
-        Called now and then with a stage's name, the work done and the total.
 
     Returns
     -------
@@ -133,7 +126,7 @@ def visited_curve(
     Raises
     ------
     InvalidStartError
-        If `start` is not a legal placement of the legs.
+        If `start` is not a legal placement of the legs, or there is no single equilibrium.
     TooLargeError
         Past the limit on configurations, work, memory or digits.
 
@@ -152,11 +145,13 @@ def visited_curve(
     network = network_of(
         spider, chosen_limit(max_configurations, limits.VISITED_CONFIGURATIONS), progress
     )
-    first = None if chosen_start(spider, start) is None else network.states.locate(start)
+    weights = start_weights(network, chosen_start(spider, start), progress)
+    # Unless all states are starts, any one of them leads to the same states as the rest.
+    first = None if weights.all() else int(weights.argmax())
     results = dict.fromkeys(durations, Bounds.exactly(spider.legs))
     later = sorted(set(durations) - {0})
     can_hop = len(network.targets) if first is None else np.diff(network.offsets)[first]
-    enclose = partial(_enclose, spider, network, first, digits, most_work, progress)
+    enclose = partial(_enclose, spider, network, weights, first, digits, most_work, progress)
     if later and can_hop and (sites := sites_in_the_end(spider, network, first)) is not None:
         results |= (settled := _settled(enclose, Clock(network), sites, later, digits))
         later = [time for time in later if time not in settled]
@@ -187,7 +182,8 @@ def _settled(
 def _enclose(
     spider: Spider,
     network: Network,
-    start: int | None,
+    weights: ExactIntegers,
+    first: int | None,
     digits: int,
     most_work: int,
     progress: Progress,
@@ -200,7 +196,7 @@ def _enclose(
     if means[-1] > min(limits.VISITED_TICKS, most_work // TICK_OVERHEAD):
         raise _too_late(times[-1], digits, most_work, can_raise=means[-1] <= limits.VISITED_TICKS)
     ticks = max(likely_ticks(mean, width * _CLOCK_SHARE)[-1] for mean in means)
-    cost = forecast(spider, network, start, clock, ticks, digits)
+    cost = forecast(spider, network, first, clock, ticks, digits)
     if cost.hops > limits.VISITED_HOPS:
         raise _too_late(times[-1], digits, most_work, can_raise=False)
     terms = min(limits.VISITED_HOPS, 4 * int(cost.hops) + 10**5)
@@ -209,7 +205,7 @@ def _enclose(
         raise _too_late(times[-1], digits, most_work, can_raise=True)
 
     with one_blas_thread():
-        walk = HittingWalk(Placements(spider, network), clock, start, number, cost.growth)
+        walk = HittingWalk(Placements(spider, network), clock, weights, number, cost.growth)
         counts = walk.counts(ticks, width * _LEAK_SHARE, progress)
     if counts.rounding > width * _ROUNDING_SHARE:
         raise TooLargeError(f"rounding leaves fewer than {digits} digits; ask for one fewer")

@@ -13,9 +13,9 @@ from scipy.sparse import csr_array
 
 from exactspider import limits
 from exactspider.errors import TooLargeError
-from exactspider.observables.visited.clock import Clock, Reals
+from exactspider.observables.visited.clock import Clock, Reals, twice_rounded
 from exactspider.observables.visited.placements import Placements, Region
-from exactspider.support.arrays import Integers
+from exactspider.support.arrays import ExactIntegers, Integers
 from exactspider.support.progress import Progress
 
 # Sums are taken in blocks, which keeps the number of roundings of each term small.
@@ -50,13 +50,13 @@ def roundings_of(most_hops: int, ticks: int, terms: int) -> int:
 
 
 class HittingWalk:
-    """Follows h for a spider that begins in the configuration `start`, or in a uniform one."""
+    """Follows h for a spider whose first configuration is drawn in proportion to `weights`."""
 
     def __init__(
         self,
         placements: Placements,
         clock: Clock,
-        start: int | None,
+        weights: ExactIntegers,
         number: type[np.floating[Any]],
         growth: int,
     ) -> None:
@@ -66,11 +66,13 @@ class HittingWalk:
             clock.hop_chances(number),
             clock.stay_chances(number),
         )
-        starts = placements.images if start is None else placements.images[:, start]
-        self._shares = np.bincount(starts.ravel(), minlength=len(network)).astype(number)
-        self._shares /= starts.size
+        turned = weights[placements.images].sum(axis=0)
+        if turned.dtype == object:
+            self._shares = twice_rounded(turned * Fraction(1, turned.sum()), number)
+        else:
+            self._shares = turned.astype(number) / int(turned.sum())
         # What has leaked may end up in any configuration, but a symmetric gait keeps a uniform law.
-        self._leak_divisor = len(network) if start is None and network.symmetric else 1
+        self._leak_divisor = len(network) if network.symmetric and (weights == 1).all() else 1
         self._values: Reals = np.zeros(1, dtype=number)
         self._occupy(np.unique(placements.marked[0]))
         self._values[self._region.marked] = 1

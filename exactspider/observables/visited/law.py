@@ -14,7 +14,7 @@ from exactspider.errors import TooLargeError
 from exactspider.model.approximation import Approximation
 from exactspider.model.bounds import Bounds
 from exactspider.model.results import Tensor
-from exactspider.model.spider import Sites, Spider, chosen_start, require_spider
+from exactspider.model.spider import Sites, Spider, given_state, require_spider
 from exactspider.observables.diffusion.lookup import diffusion
 from exactspider.observables.visited import torus
 from exactspider.observables.visited.coverage import covered_class, require_planar_and_unbiased
@@ -125,7 +125,8 @@ def visited_law(
     spider
         A spider on the square or the triangular lattice.
     start
-        Leg coordinates. They only pick a closed class, where there are several.
+        Leg coordinates. They only pick a closed class, where there are several. "uniform" and
+        "equilibrium" pick none.
     digits
         The estimated error of B is at most 10^-`digits` of its value.
     cache
@@ -171,7 +172,7 @@ def visited_law(
     require_planar_and_unbiased(spider)
     if digits > limits.VISITED_LAW_DIGITS:
         raise TooLargeError(f"B has at most {limits.VISITED_LAW_DIGITS} digits")
-    start = None if chosen_start(spider, start) is None else spider.check_start(start)
+    start = None if given_state(spider, start) is None else spider.check_start(start)
     stored = shipped.find_shipped_b(spider) if cache else None
     if stored and stored.error * 10**digits <= stored.value:
         return VisitedLaw(spider, amplitude(diffusion(spider).tensor), stored, "shipped")
