@@ -59,6 +59,51 @@ def test_returned_types_are_exported(name):
             assert named in PUBLIC.values()
 
 
+def options_of(function):
+    names = inspect.signature(function).parameters
+    return [name for name in names if name == "progress" or name.startswith("max_")]
+
+
+BIPED = exactspider.Spider(2, 2, lattice="chain")
+NEEDED = {"spider": BIPED, "time": 1, "times": [1], "radius": 1, "rate": 1, "start": "0 1"}
+NEEDED |= {"hops": 2, "sites": 4, "legs": 2, "spans": "1..6"}
+WITH_OPTIONS = [
+    name for name in FUNCTIONS if name.startswith("exactspider") and options_of(PUBLIC[name])
+]
+
+
+def called(name, **options):
+    parameters = inspect.signature(PUBLIC[name]).parameters
+    options |= {key: NEEDED[key] for key, one in parameters.items() if one.default is one.empty}
+    if name == "exactspider.visited_law":
+        options |= {"spider": exactspider.Spider(2, 1), "digits": 2}
+    if "cache" in parameters:
+        options["cache"] = False
+    result = PUBLIC[name](**options)
+    return list(result.edges(data=True)) if hasattr(result, "edges") else repr(result)
+
+
+@pytest.mark.parametrize("name", WITH_OPTIONS)
+def test_none_means_the_default_for_limits_and_progress(name):
+    assert called(name, **dict.fromkeys(options_of(PUBLIC[name]))) == called(name)
+
+
+@pytest.mark.parametrize("name", sorted({*WITH_OPTIONS} - {"exactspider.count_configurations"}))
+def test_what_has_a_limit_reports_progress(name):
+    stages = []
+    called(name, progress=lambda stage, done, total: stages.append(stage))
+    # The means of unbinding are solved for when they are read.
+    assert stages or name.removesuffix("_bounds").endswith("lattice_unbinding")
+
+
+def test_a_list_of_hops_is_pointed_to_from_arrays():
+    hops = [("a", "a", 1, 1), ("a", "a", 1, -1)]
+    with pytest.raises(exactspider.InvalidNetworkError, match=r"from_arrays\(\*zip\(\*hops\)\)"):
+        exactspider.Network(hops)
+    network = exactspider.Network.from_arrays(*zip(*hops, strict=True))
+    assert exactspider.diffusion(network).value == 1
+
+
 @pytest.mark.slow
 def test_a_type_checker_tells_good_calls_from_bad(tmp_path):
     pytest.importorskip("mypy")

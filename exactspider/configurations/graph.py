@@ -46,7 +46,10 @@ def network_of(walker: Spider | Network, limit: int, progress: Progress = silent
 
 
 def configuration_network(
-    spider: Spider, *, max_configurations: WholeNumber | None = None
+    spider: Spider,
+    *,
+    max_configurations: WholeNumber | None = None,
+    progress: Progress | None = None,
 ) -> Network:
     """Return a spider as a `Network`, which can be saved or turned into arrays.
 
@@ -56,6 +59,8 @@ def configuration_network(
         The spider.
     max_configurations
         Replaces the default limit on the number of configurations.
+    progress
+        Called now and then with a stage's name, the work done and the total.
 
     Returns
     -------
@@ -76,22 +81,24 @@ def configuration_network(
     <Network of 4 states and 16 hops>
     """
     limit = chosen_limit(max_configurations, limits.GRAPH_CONFIGURATIONS)
-    return network_of(require_spider(spider), limit)
+    return network_of(require_spider(spider), limit, progress or silent)
 
 
 def configuration_graph(
-    spider: Spider, *, as_text: bool = False, max_configurations: WholeNumber | None = None
+    spider: Spider,
+    *,
+    as_text: bool = False,
+    max_configurations: WholeNumber | None = None,
+    progress: Progress | None = None,
 ) -> networkx.MultiDiGraph[Any]:
     """Return the graph of a spider's configurations, with one edge for each legal hop.
 
     Parameters
     ----------
-    spider
-        The spider.
+    spider, max_configurations, progress
+        As in `configuration_network`.
     as_text
         Whether labels and numbers become text, which networkx can save as GraphML or JSON.
-    max_configurations
-        Replaces the default limit on the number of configurations.
 
     Returns
     -------
@@ -111,21 +118,24 @@ def configuration_graph(
     >>> print(configuration_graph(Spider(legs=2, span=1)))
     MultiDiGraph with 4 nodes and 16 edges
     """
-    network = configuration_network(spider, max_configurations=max_configurations)
+    network = configuration_network(
+        spider, max_configurations=max_configurations, progress=progress
+    )
     return network.to_networkx(as_text=as_text)
 
 
 def hop_rates(
-    spider: Spider, *, max_configurations: WholeNumber | None = None
+    spider: Spider,
+    *,
+    max_configurations: WholeNumber | None = None,
+    progress: Progress | None = None,
 ) -> dict[Configuration, Rational]:
     """Return the total rate of the hops out of each configuration.
 
     Parameters
     ----------
-    spider
-        The spider.
-    max_configurations
-        Replaces the default limit on the number of configurations.
+    spider, max_configurations, progress
+        As in `configuration_network`.
 
     Returns
     -------
@@ -148,7 +158,9 @@ def hop_rates(
     >>> print(hop_rates(Spider(legs=2, span=2, metric="euclidean"))[(0, 0), (2, 0)])
     2
     """
-    network = configuration_network(spider, max_configurations=max_configurations)
+    network = configuration_network(
+        spider, max_configurations=max_configurations, progress=progress
+    )
     rates = exact_integers(network.hop_kinds.rates, len(network.targets) + 1)
     totals = group_sums(rates[network.kinds], network.offsets).tolist()
     return {

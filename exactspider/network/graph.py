@@ -8,12 +8,12 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, wraps
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from exactspider.errors import InvalidDataError, RoundingWarning
+from exactspider.errors import InvalidDataError, InvalidNetworkError, RoundingWarning
 from exactspider.network.hop_arrays import HopArrays, number_array, read_arrays
 from exactspider.network.hop_list import Gram, HopList, Move, is_hop, reverse
 from exactspider.network.rounding import ADVICE, CHOICES, Rounding, without_rounding
@@ -74,6 +74,25 @@ class HopKinds:
         return max((abs(x) for shift in self.shifts for x in shift), default=0)
 
 
+def _pointing_to_from_arrays(cls: Any) -> Any:
+    """Tell whoever calls the class with hops, in place of its fields, what to call."""
+    set_fields = cls.__init__
+
+    @wraps(set_fields)
+    def checked(*fields: Any, **named: Any) -> None:
+        try:
+            set_fields(*fields, **named)
+        except TypeError:
+            raise InvalidNetworkError(
+                "build a network with Network.from_arrays(sources, targets, rates, shifts); for a "
+                "list of such hops, that is Network.from_arrays(*zip(*hops))"
+            ) from None
+
+    cls.__init__ = checked
+    return cls
+
+
+@_pointing_to_from_arrays
 @dataclass(frozen=True, eq=False, repr=False)
 class Network:
     """States joined by hops, each with a rate and a shift of the walker's position.

@@ -188,6 +188,11 @@ def chosen_limit(max_configurations: object, default: int) -> int:
     return FinalLimit(whole_number(max_configurations, "max_configurations", 1), is_users=True)
 
 
+def limit_or(default: int, value: object, name: str) -> int:
+    """Read any other limit, for which None means `default`."""
+    return default if value is None else whole_number(value, name, 1)
+
+
 def one_of(value: object, name: str, choices: Collection[str]) -> str:
     """Read an argument that must be one of a few words."""
     if not isinstance(value, str) or value not in choices:

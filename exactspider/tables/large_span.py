@@ -19,7 +19,7 @@ from exactspider.support.files.outputs import FilePath
 from exactspider.support.inputs import WholeNumber, whole_number
 from exactspider.support.notebook import html_table
 from exactspider.support.pictures import picture
-from exactspider.support.progress import Progress, silent
+from exactspider.support.progress import Progress
 from exactspider.support.rational import Rational
 from exactspider.tables.cells import Cell
 from exactspider.tables.extrapolation import extrapolate
@@ -120,7 +120,7 @@ def large_span(
     executor: Executor | None = None,
     cache: bool = True,
     max_configurations: WholeNumber | None = None,
-    progress: Progress = silent,
+    progress: Progress | None = None,
 ) -> LargeSpan:
     """Tabulate S·(1/L - D) over many spans S, and estimate its limit.
 

@@ -46,7 +46,7 @@ def table(
     executor: Executor | None = None,
     cache: bool = True,
     max_configurations: WholeNumber | None = None,
-    progress: Progress = silent,
+    progress: Progress | None = None,
 ) -> Table:
     """Return D for every pair of a leg count and a span.
 
@@ -106,7 +106,7 @@ def table(
         for span in lengths
     ]
     requests = [Request(spider, wanted, options) for spider in spiders]
-    return Table(fill_cells(requests, executor, progress), wanted)
+    return Table(fill_cells(requests, executor, progress or silent), wanted)
 
 
 def fill_cells(

@@ -33,7 +33,7 @@ def diffusion(
     symmetry: bool = True,
     max_configurations: WholeNumber | None = None,
     checkpoint: bool = True,
-    progress: Progress = silent,
+    progress: Progress | None = None,
 ) -> Diffusion:
     """Return the exact diffusion coefficient D, its tensor and the velocity.
 
@@ -84,7 +84,7 @@ def diffusion(
     >>> print(diffusion(Spider(legs=3, span=2)).value)
     639787661/3422292312
     """
-    options = Options(cache, solver, symmetry, max_configurations, checkpoint, progress)
+    options = Options(cache, solver, symmetry, max_configurations, checkpoint, progress or silent)
     return exact_result(spider, options, start)
 
 
@@ -95,7 +95,7 @@ def diffusion_bounds(
     start: Start | None = None,
     cache: bool = True,
     max_configurations: WholeNumber | None = None,
-    progress: Progress = silent,
+    progress: Progress | None = None,
 ) -> Bounds:
     """Return proven bounds on D, its tensor and the velocity.
 
@@ -141,7 +141,7 @@ def diffusion_bounds(
     >>> f"{diffusion_bounds(pushed, digits=10).velocity[0]:.6f}"
     '0.523617'
     """
-    options = Options(cache, max_configurations=max_configurations, progress=progress)
+    options = Options(cache, max_configurations=max_configurations, progress=progress or silent)
     result = enclosure(spider, digits, options, start)
     if not result.has_motion:
         return replace(result.bounds, _motion=_MotionOnDemand(spider, result).shared)

@@ -16,6 +16,7 @@ from exactspider.support.inputs import (
     Number,
     Vector,
     WholeNumber,
+    limit_or,
     positive_number,
     starts_on_substrates,
     whole_number,
@@ -50,8 +51,8 @@ def after_hops(
     hops: WholeNumber,
     r: Number = 1,
     start_on: str = "substrates",
-    max_states: WholeNumber = limits.MEMORY_STATES,
-    progress: Progress = silent,
+    max_states: WholeNumber | None = limits.MEMORY_STATES,
+    progress: Progress | None = None,
 ) -> HopMeans:
     """Return exact means at the moment of the n-th hop of a spider with memory.
 
@@ -70,7 +71,7 @@ def after_hops(
     start_on
         Whether the starting sites are "substrates" or "products". They count as visited.
     max_states
-        The limit on the number of states followed.
+        The limit on the number of states followed; None means the default.
     progress
         Called now and then with a stage's name, the work done and the total.
 
@@ -98,7 +99,7 @@ def after_hops(
     """
     count = whole_number(hops, "hops", 0, limits.MEMORY_HOPS)
     slow, on_substrates = to_flint(positive_number(r, "r")), starts_on_substrates(start_on)
-    limit = whole_number(max_states, "max_states", 1)
+    limit, progress = limit_or(limits.MEMORY_STATES, max_states, "max_states"), progress or silent
     starts = start_chances(require_spider(spider), start, limit, progress)
     time = visited = squared_sum = fmpq(0)
     for legs, chance in starts.items():

@@ -17,6 +17,7 @@ from exactspider.observables.memory.starts import RAISE_THE_LIMIT, start_chances
 from exactspider.support.inputs import (
     Number,
     WholeNumber,
+    limit_or,
     positive_number,
     starts_on_substrates,
     whole_number,
@@ -84,8 +85,8 @@ def time_to_visit(
     start: Sites,
     r: Number = 1,
     start_on: str = "substrates",
-    max_states: WholeNumber = limits.VISIT_STATES,
-    progress: Progress = silent,
+    max_states: WholeNumber | None = limits.VISIT_STATES,
+    progress: Progress | None = None,
 ) -> Rational:
     """Return the mean time until a spider with memory has visited N sites of the chain.
 
@@ -123,7 +124,7 @@ def time_to_visit(
     if require_spider(spider).lattice != "chain":
         raise UnsupportedError("the time to visit a number of sites is exact on the chain only")
     goal, slow = whole_number(sites, "sites", 1), to_flint(positive_number(r, "r"))
-    limit = whole_number(max_states, "max_states", 1)
+    limit, progress = limit_or(limits.VISIT_STATES, max_states, "max_states"), progress or silent
     starts = {
         tuple(x - legs[0][0] for (x,) in legs): chance
         for legs, chance in start_chances(spider, start, limit, progress).items()

@@ -32,6 +32,7 @@ def msd(
     start: Start | None = None,
     digits: WholeNumber = 15,
     max_configurations: WholeNumber | None = None,
+    progress: Progress | None = None,
 ) -> Bounds:
     """Enclose the mean squared displacement <R²> of the centre at a given time.
 
@@ -52,6 +53,8 @@ def msd(
         The bounds are at most 10^-`digits` of the value apart.
     max_configurations
         Replaces the default limit on the number of configurations.
+    progress
+        Called now and then with a stage's name, the work done and the total.
 
     Returns
     -------
@@ -76,7 +79,12 @@ def msd(
     '0.765464974068'
     """
     return msd_curve(
-        spider, [time], start=start, digits=digits, max_configurations=max_configurations
+        spider,
+        [time],
+        start=start,
+        digits=digits,
+        max_configurations=max_configurations,
+        progress=progress,
     )[0]
 
 
@@ -87,7 +95,7 @@ def msd_curve(
     start: Start | None = None,
     digits: WholeNumber = 15,
     max_configurations: WholeNumber | None = None,
-    progress: Progress = silent,
+    progress: Progress | None = None,
 ) -> tuple[Bounds, ...]:
     """Enclose <R²> at many times, for little more than the cost of one `msd`.
 
@@ -116,7 +124,7 @@ def msd_curve(
     >>> [f"{bounds:.4f}" for bounds in msd_curve(Spider(legs=3, span=2), [1, 10])]
     ['0.7655', '7.4974']
     """
-    durations, wanted = _read_times(times), _read_digits(digits)
+    durations, wanted, progress = _read_times(times), _read_digits(digits), progress or silent
     network = network_of(
         spider, chosen_limit(max_configurations, limits.MSD_CONFIGURATIONS), progress
     )
@@ -153,22 +161,16 @@ def msd_envelope(
     *,
     digits: WholeNumber = 15,
     max_configurations: WholeNumber | None = None,
-    progress: Progress = silent,
+    progress: Progress | None = None,
 ) -> tuple[Bounds, ...]:
     """Return, for each time, an interval that holds <R²> whatever the start.
 
     Parameters
     ----------
-    spider
-        A `Spider`, or the `Network` of any other walker.
-    times
-        The times, in any order.
+    spider, times, max_configurations, progress
+        As in `msd_curve`.
     digits
         The accuracy of each end.
-    max_configurations
-        Replaces the default limit on the number of configurations.
-    progress
-        Called now and then with a stage's name, the work done and the total.
 
     Returns
     -------
@@ -186,7 +188,7 @@ def msd_envelope(
     >>> f"{msd_envelope(Spider(legs=3, span=2), [1])[0]:.2f}"
     '[0.70, 0.84]'
     """
-    durations, wanted = _read_times(times), _read_digits(digits)
+    durations, wanted, progress = _read_times(times), _read_digits(digits), progress or silent
     network = network_of(
         spider, chosen_limit(max_configurations, limits.MSD_CONFIGURATIONS), progress
     )

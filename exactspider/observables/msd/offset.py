@@ -21,7 +21,7 @@ def msd_offset(
     spider: Spider | Network,
     *,
     max_configurations: WholeNumber | None = None,
-    progress: Progress = silent,
+    progress: Progress | None = None,
 ) -> Rational:
     """Return the long-time limit of <R²> - 2dDt, from a uniformly drawn start.
 
@@ -54,25 +54,21 @@ def msd_offset(
     >>> print(msd_offset(Spider(legs=3, span=2, metric="euclidean")))
     2/125
     """
-    return Rational.from_flint(slope_and_offset(spider, max_configurations, progress)[1])
+    return Rational.from_flint(slope_and_offset(spider, max_configurations, progress or silent)[1])
 
 
 def msd_correction(
     spider: Spider | Network,
     *,
     max_configurations: WholeNumber | None = None,
-    progress: Progress = silent,
+    progress: Progress | None = None,
 ) -> Rational:
     """Return the constant a in <R²> ≈ 2dDt(1 + a/t), from a uniformly drawn start.
 
     Parameters
     ----------
-    spider
-        A `Spider`, or the `Network` of any other walker.
-    max_configurations
-        Replaces the default limit on the number of configurations.
-    progress
-        Called now and then with a stage's name, the work done and the total.
+    spider, max_configurations, progress
+        As in `msd_offset`.
 
     Returns
     -------
@@ -95,7 +91,7 @@ def msd_correction(
     >>> print(msd_correction(Spider(legs=3, span=2, metric="euclidean")))
     1/20
     """
-    slope, offset = slope_and_offset(spider, max_configurations, progress)
+    slope, offset = slope_and_offset(spider, max_configurations, progress or silent)
     if not slope:
         raise UnsupportedError("D is 0, so there is no correction a to 2dDt(1 + a/t)")
     return Rational.from_flint(offset / slope)

@@ -37,7 +37,7 @@ def exit_time(
     *,
     start: Start | None = None,
     max_states: WholeNumber | None = None,
-    progress: Progress = silent,
+    progress: Progress | None = None,
 ) -> Rational:
     """Return the mean time until the centre is `radius` or more from where it began.
 
@@ -81,7 +81,7 @@ def exit_time(
     >>> print(exit_time(Spider(legs=2, span=1), 2, start=[(0, 0), (1, 0)]))
     281/64
     """
-    reach = Reach.of_fractions(max_states, "exit_time_bounds")
+    reach, progress = Reach.of_fractions(max_states, "exit_time_bounds"), progress or silent
     return reach.fraction(mean_time(_law(spider, radius, start, reach, progress)), progress)
 
 
@@ -92,7 +92,7 @@ def exit_time_bounds(
     start: Start | None = None,
     digits: WholeNumber = 15,
     max_states: WholeNumber | None = None,
-    progress: Progress = silent,
+    progress: Progress | None = None,
 ) -> Bounds:
     """Enclose the mean exit time, also where its fraction is out of reach.
 
@@ -131,7 +131,7 @@ def exit_time_law(
     *,
     start: Start | None = None,
     max_states: WholeNumber | None = None,
-    progress: Progress = silent,
+    progress: Progress | None = None,
 ) -> PassageLaw:
     """Return the distribution of the exit time.
 
@@ -159,7 +159,7 @@ def exit_time_law(
     >>> f"{exit_time_law(Spider(legs=3, span=2), 2).envelope().mean():.2f}"
     '[5.70, 5.93]'
     """
-    return _law(spider, radius, start, Reach.of_digits(max_states), progress)
+    return _law(spider, radius, start, Reach.of_digits(max_states), progress or silent)
 
 
 def _law(

@@ -43,9 +43,9 @@ class PassageLaw:
     def __repr__(self) -> str:
         return f"<PassageLaw on {counted(len(self.chain), 'state')}>"
 
-    def mean(self, *, digits: WholeNumber = 15, progress: Progress = silent) -> Bounds:
+    def mean(self, *, digits: WholeNumber = 15, progress: Progress | None = None) -> Bounds:
         """Enclose the mean of T to `digits` significant digits."""
-        wanted = significant_digits(digits)
+        wanted, progress = significant_digits(digits), progress or silent
         if not self.is_envelope or not len(self.chain):
             return mean_time(self).enclosed(wanted, progress)
         ones, starts = np.ones(len(self.chain), dtype=np.int64), np.flatnonzero(self.starts)
@@ -54,7 +54,9 @@ class PassageLaw:
         )
         return Bounds(least.lower, greatest.upper).rounded(wanted)
 
-    def transform(self, s: Number, *, digits: WholeNumber = 15) -> Bounds:
+    def transform(
+        self, s: Number, *, digits: WholeNumber = 15, progress: Progress | None = None
+    ) -> Bounds:
         """Enclose the Laplace transform, the mean of exp(-sT), to `digits` decimal places.
 
         It is the chance that T comes before an independent event of rate `s`.
@@ -64,7 +66,7 @@ class PassageLaw:
             return Bounds.exactly(1)
         # The earlier of T and that event has the mean (1 - transform)/s.
         earlier = replace(self, chain=_also_ending_at(self.chain, rate))
-        chance = 1 - earlier.mean(digits=digits) * rate
+        chance = 1 - earlier.mean(digits=digits, progress=progress) * rate
         return Bounds(max(chance.lower, Rational(0)), chance.upper)
 
     def envelope(self) -> PassageLaw:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from exactspider import limits
 from exactspider.errors import TooLargeError
-from exactspider.support.inputs import WholeNumber, whole_number
+from exactspider.support.inputs import WholeNumber, limit_or, whole_number
 from exactspider.support.progress import Progress
 from exactspider.support.rational import Rational, decimal_text
 
@@ -36,8 +36,8 @@ class Reach:
     @classmethod
     def of_digits(cls, max_states: WholeNumber | None) -> Reach:
         """Return the limit on proven digits."""
-        states = limits.PASSAGE_BOUNDS_STATES if max_states is None else max_states
-        return cls(whole_number(states, "max_states", 1), None, _RAISE_THE_LIMIT)
+        states = limit_or(limits.PASSAGE_BOUNDS_STATES, max_states, "max_states")
+        return cls(states, None, _RAISE_THE_LIMIT)
 
     def refusal(self, likely: int = 0) -> TooLargeError:
         """Build the error for a chain that is too large, with about `likely` states if known."""

@@ -19,6 +19,7 @@ from exactspider.observables.unbinding.from_one import with_legs
 from exactspider.solvers.accrual import Accrual
 from exactspider.solvers.certified.chain import ABSORBED, Chain
 from exactspider.support.arrays import ExactIntegers, Integers
+from exactspider.support.progress import Progress, silent
 
 # The state in which one leg is attached.
 ONE_LEG = 0
@@ -37,7 +38,13 @@ class _Level(NamedTuple):
 class Attachments:
     """The states for 1 to L attached legs, each an orbit under the `symmetries`."""
 
-    def __init__(self, spider: Spider, rate: Fraction, symmetries: tuple[Matrix, ...]) -> None:
+    def __init__(
+        self,
+        spider: Spider,
+        rate: Fraction,
+        symmetries: tuple[Matrix, ...],
+        progress: Progress = silent,
+    ) -> None:
         self.spider, self.rate = spider, rate
         self._levels: list[_Level] = []
         single = np.array([ONE_LEG])
@@ -45,6 +52,7 @@ class Attachments:
         sizes = [np.array([1])]
         hops: list[Integers] = [np.zeros((3, 0), dtype=np.int32)]
         for legs in range(2, spider.legs + 1):
+            progress("Listing states", legs - 1, spider.legs)
             space = ConfigurationSpace(with_legs(spider, legs), _NO_LIMIT)
             everything = np.arange(len(space))
             firsts = everything

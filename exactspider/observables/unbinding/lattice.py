@@ -103,7 +103,9 @@ class LatticeUnbinding(Generic[Value]):
     def _solved(
         self, symmetries: tuple[Matrix, ...], pose: Callable[[Attachments], Accrual]
     ) -> Value:
-        accrual = pose(_attachments(self.spider, self.rate, symmetries, self._reach))
+        accrual = pose(
+            _attachments(self.spider, self.rate, symmetries, self._reach, self._progress)
+        )
         if self._digits is None:
             return cast(Value, self._reach.fraction(accrual, self._progress))
         return cast(Value, accrual.enclosed(self._digits, self._progress))
@@ -118,7 +120,7 @@ def lattice_unbinding(
     rate: Number,
     *,
     max_states: WholeNumber | None = None,
-    progress: Progress = silent,
+    progress: Progress | None = None,
 ) -> LatticeUnbinding[Rational]:
     """Return the exact mean unbinding times and run of a spider on the lattice.
 
@@ -162,7 +164,7 @@ def lattice_unbinding(
     41 83/2 60
     """
     reach = Reach.of_fractions(max_states, "lattice_unbinding_bounds")
-    return LatticeUnbinding(*_read(spider, rate), reach, None, progress)
+    return LatticeUnbinding(*_read(spider, rate), reach, None, progress or silent)
 
 
 def lattice_unbinding_bounds(
@@ -171,7 +173,7 @@ def lattice_unbinding_bounds(
     *,
     digits: WholeNumber = 15,
     max_states: WholeNumber | None = None,
-    progress: Progress = silent,
+    progress: Progress | None = None,
 ) -> LatticeUnbinding[Bounds]:
     """Enclose the means of `lattice_unbinding`, also where their fractions are out of reach.
 
@@ -200,7 +202,7 @@ def lattice_unbinding_bounds(
     '95841.0234'
     """
     reach, wanted = Reach.of_digits(max_states), significant_digits(digits)
-    return LatticeUnbinding(*_read(spider, rate), reach, wanted, progress)
+    return LatticeUnbinding(*_read(spider, rate), reach, wanted, progress or silent)
 
 
 def lattice_unbinding_law(
@@ -210,12 +212,13 @@ def lattice_unbinding_law(
     attached: WholeNumber | None = None,
     start: Sites | None = None,
     max_states: WholeNumber | None = None,
+    progress: Progress | None = None,
 ) -> PassageLaw:
     """Return the distribution of the unbinding time on the lattice.
 
     Parameters
     ----------
-    spider, rate, max_states
+    spider, rate, max_states, progress
         As in `lattice_unbinding`.
     attached
         The number of legs attached at first; all of them by default.
@@ -246,8 +249,8 @@ def lattice_unbinding_law(
     is_uniform = given_state(spider, start) is None
     if not is_uniform and held < spider.legs:
         raise InvalidValueError("a start places all legs, so it does not go with fewer attached")
-    symmetries = point_group(spider.geometry)
-    states = _attachments(spider, attachment, symmetries, Reach.of_digits(max_states))
+    symmetries, reach = point_group(spider.geometry), Reach.of_digits(max_states)
+    states = _attachments(spider, attachment, symmetries, reach, progress or silent)
     if is_uniform:
         starts = states.sizes * (states.attached == held)
     else:
@@ -271,7 +274,7 @@ def _read(spider: Spider, rate: Number) -> tuple[Spider, Rational]:
 
 
 def _attachments(
-    spider: Spider, rate: Fraction, symmetries: tuple[Matrix, ...], reach: Reach
+    spider: Spider, rate: Fraction, symmetries: tuple[Matrix, ...], reach: Reach, progress: Progress
 ) -> Attachments:
     """Count the states, and list them if they are few enough."""
     most, total = reach.states * len(symmetries), 0
@@ -282,7 +285,7 @@ def _attachments(
             raise reach.refusal() from None
         if total > most:
             raise reach.refusal(-(-total // len(symmetries)) if legs == spider.legs else 0)
-    return Attachments(spider, rate, symmetries)
+    return Attachments(spider, rate, symmetries, progress)
 
 
 def _brief(value: Rational | Bounds) -> str:

@@ -26,10 +26,10 @@ from exactspider.support.inputs import (
     Number,
     WholeNumber,
     chosen_limit,
+    limit_or,
     quoted,
     read_times,
     significant_digits,
-    whole_number,
 )
 from exactspider.support.progress import Progress, silent
 from exactspider.support.rational import Rational
@@ -49,6 +49,7 @@ def visited_sites(
     digits: WholeNumber = 10,
     max_configurations: WholeNumber | None = None,
     max_work: WholeNumber | None = None,
+    progress: Progress | None = None,
 ) -> Bounds:
     """Enclose the mean number <N> of sites that the legs have stood on up to a given time.
 
@@ -70,6 +71,8 @@ def visited_sites(
         Replaces the default limit on the number of configurations.
     max_work
         Replaces the default limit on the work, of which about 10^9 take a second.
+    progress
+        Called now and then with a stage's name, the work done and the total.
 
     Returns
     -------
@@ -96,7 +99,9 @@ def visited_sites(
     if isinstance(time, Iterable) and not isinstance(time, str):
         raise InvalidValueError(f"time must be one number; visited_curve takes {quoted(time)}")
     limited = {"max_configurations": max_configurations, "max_work": max_work}
-    return visited_curve(spider, [time], start=start, digits=digits, progress=silent, **limited)[0]
+    return visited_curve(spider, [time], start=start, digits=digits, progress=progress, **limited)[
+        0
+    ]
 
 
 def visited_curve(
@@ -107,7 +112,7 @@ def visited_curve(
     digits: WholeNumber = 10,
     max_configurations: WholeNumber | None = None,
     max_work: WholeNumber | None = None,
-    progress: Progress = silent,
+    progress: Progress | None = None,
 ) -> tuple[Bounds, ...]:
     """Enclose <N> at many times, for little more than `visited_sites` costs at the latest.
 
@@ -140,8 +145,8 @@ def visited_curve(
     ['2.0000', '4.4813', '14.6890']
     """
     spider, digits = require_spider(spider), significant_digits(digits)
-    durations = read_times(times)
-    most_work = limits.VISITED_WORK if max_work is None else whole_number(max_work, "max_work", 1)
+    durations, progress = read_times(times), progress or silent
+    most_work = limit_or(limits.VISITED_WORK, max_work, "max_work")
     network = network_of(
         spider, chosen_limit(max_configurations, limits.VISITED_CONFIGURATIONS), progress
     )

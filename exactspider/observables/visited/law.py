@@ -23,10 +23,10 @@ from exactspider.support.inputs import (
     Number,
     WholeNumber,
     chosen_limit,
+    limit_or,
     positive_float,
     read_times,
     significant_digits,
-    whole_number,
 )
 from exactspider.support.notebook import html_table
 from exactspider.support.precision import working_precision
@@ -113,7 +113,7 @@ def visited_law(
     cache: bool = True,
     max_configurations: WholeNumber | None = None,
     max_states: WholeNumber | None = None,
-    progress: Progress = silent,
+    progress: Progress | None = None,
 ) -> VisitedLaw:
     """Return A and B of the long-time law <N> ≈ At/ln(Bt) for the sites visited on the plane.
 
@@ -166,8 +166,10 @@ def visited_law(
     ('3.141593', '0.520826')
     """
     spider, digits = require_spider(spider), significant_digits(digits)
-    limit = limits.VISITED_LAW_STATES
-    limit = limit if max_states is None else whole_number(max_states, "max_states", 1)
+    limit, progress = (
+        limit_or(limits.VISITED_LAW_STATES, max_states, "max_states"),
+        progress or silent,
+    )
     most_configurations = chosen_limit(max_configurations, limits.VISITED_CONFIGURATIONS)
     require_planar_and_unbiased(spider)
     if digits > limits.VISITED_LAW_DIGITS:
