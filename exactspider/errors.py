@@ -2,7 +2,14 @@
 
 
 class ExactSpiderError(Exception):
-    """Base of every error that exactspider raises on purpose."""
+    """Base of every error that exactspider raises on purpose.
+
+    Its message is the `cause`, followed by the `advice` on a limit if there is any.
+    """
+
+    def __init__(self, cause: str = "", *, advice: str = "") -> None:
+        super().__init__(f"{cause}; {advice}" if advice else cause)
+        self.cause, self.advice = cause, advice
 
 
 class InvalidValueError(ExactSpiderError, ValueError):

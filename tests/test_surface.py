@@ -1,6 +1,7 @@
 """What every public function and every command of both packages must offer."""
 
 import inspect
+import pickle
 import re
 import subprocess
 import sys
@@ -94,6 +95,25 @@ def test_what_has_a_limit_reports_progress(name):
     called(name, progress=lambda stage, done, total: stages.append(stage))
     # The means of unbinding are solved for when they are read.
     assert stages or name.removesuffix("_bounds").endswith("lattice_unbinding")
+
+
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda spider: exactspider.diffusion(spider, cache=False, max_configurations=3),
+        lambda spider: exactspider.msd(spider, 1, max_configurations=3),
+        lambda spider: exactspider.exit_time(spider, 9, max_states=3),
+        lambda spider: exactspider.visited_sites(spider, 9, max_work=3),
+        lambda spider: exactspider.after_hops(spider, start="uniform", hops=9, max_states=3),
+    ],
+)
+def test_a_refusal_keeps_its_cause_apart_from_its_advice(ask):
+    with pytest.raises(exactspider.TooLargeError) as caught:
+        ask(exactspider.Spider(3, 2))
+    for error in (caught.value, pickle.loads(pickle.dumps(caught.value))):
+        assert str(error) == f"{error.cause}; {error.advice}"
+        assert "--max-" in error.advice
+        assert "--max-" not in error.cause
 
 
 def test_a_list_of_hops_is_pointed_to_from_arrays():

@@ -108,7 +108,8 @@ class CliqueSearch:
         if self.work_left < 0:
             raise TooLargeError(
                 "the search for this spider's configurations is larger than the limit of "
-                f"{self.limit:,} configurations allows; {RAISE_THE_LIMIT}"
+                f"{self.limit:,} configurations allows",
+                advice=RAISE_THE_LIMIT,
             )
 
     def _without_dead_ends(self, flags: Flags, missing: int) -> Flags:

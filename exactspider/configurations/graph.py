@@ -25,8 +25,8 @@ def network_of(walker: Spider | Network, limit: int, progress: Progress = silent
     if isinstance(walker, Network):
         if len(walker) > limit:
             raise TooLargeError(
-                f"this network has {len(walker):,} states, past the limit of {limit:,}; "
-                f"{RAISE_THE_LIMIT}"
+                f"this network has {len(walker):,} states, past the limit of {limit:,}",
+                advice=RAISE_THE_LIMIT,
             )
         return walker
     if not isinstance(walker, Spider):

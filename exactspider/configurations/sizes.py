@@ -82,8 +82,8 @@ def too_many(count: int, limit: int, *, exact: bool) -> TooLargeError:
     qualifier = "at least " if not exact else "about " * (len(digits) > 15)
     origin = f", {limit.origin}" if isinstance(limit, FinalLimit) and limit.origin else ""
     return TooLargeError(
-        f"this spider has {qualifier}{size} configurations, past its limit of {limit:,}{origin}; "
-        f"{RAISE_THE_LIMIT}"
+        f"this spider has {qualifier}{size} configurations, past its limit of {limit:,}{origin}",
+        advice=RAISE_THE_LIMIT,
     )
 
 

@@ -38,8 +38,8 @@ def _standard_name(heading: str) -> str | None:
 def _require_size(rows: int, _values: int) -> None:
     if rows > limits.NETWORK_FILE_HOPS:
         raise TooLargeError(
-            f"the file has more than the limit of {limits.NETWORK_FILE_HOPS:,} hops; "
-            "Network.from_arrays takes more"
+            f"the file has more than the limit of {limits.NETWORK_FILE_HOPS:,} hops",
+            advice="Network.from_arrays takes more",
         )
 
 

@@ -71,7 +71,8 @@ def _whole_multiples(columns: Sequence[Column]) -> tuple[list[list[int]], Fracti
         if scale.bit_length() * count > limits.NETWORK_BITS:
             raise TooLargeError(
                 f"the {count:,} rates or shifts have a common denominator of over "
-                f"{scale.bit_length() * 3 // 10:,} digits; give them as floats or decimals"
+                f"{scale.bit_length() * 3 // 10:,} digits",
+                advice="give them as floats or decimals",
             )
     factors = {denominator: scale // denominator for denominator in denominators}
     scaled = [[top * factors[bottom] for top, bottom in column.values] for column in columns]

@@ -26,7 +26,8 @@ def start_weights(network: Network, start: Start | None, progress: Progress) -> 
     if len(closed) > limits.DENSE_UNKNOWNS:
         raise TooLargeError(
             f"the exact equilibrium of {len(closed):,} states with biased rates is past the limit "
-            f"of {limits.DENSE_UNKNOWNS:,}; give one state as the start, or uniform"
+            f"of {limits.DENSE_UNKNOWNS:,}",
+            advice="give one state as the start, or uniform",
         )
     weights = np.zeros(len(network), dtype=object)
     weights[closed] = [abs(int(x)) for x in stationary_weights(restrict(network, closed), progress)]

@@ -31,6 +31,7 @@ _QUICK_DENSE_SECONDS = 0.1
 _FOREST_FROM_ENTRIES = 500_000
 # What the bound on the error and the cancellation in D usually cost.
 _SLACK_BITS = 10
+_SETTING_A_LIMIT = "setting --max-configurations (max_configurations= in Python)"
 
 
 class ExactSolver:
@@ -101,8 +102,8 @@ class ExactSolver:
         if self.dense_limit is not None and unknowns > self.dense_limit:
             raise TooLargeError(
                 f"this needs a dense solve of {unknowns:,} unknowns, past the limit of "
-                f"{self.dense_limit:,}; setting --max-configurations (max_configurations= in "
-                "Python) lifts it"
+                f"{self.dense_limit:,}",
+                advice=f"{_SETTING_A_LIMIT} lifts it",
             )
 
     def _prefers_lifting(self, system: System) -> bool:
@@ -120,8 +121,8 @@ class ExactSolver:
         if self.dense_limit is not None and work > limits.LONG_RATES_WORK:
             raise TooLargeError(
                 f"with rates this long the fraction has up to {system.determinant_bits:,} bits, "
-                "and would take hours; setting --max-configurations (max_configurations= in "
-                "Python) lifts the limit"
+                "and would take hours",
+                advice=f"{_SETTING_A_LIMIT} lifts the limit",
             )
         self.method = "lifting"
         return exact_form(system, self.progress)

@@ -62,12 +62,17 @@ def advising(walker: Spider | Network, *, wants_fraction: bool) -> Iterator[None
         yield
     except TooLargeError as error:
         if wants_fraction and _may_have_digits(walker):
-            raise OnlyDigitsError(
-                f"{error}, or ask for proven digits (diffusion_bounds in Python)"
-            ) from None
+            more = ", or ask for proven digits (diffusion_bounds in Python)"
+            raise _continued(error, more, OnlyDigitsError) from None
         if isinstance(walker, Spider):
-            raise TooLargeError(f"{error}. {_beyond_proof(walker)}") from None
+            raise _continued(error, f". {_beyond_proof(walker)}", TooLargeError) from None
         raise
+
+
+def _continued(error: TooLargeError, more: str, kind: type[TooLargeError]) -> TooLargeError:
+    if error.advice:
+        return kind(error.cause, advice=error.advice + more)
+    return kind(error.cause + more)
 
 
 def _within_memory(spider: Spider, default: int, options: Options, copies: bool) -> int:

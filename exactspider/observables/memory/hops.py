@@ -109,8 +109,8 @@ def after_hops(
             needed = len(starts) * _projected_states(sizes, count, spider.dimension)
             if needed > limit:
                 raise TooLargeError(
-                    f"{count} hops need about {needed:.1e} histories, past the limit of "
-                    f"{limit:,}; {RAISE_THE_LIMIT}"
+                    f"{count} hops need about {needed:.1e} histories, past the limit of {limit:,}",
+                    advice=RAISE_THE_LIMIT,
                 )
             states = walk.advance(states, done + 1, keep=done + 1 < count, progress=progress)
             sizes.append(len(states))

@@ -25,8 +25,8 @@ def start_chances(
     except TooLargeError:
         raise TooLargeError(
             f"{'an equilibrium' if chosen_start(spider, start) else 'a uniform'} start needs a "
-            f"state for each configuration, which is past the limit of {max_states:,}; "
-            f"{RAISE_THE_LIMIT}"
+            f"state for each configuration, which is past the limit of {max_states:,}",
+            advice=RAISE_THE_LIMIT,
         ) from None
     weights = start_weights(network, chosen_start(spider, start), progress).tolist()
     total, label = sum(weights), network.states.label

@@ -55,7 +55,8 @@ class _Budget:
     def refusal(self) -> TooLargeError:
         return TooLargeError(
             f"visiting {self._goal:,} sites takes more work than the limit of "
-            f"{self._max_states:,} states allows; {RAISE_THE_LIMIT}"
+            f"{self._max_states:,} states allows",
+            advice=RAISE_THE_LIMIT,
         )
 
     def spend(self, work: int) -> None:

@@ -56,7 +56,8 @@ def enclose(
     raise TooLargeError(
         f"this walker relaxes too slowly: with {len(network):,} states and up to "
         f"{Rational(equations.most_hops(pending[0])):.0e} hops, no method gives {digits} digits at "
-        f"time {Rational(pending[0]):.6g} within its limit; ask for fewer digits or an earlier time"
+        f"time {Rational(pending[0]):.6g} within its limit",
+        advice="ask for fewer digits or an earlier time",
     )
 
 

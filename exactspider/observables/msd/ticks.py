@@ -88,8 +88,8 @@ class Ticks:
     def _require_room(self, bits: int) -> None:
         if bits > limits.MSD_BITS or bits * self._chain.size > limits.MSD_BITS_IN_ALL:
             raise TooLargeError(
-                f"<R²> is so small that its digits would need numbers of {bits:,} bits; "
-                "ask for a later time"
+                f"<R²> is so small that its digits would need numbers of {bits:,} bits",
+                advice="ask for a later time",
             )
 
     def _settled(

@@ -42,10 +42,10 @@ class Reach:
     def refusal(self, likely: int = 0) -> TooLargeError:
         """Build the error for a chain that is too large, with about `likely` states if known."""
         if likely <= self.states:
-            return TooLargeError(f"this takes more than {self.states:,} states; {self.advice}")
+            return TooLargeError(f"this takes more than {self.states:,} states", advice=self.advice)
         size = f"{likely:,}" if likely < 10**12 else decimal_text(Rational(likely), 2)
         return TooLargeError(
-            f"this takes about {size} states, past the limit of {self.states:,}; {self.advice}"
+            f"this takes about {size} states, past the limit of {self.states:,}", advice=self.advice
         )
 
     def fraction(self, accrual: Accrual, progress: Progress) -> Rational:
@@ -53,4 +53,4 @@ class Reach:
         try:
             return accrual.exact(self.work, progress)
         except TooLargeError as error:
-            raise TooLargeError(f"{error}, which would take too long; {self.advice}") from None
+            raise TooLargeError(f"{error}, which would take too long", advice=self.advice) from None

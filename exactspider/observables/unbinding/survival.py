@@ -150,6 +150,6 @@ def attached_probability(
 def _admit(work: int) -> None:
     if work > limits.SURVIVAL_WORK:
         raise TooLargeError(
-            f"this needs about {work // limits.SURVIVAL_WORK + 1:,} times the work allowed; "
-            "ask for fewer legs or digits"
+            f"this needs about {work // limits.SURVIVAL_WORK + 1:,} times the work allowed",
+            advice="ask for fewer legs or digits",
         )

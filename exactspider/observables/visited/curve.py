@@ -213,7 +213,9 @@ def _enclose(
         walk = HittingWalk(Placements(spider, network), clock, weights, number, cost.growth)
         counts = walk.counts(ticks, width * _LEAK_SHARE, progress)
     if counts.rounding > width * _ROUNDING_SHARE:
-        raise TooLargeError(f"rounding leaves fewer than {digits} digits; ask for one fewer")
+        raise TooLargeError(
+            f"rounding leaves fewer than {digits} digits", advice="ask for one fewer"
+        )
     kept, leaked = (poisson_means(sequence, means, width * _CLOCK_SHARE) for sequence in counts[:2])
     results = []
     for (least, rare), (leak, _) in zip(kept, leaked, strict=True):
@@ -236,6 +238,6 @@ def _too_late(time: Rational, digits: int, most_work: int, *, can_raise: bool) -
     limit = f"the limit of {most_work:.3g} on the work" if can_raise else "the limit on memory"
     remedy = ", or raise the limit with --max-work (max_work= in Python)" if can_raise else ""
     return TooLargeError(
-        f"this spider's visited sites at time {time:.6g}, to {digits} digits, are past {limit}; "
-        f"ask for an earlier time or fewer digits{remedy}"
+        f"this spider's visited sites at time {time:.6g}, to {digits} digits, are past {limit}",
+        advice=f"ask for an earlier time or fewer digits{remedy}",
     )

@@ -126,7 +126,8 @@ class HittingWalk:
         if len(region) * (1 + len(network.targets) / len(network)) > limits.VISITED_HOPS:
             raise TooLargeError(
                 f"this spider spreads over more than {limits.VISITED_HOPS:,} hops between "
-                "placements, the most that are stored; ask for an earlier time or fewer digits"
+                "placements, the most that are stored",
+                advice="ask for an earlier time or fewer digits",
             )
         self._inner, self._region = inner, region
         size = int(region.starts[len(inner)])

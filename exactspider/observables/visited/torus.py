@@ -113,8 +113,8 @@ def _extent(spider: Spider, closed: Network) -> int:
 def _require_torus(closed: Network, side: int, digits: int, limit: int) -> None:
     if side**2 * len(closed) > limit * len(closed.states.symmetries):
         raise TooLargeError(
-            f"{digits} digits of B need a torus with more than {limit:,} states for this spider; "
-            "ask for fewer, or raise the limit with --max-states (max_states= in Python)"
+            f"{digits} digits of B need a torus with more than {limit:,} states for this spider",
+            advice="ask for fewer, or raise the limit with --max-states (max_states= in Python)",
         )
 
 
