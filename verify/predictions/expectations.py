@@ -39,10 +39,8 @@ def _curve(spider: Spider, times: tuple[str, ...], start: Placement | str | None
         else:
             bounds = msd_curve(spider, times, start=start, digits=_DIGITS)
     except TooLargeError as error:
-        # The engine's advice after the semicolon names an option that the checks do not have.
-        raise TooLargeError(
-            f"{str(error).partition(';')[0]}; check a smaller spider, or an event log"
-        ) from None
+        # The engine's advice names an option that the checks do not have.
+        raise TooLargeError(error.cause, advice="check a smaller spider, or an event log") from None
     return [(max(float(b.lower), 0.0), float(b.upper)) for b in bounds]
 
 

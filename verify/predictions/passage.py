@@ -228,8 +228,7 @@ def _law(model: Passage, max_states: int | None) -> PassageLaw:
         return model.law(max_states)
     except TooLargeError as error:
         # The engine's advice names an option that the checker does not have.
-        size = str(error).partition(";")[0]
-        raise TooLargeError(f"{size}; check a smaller case") from None
+        raise TooLargeError(error.cause, advice="check a smaller case") from None
 
 
 def _over_starts(model: Passage, law: PassageLaw) -> PassageLaw:

@@ -18,8 +18,8 @@ def check_attempts(attempts: float) -> None:
     """Refuse a run that would take days."""
     if attempts > limits.ATTEMPTS:
         raise TooLargeError(
-            f"this run costs about {attempts:.1e} attempts and the limit is {limits.ATTEMPTS:.0e}; "
-            "ask for less, or split it over several seeds"
+            f"this run costs about {attempts:.1e} attempts and the limit is {limits.ATTEMPTS:.0e}",
+            advice="ask for less, or split it over several seeds",
         )
 
 

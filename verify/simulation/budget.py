@@ -32,8 +32,8 @@ def require_budget(needed: float, budget: float) -> None:
     if needed > budget:
         raise TooLargeError(
             f"this run needs at least {needed / 1e9:.3g} GB and the memory budget is "
-            f"{budget / 1e9:.3g} GB; raise it with --memory-gb (memory_gb), or ask for fewer "
-            "walkers or times"
+            f"{budget / 1e9:.3g} GB",
+            advice="raise it with --memory-gb (memory_gb), or ask for fewer walkers or times",
         )
 
 
@@ -46,7 +46,9 @@ def plan_batches(
     free = budget - walkers * record - DRAW_BYTES
     require_budget(walkers * record + DRAW_BYTES + moving + trail_bytes, budget)
     if trail_bytes > MAX_BYTES:
-        raise TooLargeError("one walker would spread too far to store its sites; shorten the run")
+        raise TooLargeError(
+            "one walker would spread too far to store its sites", advice="shorten the run"
+        )
     affordable = min(free // (moving + trail_bytes), MAX_BYTES // max(trail_bytes, 1))
     sizes = even_batches(walkers, min(widest_batch(spider), int(affordable)))
     return sizes, free - sizes[-1] * moving

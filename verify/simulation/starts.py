@@ -121,8 +121,8 @@ def _gather(spider: Spider, count: int, legal_among: Callable[[int], Integers]) 
         # Ten more than were found, so that bad luck in the first draws refuses nothing.
         if len(found) * size > limits.DRAWS_PER_UNIFORM_START * (total + 10):
             raise TooLargeError(
-                "too few random placements of these legs are legal to draw a uniform start; "
-                "give the legs' sites"
+                "too few random placements of these legs are legal to draw a uniform start",
+                advice="give the legs' sites",
             )
         found.append(legal_among(size))
         total += found[-1].shape[2]

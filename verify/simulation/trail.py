@@ -148,5 +148,6 @@ class Trail:
         if self._maps.nbytes + self._pool.nbytes + more_bytes > self._budget:
             raise TooLargeError(
                 f"the visited sites outgrew the {self._budget / 1e9:.3g} GB left of the memory "
-                "budget; raise the budget or shorten the run"
+                "budget",
+                advice="raise the budget or shorten the run",
             )

@@ -57,7 +57,7 @@ def _compare_means(audit: Audit, setup: Setup) -> tuple[list[Comparison], list[s
         means = compare_hop_means(audit.log, setup, audit.rules)
         reason = "some walkers stop too early"
     except (TooLargeError, UnsupportedError) as error:
-        means, reason = [], str(error).partition(";")[0]
+        means, reason = [], error.cause
     if not means:
         notes.append(f"The means after a number of hops were not checked: {reason}.")
     return means + tests, notes

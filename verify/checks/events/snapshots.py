@@ -145,6 +145,6 @@ def compare_snapshots(waits: Waits, setup: Setup) -> _Results:
     try:
         tests, notes = results or _against_simulation(waits, setup)
     except TooLargeError as error:
-        return [], [f"Positions were not checked: {str(error).partition(';')[0]}."]
+        return [], [f"Positions were not checked: {error.cause}."]
     # The hops themselves say far more, so they alone decide whether there are enough data.
     return [replace(test, sensitivity=None) for test in tests], notes

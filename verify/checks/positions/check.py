@@ -155,8 +155,9 @@ def _exact_motion(
         if has_start(setup) or firsts is not None:
             return None
         raise TooLargeError(
-            f"{str(error).partition(';')[0]}; check an event log, or give many separate runs "
-            "and their start (--start) to have them compared with a simulation"
+            error.cause,
+            advice="check an event log, or give many separate runs "
+            "and their start (--start) to have them compared with a simulation",
         ) from None
 
 

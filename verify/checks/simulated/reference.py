@@ -70,7 +70,8 @@ def _sizes(setup: Setup, times: Floats, walkers: int) -> tuple[int, int]:
         if affordable < _FEWEST:
             raise TooLargeError(
                 f"simulating a reference up to t = {times[-1]:g} would take more than a few "
-                "minutes; check earlier times, or allow it by giving --reference-walkers"
+                "minutes",
+                advice="check earlier times, or allow it by giving --reference-walkers",
             )
         wanted = min(_COPIES * walkers, max(EASY_WORK / work, min(walkers, affordable)))
         total = int(max(wanted, _FEWEST))
