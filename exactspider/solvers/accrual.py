@@ -26,7 +26,7 @@ from exactspider.solvers.certified.equations import Equations, magnitude
 from exactspider.solvers.certified.ladder import solved
 from exactspider.solvers.certified.refinement import InnerSolver, Residual
 from exactspider.solvers.dense import expected_seconds, solve_dense
-from exactspider.solvers.reconstruction import SPARE_BITS, fraction_within
+from exactspider.solvers.reconstruction import fraction_within, narrow
 from exactspider.support.arrays import ExactIntegers
 from exactspider.support.progress import Progress, silent
 from exactspider.support.rational import Rational
@@ -197,12 +197,5 @@ def _by_lifting(
     def error() -> int:
         return leverage * magnitude(lifted.residual)
 
-    def lacking() -> int:
-        width = 2 * error()
-        needed = 2 * determinant_bits + SPARE_BITS + width.bit_length()
-        return width and max(0, needed - lifted.bits)
-
-    lifted.refine(lacking, "Lifting", progress)
-    if not error():
-        return fmpq(lifted.total, fmpz(1) << lifted.bits)
+    narrow(lambda: (2 * error(), lifted.bits), lifted.step, determinant_bits, progress)
     return fraction_within(lifted.total - error(), 2 * error(), lifted.bits, determinant_bits)

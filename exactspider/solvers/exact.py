@@ -15,7 +15,7 @@ from exactspider.solvers.dense import Solution, expected_seconds, solve_dense, s
 from exactspider.solvers.forest import Forest
 from exactspider.solvers.inner import InnerSolver, choose_inner_solver
 from exactspider.solvers.lifting import Lifting
-from exactspider.solvers.reconstruction import SPARE_BITS, fraction_within
+from exactspider.solvers.reconstruction import fraction_within, narrow
 from exactspider.solvers.system import System
 from exactspider.solvers.vector import lift_vector
 from exactspider.support.blas import one_blas_thread
@@ -163,12 +163,19 @@ class ExactSolver:
 
     def _lifted_form(self, system: System) -> fmpq:
         lifting = self._lifting(system, system.determinant_bits // _TYPICAL_STEP_BITS)
-        needed = 2 * system.determinant_bits + SPARE_BITS + lifting.largest_tail.bit_length()
+        width = lifting.largest_tail
         with one_blas_thread(), self.checkpoints.guarding(lifting) as after_step:
-            while 2 * lifting.state.bits < needed:
-                self.progress("Lifting", 2 * lifting.state.bits, needed)
+
+            def step(_lacking: int) -> None:
                 lifting.step()
                 after_step()
+
+            narrow(
+                lambda: (width, 2 * lifting.state.bits),
+                step,
+                system.determinant_bits,
+                self.progress,
+            )
         _, bits, total = lifting.state
         return fraction_within(total, lifting.tail(), 2 * bits, system.determinant_bits)
 

@@ -1,14 +1,39 @@
 """Recovering a fraction from a narrow interval, in nearly linear time."""
 
+from collections.abc import Callable
+
 from flint import fmpq, fmpz
 
 from exactspider.errors import SolverStalledError
+from exactspider.support.progress import Progress
 
 # Precision beyond what uniqueness needs. It makes the search simple, and a chance hit unthinkable.
 SPARE_BITS = 64
 _PLAIN_EUCLID_BITS = 96
 
 Rows = tuple[fmpz, fmpz, fmpz, fmpz]
+
+
+def narrow(
+    measure: Callable[[], tuple[int, int]],
+    step: Callable[[int], object],
+    denominator_bits: int,
+    progress: Progress,
+) -> None:
+    """Take steps until `fraction_within` can single out a fraction.
+
+    `measure` gives the interval's width and scale bits, and `step` takes the bits still lacking.
+    """
+    while True:
+        width, scale_bits = measure()
+        if not (lacking := _bits_lacking(width, scale_bits, denominator_bits)):
+            return
+        progress("Lifting", scale_bits, scale_bits + lacking)
+        step(lacking)
+
+
+def _bits_lacking(width: int, scale_bits: int, denominator_bits: int) -> int:
+    return width and max(0, width.bit_length() + 2 * denominator_bits + SPARE_BITS - scale_bits)
 
 
 def fraction_within(lower: int | fmpz, width: int, scale_bits: int, denominator_bits: int) -> fmpq:
@@ -18,9 +43,11 @@ def fraction_within(lower: int | fmpz, width: int, scale_bits: int, denominator_
     2^-(2·`denominator_bits` + `SPARE_BITS`). Two such fractions lie further apart than that, so
     the final test proves the result whatever the search did.
     """
-    if width.bit_length() + 2 * denominator_bits + SPARE_BITS > scale_bits:
+    if _bits_lacking(width, scale_bits, denominator_bits):
         raise ValueError("the interval is too wide to single out one fraction")
     scale = fmpz(1) << scale_bits
+    if not width:
+        return fmpq(lower, scale)
     whole, part = divmod(fmpz(lower), scale)
     stop_bits = scale_bits - denominator_bits - SPARE_BITS // 2
     _, _, numerator, denominator = _euclid(scale, part, stop_bits)

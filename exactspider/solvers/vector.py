@@ -6,7 +6,7 @@ from flint import fmpz
 from exactspider.errors import SolverStalledError
 from exactspider.solvers.dense import Solution
 from exactspider.solvers.lifting import Lifting
-from exactspider.solvers.reconstruction import SPARE_BITS, fraction_within
+from exactspider.solvers.reconstruction import fraction_within, narrow
 from exactspider.support.arrays import ExactIntegers
 from exactspider.support.progress import Progress
 
@@ -16,8 +16,7 @@ def lift_vector(lifting: Lifting, progress: Progress) -> Solution:
     system = lifting.system
     # Each entry of A⁻¹r is at most n²·|r|, which the bound on the tail exceeds.
     error = lifting.largest_tail
-    needed = 2 * system.determinant_bits + SPARE_BITS + (2 * error).bit_length()
-    scaled, bits = _lifted_digits(lifting, needed, progress), lifting.state.bits
+    scaled, bits = _lifted_digits(lifting, 2 * error, progress), lifting.state.bits
 
     denominator = fmpz(1)
     numerators: list[tuple[fmpz, fmpz]] = []
@@ -40,15 +39,21 @@ def lift_vector(lifting: Lifting, progress: Progress) -> Solution:
     return Solution([solution.tolist()], denominator)
 
 
-def _lifted_digits(lifting: Lifting, needed: int, progress: Progress) -> ExactIntegers:
+def _lifted_digits(lifting: Lifting, width: int, progress: Progress) -> ExactIntegers:
     """Join the digits of all steps, pieces of like length first, which avoids quadratic cost."""
     pieces: list[tuple[ExactIntegers, int]] = []
-    while lifting.state.bits < needed:
+
+    def join() -> None:
+        (low, low_bits), (high, high_bits) = pieces.pop(), pieces.pop()
+        pieces.append(((high << low_bits) + low, high_bits + low_bits))
+
+    def step(_lacking: int) -> None:
         digits, bits = lifting.step()
-        low: ExactIntegers = digits.astype(object)
-        while pieces and (pieces[-1][1] < 2 * bits or lifting.state.bits >= needed):
-            high, high_bits = pieces.pop()
-            low, bits = (high << bits) + low, bits + high_bits
-        pieces.append((low, bits))
-        progress("Lifting", lifting.state.bits, needed)
+        pieces.append((digits.astype(object), bits))
+        while len(pieces) > 1 and pieces[-2][1] < 2 * pieces[-1][1]:
+            join()
+
+    narrow(lambda: (width, lifting.state.bits), step, lifting.system.determinant_bits, progress)
+    while len(pieces) > 1:
+        join()
     return pieces[0][0]

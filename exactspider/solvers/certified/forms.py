@@ -10,7 +10,7 @@ from exactspider.errors import SolverStalledError
 from exactspider.solvers.certified.equations import Equations, SparseMatrix
 from exactspider.solvers.certified.ladder import inner_solvers, solved
 from exactspider.solvers.certified.refinement import InnerSolver, Residual
-from exactspider.solvers.reconstruction import SPARE_BITS, fraction_within
+from exactspider.solvers.reconstruction import fraction_within, narrow
 from exactspider.solvers.system import System
 from exactspider.support.arrays import ExactIntegers
 from exactspider.support.blas import one_blas_thread
@@ -57,21 +57,20 @@ def form_enclosures(system: System, digits: int, progress: Progress) -> Iterator
 
 def exact_form(system: System, progress: Progress) -> fmpq:
     """Return bᵀA⁻¹b."""
-    equations, needed = _equations_of(system), 2 * system.determinant_bits + SPARE_BITS
+    equations, most_bits = _equations_of(system), system.determinant_bits
 
     def lift(inner: InnerSolver) -> fmpq:
         form = _Form(system, equations, inner)
+        # Each bit of the solution gives two of the form.
+        narrow(
+            lambda: (form.tail(), 2 * form.bits),
+            lambda n: form.step(-(-n // 2)),
+            most_bits,
+            progress,
+        )
+        return fraction_within(form.total, form.tail(), 2 * form.bits, most_bits)
 
-        def lacking() -> int:
-            tail = form.tail()
-            return tail and max(0, (needed + tail.bit_length() + 1) // 2 - form.bits)
-
-        form.refine(lacking, "Lifting", progress)
-        if not form.tail():
-            return fmpq(form.total, fmpz(1) << 2 * form.bits)
-        return fraction_within(form.total, form.tail(), 2 * form.bits, system.determinant_bits)
-
-    return solved(equations, system.determinant_bits, lift)
+    return solved(equations, most_bits, lift)
 
 
 def _equations_of(system: System) -> Equations:
