@@ -1,39 +1,26 @@
 """Which states reach which: closed classes, reachable sets and cages."""
 
-from collections.abc import Iterator
-from itertools import chain
-
 import numpy as np
 
 from exactspider.errors import InvalidStartError
 from exactspider.model.results import Kind
-from exactspider.network.graph import Network, degrees, hop_sources, hops_out_of
-from exactspider.support.arrays import Integers, exact_integers
+from exactspider.network.graph import Network, hop_sources
+from exactspider.network.periods import cycles_of
+from exactspider.support.arrays import Integers
+from exactspider.support.levels import next_level
 
-_BATCH_STATES = 2**13
-
-
-def _search(network: Network, start: int) -> Iterator[tuple[Integers, Integers, Integers]]:
-    """Yield each reachable state once, in batches: states, their hops, the hops to new states."""
-    seen = np.zeros(len(network), dtype=bool)
-    seen[start] = True
-    frontier: Integers = np.array([start])
-    while len(frontier):
-        found = []
-        for first in range(0, len(frontier), _BATCH_STATES):
-            states = frontier[first : first + _BATCH_STATES]
-            hops, _ = hops_out_of(network, states)
-            outward = hops[~seen.take(network.targets.take(hops))]
-            fresh, where = np.unique(network.targets.take(outward), return_index=True)
-            seen[fresh] = True
-            found.append(fresh)
-            yield states, hops, outward[where]
-        frontier = np.sort(np.concatenate(found))
+_FIRST_HOPS = 2**17
 
 
 def reachable_from(network: Network, start: int) -> Integers:
     """Return the sorted states that can be reached from `start`, itself included."""
-    return np.sort(np.concatenate([states for states, _, _ in _search(network, start)]))
+    seen = np.zeros(len(network), dtype=bool)
+    seen[start] = True
+    frontier: Integers = np.array([start])
+    while len(frontier):
+        found = next_level(network.offsets, network.targets, frontier, seen)
+        frontier = np.sort(np.concatenate([arrivals.nodes for arrivals in found]))
+    return np.flatnonzero(seen)
 
 
 def closed_classes(network: Network) -> list[Integers]:
@@ -75,25 +62,14 @@ def class_kind(closed: Network) -> Kind:
 
 def is_caged(closed: Network) -> bool:
     """Tell whether the state of a closed class fixes the position, so that no cycle moves it."""
-    return next(_moving_axes(closed), None) is None
+    return not moving_axes(closed)
 
 
 def moving_axes(closed: Network) -> list[int]:
     """List the axes along which some cycle of a closed class moves the walker."""
-    return sorted(_moving_axes(closed))
-
-
-def _moving_axes(closed: Network) -> Iterator[int]:
-    caged = set(range(closed.dimension))
-    coordinates = [*chain.from_iterable(closed.hop_kinds.shifts)]
-    shifts = exact_integers(coordinates, len(closed) + 1).reshape(-1, closed.dimension)
-    positions = np.zeros((len(closed), closed.dimension), dtype=shifts.dtype)
-    for states, hops, discovering in _search(closed, 0):
-        arrivals = np.repeat(positions[states], degrees(closed)[states], axis=0)
-        arrivals += shifts[closed.kinds[hops]]
-        positions[closed.targets[discovering]] = arrivals[np.searchsorted(hops, discovering)]
-        moved = np.flatnonzero((positions[closed.targets[hops]] != arrivals).any(axis=0)).tolist()
-        yield from caged.intersection(moved)
-        caged.difference_update(moved)
-        if not caged:
-            return
+    axes: list[int] = []
+    # In a large class the first hops usually show all of them, at a small share of the cost.
+    for hops in sorted({min(_FIRST_HOPS, len(closed.targets)), len(closed.targets)} - {0}):
+        if len(axes) < closed.dimension:
+            axes = np.flatnonzero(cycles_of(closed, slice(hops)).misses.any(axis=0)).tolist()
+    return axes

@@ -21,12 +21,13 @@ class Cycles(NamedTuple):
     misses: ExactIntegers
 
 
-def cycles_of(network: Network) -> Cycles:
-    """Span the states by hops, taken in either direction. Each root is at the origin."""
+def cycles_of(network: Network, hops: slice = slice(None)) -> Cycles:
+    """Span the states by these `hops`, taken in either direction. Each root is at the origin."""
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import connected_components, dijkstra
 
-    size, sources, targets = len(network), hop_sources(network), network.targets
+    size, kinds = len(network), network.kinds[hops]
+    sources, targets = hop_sources(network)[hops], network.targets[hops]
     shifts = exact_integers(network.hop_kinds.shifts, 4 * size).reshape(-1, network.dimension)
     links = csr_array((np.ones(len(sources), dtype=bool), (sources, targets)), shape=(size, size))
     roots = np.unique(connected_components(links, directed=False)[1], return_index=True)[1]
@@ -34,11 +35,11 @@ def cycles_of(network: Network) -> Cycles:
     positions = np.zeros((size, network.dimension), dtype=shifts.dtype)
     for parents, children, sign in ((targets, sources, -1), (sources, targets, 1)):
         in_tree = ancestors[children] == parents
-        positions[children[in_tree]] = sign * shifts[network.kinds[in_tree]]
+        positions[children[in_tree]] = sign * shifts[kinds[in_tree]]
     ancestors[roots] = roots
     while (ancestors[ancestors] != ancestors).any():
         positions, ancestors = positions + positions[ancestors], ancestors[ancestors]
-    return Cycles(positions, positions[sources] + shifts[network.kinds] - positions[targets])
+    return Cycles(positions, positions[sources] + shifts[kinds] - positions[targets])
 
 
 def echelon_basis(vectors: ExactIntegers) -> list[list[int]]:

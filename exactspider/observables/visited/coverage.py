@@ -1,16 +1,13 @@
 """Which spiders the long-time law covers: those that diffuse over the whole plane, without bias."""
 
-import math
-from itertools import combinations
-
 import numpy as np
 
 from exactspider.errors import ClassesDifferError, UnsupportedError
 from exactspider.model.gait import vector_text
 from exactspider.model.spider import Sites, Spider
-from exactspider.network.classes import closed_classes, reachable_from
-from exactspider.network.graph import Network, hop_sources, restrict
-from exactspider.observables.visited.placements import hop_vectors
+from exactspider.network.classes import class_kind, closed_classes, is_caged, reachable_from
+from exactspider.network.graph import Network, restrict
+from exactspider.network.periods import cycles_of, echelon_basis
 
 _INSTEAD = "its visited sites at given times can still be computed"
 _MOST_CLASSES_SHOWN = 6
@@ -39,8 +36,8 @@ def covered_class(spider: Spider, network: Network, start: Sites | None) -> Netw
     closed = restrict(network, classes[0])
     symmetries = network.states.symmetries
     images = [network.states.image(matrix, classes[0][:1])[0] for matrix in symmetries]
-    if not all(np.isin(images, states).any() for states in classes) and any(
-        _translations(spider, restrict(network, states)) for states in classes
+    if not all(np.isin(images, states).any() for states in classes) and not all(
+        is_caged(restrict(network, states)) for states in classes
     ):
         examples = [
             f'size {len(states):,}: "{" ".join(map(vector_text, legs))}"'
@@ -51,32 +48,16 @@ def covered_class(spider: Spider, network: Network, start: Sites | None) -> Netw
             f"the law differs between this spider's {len(classes):,} closed classes; give a start "
             f"inside one of them ({'; '.join(examples)})"
         )
-    if reason := _shortfall(spider, closed):
+    if reason := _shortfall(closed):
         raise UnsupportedError(f"the law At/ln(Bt) does not cover {reason}; {_INSTEAD}")
     return closed
 
 
-def _shortfall(spider: Spider, closed: Network) -> str | None:
-    translations = _translations(spider, closed)
-    if not translations:
-        return f"a {'caged' if len(closed.targets) else 'frozen'} spider, which has D = 0"
-    index = math.gcd(*(a * d - b * c for (a, b), (c, d) in combinations(translations, 2)))
-    if index == 0:
+def _shortfall(closed: Network) -> str | None:
+    if not (periods := echelon_basis(cycles_of(closed).misses)):
+        return f"a {class_kind(closed)} spider, which has D = 0"
+    if len(periods) == 1:
         return "a spider that moves only along a line"
-    if index > 1:
+    if (index := int(periods[0][0] * periods[1][1] * closed.hop_kinds.shift_unit**2)) > 1:
         return f"a spider that reaches only one in {index:,} of its translates"
     return None
-
-
-def _translations(spider: Spider, closed: Network) -> set[tuple[int, int]]:
-    """Return steps that generate all by which a configuration can come back, moved."""
-    vectors = hop_vectors(spider, closed)[closed.kinds]
-    cells, queue = {0: np.zeros(2, dtype=object)}, [0]
-    for state in queue:
-        for hop in range(closed.offsets[state], closed.offsets[state + 1]):
-            if (target := int(closed.targets[hop])) not in cells:
-                cells[target] = cells[state] + vectors[hop]
-                queue.append(target)
-    placed = np.array([cells[state] for state in range(len(closed))])
-    steps = (placed[hop_sources(closed)] + vectors - placed[closed.targets]) // spider.legs
-    return {(x, y) for x, y in steps.tolist() if x or y}
