@@ -6,8 +6,7 @@ from exactspider.errors import InvalidStartError
 from exactspider.model.results import Kind
 from exactspider.network.graph import Network, hop_sources
 from exactspider.network.periods import cycles_of
-from exactspider.support.arrays import Integers
-from exactspider.support.levels import next_level
+from exactspider.support.arrays import Integers, group_members
 
 _FIRST_HOPS = 2**17
 
@@ -18,8 +17,9 @@ def reachable_from(network: Network, start: int) -> Integers:
     seen[start] = True
     frontier: Integers = np.array([start])
     while len(frontier):
-        found = next_level(network.offsets, network.targets, frontier, seen)
-        frontier = np.sort(np.concatenate([arrivals.nodes for arrivals in found]))
+        reached = network.targets.take(group_members(network.offsets, frontier)[0])
+        frontier = np.unique(reached[~seen.take(reached)])
+        seen[frontier] = True
     return np.flatnonzero(seen)
 
 

@@ -8,17 +8,18 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property, wraps
+from functools import wraps
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from exactspider.errors import InvalidDataError, InvalidNetworkError, RoundingWarning
+from exactspider.model.results.cartesian import Gram
 from exactspider.network.hop_arrays import HopArrays, number_array, read_arrays
-from exactspider.network.hop_list import Gram, HopList, Move, is_hop, reverse
+from exactspider.network.hop_list import HopList, Move, is_hop, reverse
 from exactspider.network.rounding import ADVICE, CHOICES, Rounding, without_rounding
 from exactspider.network.states import ClassStates, LabelledStates, States
-from exactspider.support.arrays import Integers, running_offsets
+from exactspider.support.arrays import Integers, group_members, running_offsets
 from exactspider.support.files.outputs import FilePath
 from exactspider.support.inputs import Number, Vector, one_of
 
@@ -353,10 +354,6 @@ class Network:
         """The number of coordinates of a shift."""
         return len(self.gram)
 
-    @cached_property
-    def _degrees(self) -> Integers:
-        return np.diff(self.offsets)
-
 
 def assemble(listed: HopList, rounding: Rounding) -> Network:
     """Build a network from a user's hops."""
@@ -393,30 +390,16 @@ def list_of_hops(network: Network) -> HopList:
     return HopList(labels, dict(rates), kinds.rate_unit, kinds.shift_unit, network.gram)
 
 
-def degrees(network: Network) -> Integers:
-    """Return the number of hops out of each state."""
-    return network._degrees
-
-
 def hop_sources(network: Network) -> Integers:
     """Return the source state of every hop."""
-    return np.repeat(np.arange(len(network)), degrees(network))
-
-
-def hops_out_of(network: Network, states: Integers) -> tuple[Integers, Integers]:
-    """Return the numbers of the hops out of `states`, and how many each state has."""
-    counts = degrees(network)[states]
-    starts = running_offsets(counts)
-    hops = np.repeat(network.offsets[states] - starts[:-1], counts)
-    hops += np.arange(starts[-1])
-    return hops, counts
+    return np.repeat(np.arange(len(network)), np.diff(network.offsets))
 
 
 def restrict(network: Network, kept: Integers) -> Network:
     """Return the network on the sorted states `kept`, which no hop leaves."""
     if len(kept) == len(network):
         return network
-    hops, counts = hops_out_of(network, kept)
+    hops, counts = group_members(network.offsets, kept)
     return replace(
         network,
         states=ClassStates(network.states, kept),

@@ -9,10 +9,11 @@ from itertools import groupby
 from urllib.parse import quote, unquote
 
 from exactspider.errors import InvalidDataError, InvalidValueError, UnsupportedError
+from exactspider.model.results.cartesian import Gram
 from exactspider.network import spelling
 from exactspider.network.hop_arrays import numbered
 from exactspider.network.hop_columns import SHIFTS, VOCABULARY, name_columns
-from exactspider.network.hop_list import Column, Gram, HopList, gather, ratio_of_text, read_gram
+from exactspider.network.hop_list import Column, HopList, gather, ratio_of_text, read_gram
 from exactspider.support.files.columns import Columns, abridged, skipped_lines
 from exactspider.support.files.outputs import CSV, FilePath, output_file, separator_for
 from exactspider.support.files.streams import opened

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from exactspider import limits
 from exactspider.errors import InvalidNetworkError, TooLargeError
+from exactspider.model.results.cartesian import Gram, orthonormal
 from exactspider.support.inputs import Vector, any_number, components
 from exactspider.support.rational import to_flint
 
-Gram = tuple[tuple[Fraction, ...], ...]
 # A numerator and a denominator. A million Fractions would take seconds to make.
 Ratio = tuple[int, int]
 # The positions of the source and the target among the labels, and the shift.
@@ -114,8 +114,7 @@ def read_gram(value: object, dimension: int) -> Gram:
     from flint import fmpq_mat
 
     if value is None:
-        axes = range(dimension or 1)
-        return tuple(tuple(Fraction(i == j) for j in axes) for i in axes)
+        return orthonormal(dimension or 1)
     rows = value.split(";") if isinstance(value, str) else components(value)
     given = [[any_number(x, "an entry of gram") for x in components(row)] for row in rows]
     size = dimension or len(given)

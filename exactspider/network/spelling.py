@@ -6,7 +6,8 @@ from fractions import Fraction
 from exactspider import limits
 from exactspider.errors import InvalidNetworkError
 from exactspider.model.gait import vector_text
-from exactspider.network.hop_list import Gram, HopList
+from exactspider.model.results.cartesian import Gram
+from exactspider.network.hop_list import HopList
 from exactspider.support.inputs import Vector, quoted
 from exactspider.support.rational import Rational, decimal_text, round_significant
 

@@ -6,7 +6,7 @@ import sys
 import time
 from dataclasses import dataclass
 
-from flint import fmpz, fmpz_mat
+from flint import fmpz
 
 from exactspider.errors import WorkerError
 from exactspider.solvers import dense_worker
@@ -45,11 +45,6 @@ def system_entries(system: System) -> list[Entry]:
     rows, columns, values = (x.tolist() for x in (system.rows, system.columns, system.entries))
     diagonal = [(i, i, value) for i, value in enumerate(system.diagonal.tolist())]
     return [*diagonal, *zip(rows, columns, values, strict=True)]
-
-
-def dense_matrix(system: System) -> fmpz_mat:
-    """Return the system's matrix M in full."""
-    return dense_worker.assemble(len(system), system_entries(system))
 
 
 def expected_seconds(size: int, entry_bits: int) -> float:

@@ -14,14 +14,13 @@ from threadpoolctl import threadpool_limits
 from exactspider import Rational, Spider, diffusion_bounds
 from exactspider.configurations.graph import network_of
 from exactspider.solvers import sweeps
-from exactspider.solvers.dense import dense_matrix
 from exactspider.solvers.exact import ExactSolver
 from exactspider.solvers.inner import JacobiSolver
 from exactspider.solvers.lifting import Lifting, exact_dot
 from exactspider.solvers.reconstruction import SPARE_BITS, fraction_within
 from tests.benchmarks.scaling import cost_of
 from tests.benchmarks.support import report
-from tests.engine.support import system_of
+from tests.engine.support import dense_matrix, system_of
 
 pytestmark = pytest.mark.benchmark
 

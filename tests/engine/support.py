@@ -7,6 +7,8 @@ from click.testing import CliRunner
 
 from exactspider.cli.main import main
 from exactspider.configurations.classes import spider_classes
+from exactspider.solvers.dense import system_entries
+from exactspider.solvers.dense_worker import assemble
 
 COMMAND = [sys.executable, "-m", "exactspider"]
 
@@ -27,3 +29,7 @@ def run_python(code, **options):
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, **options)
     assert done.returncode == 0, done.stderr
     return done.stdout.strip()
+
+
+def dense_matrix(system):
+    return assemble(len(system), system_entries(system))

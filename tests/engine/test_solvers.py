@@ -9,7 +9,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from exactspider import SolverStalledError, Spider, diffusion, diffusion_bounds
-from exactspider.solvers.dense import dense_matrix
 from exactspider.solvers.exact import ExactSolver
 from exactspider.solvers.forest import Forest
 from exactspider.solvers.halves import HalvesSolver
@@ -19,7 +18,7 @@ from exactspider.solvers.modular import PRIMES, quadratic_form_modulo
 from exactspider.solvers.reconstruction import fraction_within
 from exactspider.solvers.sweeps import SweepSolver
 from exactspider.solvers.system import System
-from tests.engine.support import run_python, system_of
+from tests.engine.support import dense_matrix, run_python, system_of
 
 SPIDERS = [
     Spider(3, 2),

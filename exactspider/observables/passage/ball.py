@@ -11,11 +11,17 @@ import numpy as np
 from flint import fmpz_mat
 
 from exactspider.model.lattice import Matrix
-from exactspider.network.graph import Network, hops_out_of
+from exactspider.network.graph import Network
 from exactspider.observables.passage.law import PassageLaw
 from exactspider.observables.passage.reach import Reach
 from exactspider.solvers.certified.chain import ABSORBED, Chain
-from exactspider.support.arrays import ExactIntegers, Flags, Integers, running_offsets
+from exactspider.support.arrays import (
+    ExactIntegers,
+    Flags,
+    Integers,
+    group_members,
+    running_offsets,
+)
 from exactspider.support.progress import Progress
 
 _BATCH_PAIRS = 2**14
@@ -79,7 +85,7 @@ class Ball:
 
     def hops_from(self, keys: ExactIntegers) -> tuple[Integers, Integers, ExactIntegers]:
         """Return how many hops leave each pair, their kinds, and their targets' keys."""
-        hops, counts = hops_out_of(self.network, (keys // self._cells).astype(np.int64))
+        hops, counts = group_members(self.network.offsets, (keys // self._cells).astype(np.int64))
         kinds = self.network.kinds[hops]
         arrivals = np.repeat(self.displacements(keys), counts, axis=1) + self._shifts[:, kinds]
         inside: Flags = self.squared_lengths(arrivals) <= self.longest

@@ -66,10 +66,8 @@ def unbinding_polynomial(legs: WholeNumber, *, attached: WholeNumber | None = No
 
     Parameters
     ----------
-    legs
-        The number of legs L.
-    attached
-        The number of legs attached at first; all of them by default.
+    legs, attached
+        As in `unbinding_time`.
 
     Returns
     -------
@@ -114,14 +112,12 @@ def unbinding_moment(
 
     Parameters
     ----------
-    legs
-        The number of legs L.
+    legs, attached
+        As in `unbinding_time`.
     order
         The power.
     rate
         The attachment rate λ. Without it, the result is a polynomial in λ.
-    attached
-        The number of legs attached at first; all of them by default.
 
     Returns
     -------
@@ -160,12 +156,8 @@ def unbinding_variance(
 
     Parameters
     ----------
-    legs
-        The number of legs L.
-    rate
-        The attachment rate λ. Without it, the result is a polynomial in λ.
-    attached
-        The number of legs attached at first; all of them by default.
+    legs, rate, attached
+        As in `unbinding_moment`.
 
     Returns
     -------

@@ -24,10 +24,8 @@ def decay_rate(legs: WholeNumber, rate: Number, *, digits: WholeNumber = 15) -> 
 
     Parameters
     ----------
-    legs
-        The number of legs L.
-    rate
-        The rate λ at which a detached leg attaches. An attached leg detaches at rate 1.
+    legs, rate
+        As in `unbinding_time`.
     digits
         The bounds are at most 10^-`digits` of the value apart.
 
@@ -83,14 +81,10 @@ def attached_probability(
 
     Parameters
     ----------
-    legs
-        The number of legs L.
-    rate
-        The rate λ at which a detached leg attaches. An attached leg detaches at rate 1.
+    legs, rate, attached
+        As in `unbinding_time`.
     time
         The time.
-    attached
-        The number of legs attached at first; all of them by default.
     digits
         The bounds are at most 10^-`digits` of the value apart.
 

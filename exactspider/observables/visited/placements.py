@@ -13,8 +13,8 @@ import numpy as np
 
 from exactspider.errors import TooLargeError
 from exactspider.model.spider import Spider
-from exactspider.network.graph import Network, hops_out_of
-from exactspider.support.arrays import Integers, running_offsets
+from exactspider.network.graph import Network
+from exactspider.support.arrays import Integers, group_members, running_offsets
 
 _BATCH_PLACEMENTS, _BATCH_POINTS = 2**15, 2**12
 # All coordinates of a cell share one key of this many bits.
@@ -180,7 +180,7 @@ class Region:
         kinds = np.empty(offsets[-1], dtype=network.kinds.dtype)
         for first in range(0, len(self), _BATCH_PLACEMENTS):
             last = min(first + _BATCH_PLACEMENTS, len(self))
-            hops, counts = hops_out_of(network, self.configurations[first:last])
+            hops, counts = group_members(network.offsets, self.configurations[first:last])
             batch = slice(offsets[first], offsets[last])
             kinds[batch] = network.kinds.take(hops)
             steps = np.repeat(rows[first:last], counts) + kinds[batch]
