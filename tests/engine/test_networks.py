@@ -15,6 +15,7 @@ from exactspider import (
     diffusion,
     diffusion_bounds,
 )
+from exactspider.network import classes
 from tests.engine import oracle
 
 LABELS = ["a", 0, (1, 2), frozenset({3}), 2.5]
@@ -101,3 +102,12 @@ def test_a_start_picks_among_dead_ends_and_moving_classes():
 def test_malformed_graphs_are_refused(graph, cause):
     with pytest.raises(InvalidNetworkError, match=cause):
         Network.from_networkx(graph)
+
+
+@pytest.mark.parametrize("first_hops", [1, 2, 3, 4])
+def test_an_axis_that_only_late_hops_move_along_is_found(first_hops, monkeypatch):
+    monkeypatch.setattr(classes, "_FIRST_HOPS", first_hops)
+    # Every cycle cancels along z, and only the last hop opens one along y.
+    shifts = [(1, 0, 0), (0, 0, 1), (0, 0, -1), (0, 1, 0)]
+    network = Network.from_arrays([0, 0, 1, 1], [0, 1, 0, 1], [1] * 4, shifts)
+    assert classes.moving_axes(network) == [0, 1]
