@@ -2,7 +2,14 @@
 
 
 class ExactSpiderError(Exception):
-    """Base of every error that exactspider raises on purpose."""
+    """Base of every error that exactspider raises on purpose.
+
+    Its message is the `cause`, followed by the `advice` on a limit if there is any.
+    """
+
+    def __init__(self, cause: str = "", *, advice: str = "") -> None:
+        super().__init__(f"{cause}; {advice}" if advice else cause)
+        self.cause, self.advice = cause, advice
 
 
 class InvalidValueError(ExactSpiderError, ValueError):
@@ -39,6 +46,10 @@ class ClassesDifferError(ExactSpiderError):
 
 class TooLargeError(ExactSpiderError):
     """The request is past a size limit."""
+
+
+class UndecidedError(ExactSpiderError, ArithmeticError):
+    """Bounds are too wide to decide a comparison or a rounding, or to rule out a division by 0."""
 
 
 class SolverStalledError(ExactSpiderError):

@@ -20,7 +20,7 @@ from exactspider.errors import InvalidValueError
 from exactspider.model.answer import Answer
 from exactspider.model.question import Question
 from exactspider.model.ranges import read_values
-from exactspider.model.spider import Spider, title_of
+from exactspider.model.spider import EQUILIBRIUM, Spider, chosen_start, title_of
 from exactspider.observables.asking import Request
 from exactspider.store.records import Record
 from exactspider.support.commands import Command, json_option, progress_bar
@@ -31,7 +31,6 @@ if TYPE_CHECKING:
 
 # A curve is drawn through so many more points, each with a few digits.
 _PLOTTED_STEPS, _PLOTTED_DIGITS = 40, 3
-_DRAWS = {"uniform": "drawn uniformly from the {}", "equilibrium": "drawn in equilibrium"}
 
 
 @dataclass
@@ -54,20 +53,9 @@ class Reply:
     draw: Callable[[], Picture] | None = None
 
     @property
-    def start(self) -> str | None:
-        """The start as it was given, or None for a uniform one."""
-        start: str | None = self.options.get("start")
-        return None if start is None or self.draw_of(start) == "uniform" else start
-
-    def draw_of(self, start: str) -> str:
-        """Return "uniform" or "equilibrium" if `start` asks for such a draw, and else nothing."""
-        word = start.strip().lower()
-        labels = (
-            ()
-            if isinstance(self.walker, Spider)
-            else map(self.walker.states.label, range(len(self.walker)))
-        )
-        return word if word in _DRAWS and start not in labels else ""
+    def start(self) -> Any:
+        """The start as the engine reads it, which is None for a uniform one."""
+        return chosen_start(self.walker, self.options.get("start"))
 
     def ask(
         self, question: Question | None = None, values: Iterable[Any] | None = None
@@ -100,8 +88,8 @@ class Reply:
         click.echo(walker_line(self.walker))
         if "start" in self.question.options:
             states = "configurations" if isinstance(self.walker, Spider) else "states"
-            drawn = _DRAWS.get(self.draw_of(self.start) if self.start else "uniform")
-            click.echo(f"Start: {drawn.format(states) if drawn else self.start}")
+            start = "drawn in equilibrium" if self.start is EQUILIBRIUM else self.start
+            click.echo(f"Start: {f'drawn uniformly from the {states}' if start is None else start}")
         if self.question.convention:
             click.echo(f"Convention: {self.question.convention}")
 

@@ -20,7 +20,7 @@ from exactspider.model.bounds import Bounds
 from exactspider.model.gait import vector_text
 from exactspider.model.question import Missing
 from exactspider.model.radius import squared_radius
-from exactspider.model.spider import Spider
+from exactspider.model.spider import Spider, given_state
 from exactspider.observables.catalogue import QUESTIONS, question_named
 from exactspider.observables.memory.question import AFTER_HOPS, TIME_TO_VISIT
 from exactspider.observables.msd.question import OFFSET
@@ -72,7 +72,7 @@ def _count(reply: Reply, rates: bool) -> None:
 def _msd(reply: Reply, offset: bool) -> None:
     if not reply.values and not offset:
         raise InvalidValueError("give --time, --offset or both")
-    if offset and reply.start is not None and not reply.draw_of(reply.start):
+    if offset and given_state(reply.walker, reply.start) is not None:
         raise InvalidValueError("--offset is for a uniformly drawn start; leave --start out")
     reply.keys = {"start": reply.start, "msd": _curve_rows(reply.ask() if reply.values else [])}
     for name, value in reply.ask(OFFSET)[0].numbers.items() if offset else ():

@@ -28,8 +28,8 @@ start_option = click.option(
     "--start",
     type=Suggested(["uniform", "equilibrium"]),
     metavar="SITES",
-    help='Where the legs start, e.g. "0,0 1,0 2,0"; for a network, a state. '
-    "Or uniform or equilibrium, for a random one.",
+    help='Where the legs start, e.g. "0,0 1,0 2,0"; or uniform or equilibrium, to draw them. '
+    "For a network, a state.",
 )
 metric_option = click.option(
     "--metric",

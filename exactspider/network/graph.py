@@ -8,17 +8,18 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import wraps
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from exactspider.errors import InvalidDataError, RoundingWarning
+from exactspider.errors import InvalidDataError, InvalidNetworkError, RoundingWarning
+from exactspider.model.results.cartesian import Gram
 from exactspider.network.hop_arrays import HopArrays, number_array, read_arrays
-from exactspider.network.hop_list import Gram, HopList, Move, is_hop, reverse
+from exactspider.network.hop_list import HopList, Move, is_hop, reverse
 from exactspider.network.rounding import ADVICE, CHOICES, Rounding, without_rounding
 from exactspider.network.states import ClassStates, LabelledStates, States
-from exactspider.support.arrays import Integers, running_offsets
+from exactspider.support.arrays import Integers, group_members, running_offsets
 from exactspider.support.files.outputs import FilePath
 from exactspider.support.inputs import Number, Vector, one_of
 
@@ -74,6 +75,25 @@ class HopKinds:
         return max((abs(x) for shift in self.shifts for x in shift), default=0)
 
 
+def _pointing_to_from_arrays(cls: Any) -> Any:
+    """Tell whoever calls the class with hops, in place of its fields, what to call."""
+    set_fields = cls.__init__
+
+    @wraps(set_fields)
+    def checked(*fields: Any, **named: Any) -> None:
+        try:
+            set_fields(*fields, **named)
+        except TypeError:
+            raise InvalidNetworkError(
+                "build a network with Network.from_arrays(sources, targets, rates, shifts); for a "
+                "list of such hops, that is Network.from_arrays(*zip(*hops))"
+            ) from None
+
+    cls.__init__ = checked
+    return cls
+
+
+@_pointing_to_from_arrays
 @dataclass(frozen=True, eq=False, repr=False)
 class Network:
     """States joined by hops, each with a rate and a shift of the walker's position.
@@ -334,10 +354,6 @@ class Network:
         """The number of coordinates of a shift."""
         return len(self.gram)
 
-    @cached_property
-    def _degrees(self) -> Integers:
-        return np.diff(self.offsets)
-
 
 def assemble(listed: HopList, rounding: Rounding) -> Network:
     """Build a network from a user's hops."""
@@ -374,30 +390,16 @@ def list_of_hops(network: Network) -> HopList:
     return HopList(labels, dict(rates), kinds.rate_unit, kinds.shift_unit, network.gram)
 
 
-def degrees(network: Network) -> Integers:
-    """Return the number of hops out of each state."""
-    return network._degrees
-
-
 def hop_sources(network: Network) -> Integers:
     """Return the source state of every hop."""
-    return np.repeat(np.arange(len(network)), degrees(network))
-
-
-def hops_out_of(network: Network, states: Integers) -> tuple[Integers, Integers]:
-    """Return the numbers of the hops out of `states`, and how many each state has."""
-    counts = degrees(network)[states]
-    starts = running_offsets(counts)
-    hops = np.repeat(network.offsets[states] - starts[:-1], counts)
-    hops += np.arange(starts[-1])
-    return hops, counts
+    return np.repeat(np.arange(len(network)), np.diff(network.offsets))
 
 
 def restrict(network: Network, kept: Integers) -> Network:
     """Return the network on the sorted states `kept`, which no hop leaves."""
     if len(kept) == len(network):
         return network
-    hops, counts = hops_out_of(network, kept)
+    hops, counts = group_members(network.offsets, kept)
     return replace(
         network,
         states=ClassStates(network.states, kept),

@@ -12,11 +12,10 @@ from exactspider.errors import SolverStalledError, TooLargeError, UnsupportedErr
 from exactspider.solvers.certified.forms import exact_form, form_enclosures
 from exactspider.solvers.checkpoints import Checkpoints
 from exactspider.solvers.dense import Solution, expected_seconds, solve_dense, system_entries
-from exactspider.solvers.dense_worker import Entry
 from exactspider.solvers.forest import Forest
 from exactspider.solvers.inner import InnerSolver, choose_inner_solver
 from exactspider.solvers.lifting import Lifting
-from exactspider.solvers.reconstruction import SPARE_BITS, fraction_within
+from exactspider.solvers.reconstruction import fraction_within, narrow
 from exactspider.solvers.system import System
 from exactspider.solvers.vector import lift_vector
 from exactspider.support.blas import one_blas_thread
@@ -32,6 +31,7 @@ _QUICK_DENSE_SECONDS = 0.1
 _FOREST_FROM_ENTRIES = 500_000
 # What the bound on the error and the cancellation in D usually cost.
 _SLACK_BITS = 10
+_SETTING_A_LIMIT = "setting --max-configurations (max_configurations= in Python)"
 
 
 class ExactSolver:
@@ -93,13 +93,8 @@ class ExactSolver:
         while True:
             yield exact, exact
 
-    def solve_general(self, entries: list[Entry], right_sides: list[list[int]]) -> Solution:
-        """Solve a system that need not be symmetric."""
-        self.admit_general(len(right_sides[0]))
-        return solve_dense(entries, right_sides, self.progress)
-
     def admit_general(self, unknowns: int) -> None:
-        """Refuse, before it is built, a system that `solve_general` would refuse."""
+        """Refuse, before it is built, a system that is not to be solved densely."""
         if self.choice == "lifting":
             raise UnsupportedError(
                 "lifting a fraction needs symmetric rates; use the dense solver, or ask for digits"
@@ -107,8 +102,8 @@ class ExactSolver:
         if self.dense_limit is not None and unknowns > self.dense_limit:
             raise TooLargeError(
                 f"this needs a dense solve of {unknowns:,} unknowns, past the limit of "
-                f"{self.dense_limit:,}; setting --max-configurations (max_configurations= in "
-                "Python) lifts it"
+                f"{self.dense_limit:,}",
+                advice=f"{_SETTING_A_LIMIT} lifts it",
             )
 
     def _prefers_lifting(self, system: System) -> bool:
@@ -126,8 +121,8 @@ class ExactSolver:
         if self.dense_limit is not None and work > limits.LONG_RATES_WORK:
             raise TooLargeError(
                 f"with rates this long the fraction has up to {system.determinant_bits:,} bits, "
-                "and would take hours; setting --max-configurations (max_configurations= in "
-                "Python) lifts the limit"
+                "and would take hours",
+                advice=f"{_SETTING_A_LIMIT} lifts the limit",
             )
         self.method = "lifting"
         return exact_form(system, self.progress)
@@ -168,12 +163,19 @@ class ExactSolver:
 
     def _lifted_form(self, system: System) -> fmpq:
         lifting = self._lifting(system, system.determinant_bits // _TYPICAL_STEP_BITS)
-        needed = 2 * system.determinant_bits + SPARE_BITS + lifting.largest_tail.bit_length()
+        width = lifting.largest_tail
         with one_blas_thread(), self.checkpoints.guarding(lifting) as after_step:
-            while 2 * lifting.state.bits < needed:
-                self.progress("Lifting", 2 * lifting.state.bits, needed)
+
+            def step(_lacking: int) -> None:
                 lifting.step()
                 after_step()
+
+            narrow(
+                lambda: (width, 2 * lifting.state.bits),
+                step,
+                system.determinant_bits,
+                self.progress,
+            )
         _, bits, total = lifting.state
         return fraction_within(total, lifting.tail(), 2 * bits, system.determinant_bits)
 

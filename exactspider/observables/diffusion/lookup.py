@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from exactspider.errors import InvalidValueError
+from exactspider.errors import ClassesDifferError, InvalidValueError
 from exactspider.model.bounds import Bounds
 from exactspider.model.results import Diffusion, Enclosure
-from exactspider.model.spider import Spider, Start, chosen_start
+from exactspider.model.results.wording import drifts, velocity_text
+from exactspider.model.spider import Spider, Start, given_state
 from exactspider.observables.diffusion.bipeds import biped_diffusion
 from exactspider.observables.diffusion.options import Options
 from exactspider.observables.diffusion.stored import completed
@@ -31,7 +33,7 @@ def diffusion(
     symmetry: bool = True,
     max_configurations: WholeNumber | None = None,
     checkpoint: bool = True,
-    progress: Progress = silent,
+    progress: Progress | None = None,
 ) -> Diffusion:
     """Return the exact diffusion coefficient D, its tensor and the velocity.
 
@@ -43,7 +45,8 @@ def diffusion(
         A `Spider`, or the `Network` of any other walker.
     start
         Leg coordinates, or a network's state. It matters only where the walker has several
-        closed classes: sets of configurations that it can never leave.
+        closed classes: sets of configurations that it can never leave. "uniform" and
+        "equilibrium" choose none of them, like the default.
     cache
         False computes afresh, without the shipped tables and the user's cache.
     solver
@@ -81,7 +84,7 @@ def diffusion(
     >>> print(diffusion(Spider(legs=3, span=2)).value)
     639787661/3422292312
     """
-    options = Options(cache, solver, symmetry, max_configurations, checkpoint, progress)
+    options = Options(cache, solver, symmetry, max_configurations, checkpoint, progress or silent)
     return exact_result(spider, options, start)
 
 
@@ -92,7 +95,7 @@ def diffusion_bounds(
     start: Start | None = None,
     cache: bool = True,
     max_configurations: WholeNumber | None = None,
-    progress: Progress = silent,
+    progress: Progress | None = None,
 ) -> Bounds:
     """Return proven bounds on D, its tensor and the velocity.
 
@@ -100,20 +103,11 @@ def diffusion_bounds(
 
     Parameters
     ----------
-    spider
-        A `Spider`, or the `Network` of any other walker.
+    spider, start, cache, max_configurations, progress
+        As in `diffusion`.
     digits
         The bounds are at most 10^-`digits` of the value apart. An entry of the tensor or
         velocity that cannot be told from 0 has an absolute width instead; see docs/diffusion.md.
-    start
-        Leg coordinates, or a network's state. It matters only where the walker has several
-        closed classes: sets of configurations that it can never leave.
-    cache
-        False computes afresh, without the shipped tables and the user's cache.
-    max_configurations
-        Replaces the default limit on the number of configurations.
-    progress
-        Called now and then with a stage's name, the work done and the total.
 
     Returns
     -------
@@ -147,10 +141,15 @@ def diffusion_bounds(
     >>> f"{diffusion_bounds(pushed, digits=10).velocity[0]:.6f}"
     '0.523617'
     """
-    options = Options(cache, max_configurations=max_configurations, progress=progress)
+    options = Options(cache, max_configurations=max_configurations, progress=progress or silent)
     result = enclosure(spider, digits, options, start)
-    motion = result if result.has_motion else _MotionOnDemand(spider, result)
-    return replace(result.bounds, _motion=motion.shared)
+    if not result.has_motion:
+        return replace(result.bounds, _motion=_MotionOnDemand(spider, result).shared)
+    bounds = replace(result.bounds, _motion=result.shared)
+    with suppress(ClassesDifferError):
+        if drifts(bounds.velocity):
+            return replace(bounds, _drift=velocity_text(bounds.velocity))
+    return bounds
 
 
 @dataclass
@@ -260,7 +259,7 @@ def _closed_form(walker: Spider | Network, options: Options) -> Diffusion | None
 
 def _checked_start(walker: Spider | Network, start: Start | None) -> Start | None:
     """Refuse a bad walker or start before any long computation."""
-    start = chosen_start(walker, start)
+    start = given_state(walker, start)
     if isinstance(walker, Spider):
         return None if start is None else walker.check_start(start)
     from exactspider.network.graph import Network

@@ -10,8 +10,8 @@ from exactspider.configurations.graph import network_of
 from exactspider.errors import TooLargeError
 from exactspider.model.bounds import Bounds
 from exactspider.model.curve import Curve
-from exactspider.model.spider import Spider, Start, title_of
-from exactspider.network.classes import reachable_from
+from exactspider.model.spider import EQUILIBRIUM, Spider, Start, chosen_start, title_of
+from exactspider.network.classes import only_class, reachable_from
 from exactspider.network.graph import Network, restrict
 from exactspider.observables.msd import starts
 from exactspider.observables.msd.methods import enclose
@@ -33,6 +33,7 @@ def msd(
     start: Start | None = None,
     digits: WholeNumber = 15,
     max_configurations: WholeNumber | None = None,
+    progress: Progress | None = None,
 ) -> Bounds:
     """Enclose the mean squared displacement <R²> of the centre at a given time.
 
@@ -47,11 +48,14 @@ def msd(
         The time, in the unit that the rates are in.
     start
         Leg coordinates, or a network's state. By default, or with "uniform", the first state is
-        drawn uniformly, and with "equilibrium" from the stationary law.
+        drawn uniformly, and with "equilibrium" from the stationary law. The default of
+        `verify.simulate` is another: it stands the legs in a row.
     digits
         The bounds are at most 10^-`digits` of the value apart.
     max_configurations
         Replaces the default limit on the number of configurations.
+    progress
+        Called now and then with a stage's name, the work done and the total.
 
     Returns
     -------
@@ -76,7 +80,12 @@ def msd(
     '0.765464974068'
     """
     return msd_curve(
-        spider, [time], start=start, digits=digits, max_configurations=max_configurations
+        spider,
+        [time],
+        start=start,
+        digits=digits,
+        max_configurations=max_configurations,
+        progress=progress,
     )[0]
 
 
@@ -87,25 +96,16 @@ def msd_curve(
     start: Start | None = None,
     digits: WholeNumber = 15,
     max_configurations: WholeNumber | None = None,
-    progress: Progress = silent,
+    progress: Progress | None = None,
 ) -> Curve[Bounds]:
     """Enclose <R²> at many times, for little more than the cost of one `msd`.
 
     Parameters
     ----------
-    spider
-        A `Spider`, or the `Network` of any other walker.
+    spider, start, digits, max_configurations, progress
+        As in `msd`.
     times
         The times, in any order.
-    start
-        Leg coordinates, or a network's state. By default, or with "uniform", the first state is
-        drawn uniformly, and with "equilibrium" from the stationary law.
-    digits
-        The bounds are at most 10^-`digits` of the value apart.
-    max_configurations
-        Replaces the default limit on the number of configurations.
-    progress
-        Called now and then with a stage's name, the work done and the total.
 
     Returns
     -------
@@ -125,15 +125,14 @@ def msd_curve(
     >>> [f"{bounds:.4f}" for bounds in msd_curve(Spider(legs=3, span=2), [1, 10])]
     ['0.7655', '7.4974']
     """
-    durations, wanted = _read_times(times), _read_digits(digits)
+    durations, wanted, progress = _read_times(times), _read_digits(digits), progress or silent
     network = network_of(
         spider, chosen_limit(max_configurations, limits.MSD_CONFIGURATIONS), progress
     )
-    how = starts.random_start(spider, start)
-    if how == starts.EQUILIBRIUM:
-        network = restrict(network, starts.only_class(network))
+    if (start := chosen_start(spider, start)) is EQUILIBRIUM:
+        network = restrict(network, only_class(network))
         found = _in_equilibrium(network, durations, wanted, progress)
-    elif how == starts.UNIFORM:
+    elif start is None:
         found = enclose(network, starts.uniform(len(network)), durations, wanted, progress)
     else:
         state = network.states.locate(start)
@@ -164,22 +163,16 @@ def msd_envelope(
     *,
     digits: WholeNumber = 15,
     max_configurations: WholeNumber | None = None,
-    progress: Progress = silent,
+    progress: Progress | None = None,
 ) -> Curve[Bounds]:
     """Return, for each time, an interval that holds <R²> whatever the start.
 
     Parameters
     ----------
-    spider
-        A `Spider`, or the `Network` of any other walker.
-    times
-        The times, in any order.
+    spider, times, max_configurations, progress
+        As in `msd_curve`.
     digits
         The accuracy of each end.
-    max_configurations
-        Replaces the default limit on the number of configurations.
-    progress
-        Called now and then with a stage's name, the work done and the total.
 
     Returns
     -------
@@ -197,7 +190,7 @@ def msd_envelope(
     >>> f"{msd_envelope(Spider(legs=3, span=2), [1])[0]:.2f}"
     '[0.70, 0.84]'
     """
-    durations, wanted = _read_times(times), _read_digits(digits)
+    durations, wanted, progress = _read_times(times), _read_digits(digits), progress or silent
     network = network_of(
         spider, chosen_limit(max_configurations, limits.MSD_CONFIGURATIONS), progress
     )

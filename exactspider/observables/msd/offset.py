@@ -4,9 +4,9 @@ from flint import fmpq, fmpz
 
 from exactspider import limits
 from exactspider.configurations.graph import network_of
-from exactspider.errors import UnsupportedError
-from exactspider.model.spider import Spider
-from exactspider.network.classes import closed_classes
+from exactspider.errors import InvalidStartError, UnsupportedError
+from exactspider.model.spider import EQUILIBRIUM, Spider, Start, chosen_start, given_state
+from exactspider.network.classes import closed_classes, only_class
 from exactspider.network.graph import Network, restrict
 from exactspider.network.reduction import component_along, trace_terms
 from exactspider.network.rounding import ADVICE
@@ -21,7 +21,7 @@ def msd_offset(
     spider: Spider | Network,
     *,
     max_configurations: WholeNumber | None = None,
-    progress: Progress = silent,
+    progress: Progress | None = None,
 ) -> Rational:
     """Return the long-time limit of <R²> - 2dDt, from a uniformly drawn start.
 
@@ -54,25 +54,21 @@ def msd_offset(
     >>> print(msd_offset(Spider(legs=3, span=2, metric="euclidean")))
     2/125
     """
-    return Rational.from_flint(slope_and_offset(spider, max_configurations, progress)[1])
+    return Rational.from_flint(slope_and_offset(spider, max_configurations, progress or silent)[1])
 
 
 def msd_correction(
     spider: Spider | Network,
     *,
     max_configurations: WholeNumber | None = None,
-    progress: Progress = silent,
+    progress: Progress | None = None,
 ) -> Rational:
     """Return the constant a in <R²> ≈ 2dDt(1 + a/t), from a uniformly drawn start.
 
     Parameters
     ----------
-    spider
-        A `Spider`, or the `Network` of any other walker.
-    max_configurations
-        Replaces the default limit on the number of configurations.
-    progress
-        Called now and then with a stage's name, the work done and the total.
+    spider, max_configurations, progress
+        As in `msd_offset`.
 
     Returns
     -------
@@ -95,16 +91,21 @@ def msd_correction(
     >>> print(msd_correction(Spider(legs=3, span=2, metric="euclidean")))
     1/20
     """
-    slope, offset = slope_and_offset(spider, max_configurations, progress)
+    slope, offset = slope_and_offset(spider, max_configurations, progress or silent)
     if not slope:
         raise UnsupportedError("D is 0, so there is no correction a to 2dDt(1 + a/t)")
     return Rational.from_flint(offset / slope)
 
 
 def slope_and_offset(
-    walker: Spider | Network, max_configurations: WholeNumber | None, progress: Progress
+    walker: Spider | Network,
+    max_configurations: WholeNumber | None,
+    progress: Progress,
+    start: Start | None = None,
 ) -> tuple[fmpq, fmpq]:
     """Return the straight line that <R²> approaches."""
+    if given_state(walker, start) is not None:
+        raise InvalidStartError("the offset is for a uniform or an equilibrium start")
     options = Options(max_configurations=max_configurations)
     network = network_of(walker, options.limit(limits.OFFSET_CONFIGURATIONS), progress)
     if not network.symmetric:
@@ -117,6 +118,9 @@ def slope_and_offset(
             "the offset of <R²> from 2dDt needs symmetric rates: each hop must have a reverse "
             "with the same rate and the opposite shift"
         )
+    if chosen_start(walker, start) is EQUILIBRIUM:
+        # With symmetric rates it is uniform, if there is just one.
+        only_class(network)
     solver = ExactSolver(dense_limit=options.dense_limit, progress=progress)
     slopes, offset = [], fmpq(0)
     for states in closed_classes(network):

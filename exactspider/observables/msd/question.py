@@ -12,10 +12,12 @@ def _curve(walker: Any, times: list[str], **options: Any) -> list[Numbers]:
     return [{"msd": bounds} for bounds in msd_curve(walker, times, **options)]
 
 
-def _offset(walker: Any, _: object, progress: Any, max_configurations: Any = None) -> list[Numbers]:
+def _offset(
+    walker: Any, _: object, progress: Any, max_configurations: Any = None, start: Any = None
+) -> list[Numbers]:
     from exactspider.observables.msd.offset import slope_and_offset
 
-    slope, offset = slope_and_offset(walker, max_configurations, progress)
+    slope, offset = slope_and_offset(walker, max_configurations, progress, start=start)
     a = Rational.from_flint(offset / slope) if slope else Missing("undefined", "D is 0")
     return [{"offset": Rational.from_flint(offset), "a": a}]
 
@@ -46,5 +48,5 @@ OFFSET = Question(
     walkers="any",
     function=_offset,
     outputs={"offset": Output("offset", "offset"), "a": Output("correction", "a")},
-    options=("max_configurations",),
+    options=("start", "max_configurations"),
 )

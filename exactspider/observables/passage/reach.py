@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from exactspider import limits
 from exactspider.errors import TooLargeError
-from exactspider.support.inputs import WholeNumber, whole_number
+from exactspider.support.inputs import WholeNumber, limit_or, whole_number
 from exactspider.support.progress import Progress
 from exactspider.support.rational import Rational, decimal_text
 
@@ -36,16 +36,16 @@ class Reach:
     @classmethod
     def of_digits(cls, max_states: WholeNumber | None) -> Reach:
         """Return the limit on proven digits."""
-        states = limits.PASSAGE_BOUNDS_STATES if max_states is None else max_states
-        return cls(whole_number(states, "max_states", 1), None, _RAISE_THE_LIMIT)
+        states = limit_or(limits.PASSAGE_BOUNDS_STATES, max_states, "max_states")
+        return cls(states, None, _RAISE_THE_LIMIT)
 
     def refusal(self, likely: int = 0) -> TooLargeError:
         """Build the error for a chain that is too large, with about `likely` states if known."""
         if likely <= self.states:
-            return TooLargeError(f"this takes more than {self.states:,} states; {self.advice}")
+            return TooLargeError(f"this takes more than {self.states:,} states", advice=self.advice)
         size = f"{likely:,}" if likely < 10**12 else decimal_text(Rational(likely), 2)
         return TooLargeError(
-            f"this takes about {size} states, past the limit of {self.states:,}; {self.advice}"
+            f"this takes about {size} states, past the limit of {self.states:,}", advice=self.advice
         )
 
     def fraction(self, accrual: Accrual, progress: Progress) -> Rational:
@@ -53,4 +53,4 @@ class Reach:
         try:
             return accrual.exact(self.work, progress)
         except TooLargeError as error:
-            raise TooLargeError(f"{error}, which would take too long; {self.advice}") from None
+            raise TooLargeError(f"{error}, which would take too long", advice=self.advice) from None

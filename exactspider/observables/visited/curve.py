@@ -15,20 +15,22 @@ from exactspider.model.bounds import Bounds
 from exactspider.model.curve import Curve
 from exactspider.model.spider import Sites, Spider, chosen_start, require_spider
 from exactspider.network.graph import Network
+from exactspider.observables.starts import start_weights
 from exactspider.observables.visited.cages import sites_in_the_end
 from exactspider.observables.visited.clock import Clock, likely_ticks, poisson_means
 from exactspider.observables.visited.cost import TICK_OVERHEAD, forecast
 from exactspider.observables.visited.hitting import HittingWalk, rounding_share, roundings_of
 from exactspider.observables.visited.placements import Placements
+from exactspider.support.arrays import ExactIntegers
 from exactspider.support.blas import one_blas_thread
 from exactspider.support.inputs import (
     Number,
     WholeNumber,
     chosen_limit,
+    limit_or,
     quoted,
     read_times,
     significant_digits,
-    whole_number,
 )
 from exactspider.support.progress import Progress, silent
 from exactspider.support.rational import Rational
@@ -48,6 +50,7 @@ def visited_sites(
     digits: WholeNumber = 10,
     max_configurations: WholeNumber | None = None,
     max_work: WholeNumber | None = None,
+    progress: Progress | None = None,
 ) -> Bounds:
     """Enclose the mean number <N> of sites that the legs have stood on up to a given time.
 
@@ -61,13 +64,16 @@ def visited_sites(
     time
         The time, in the unit that the rates are in.
     start
-        Leg coordinates. By default, or with "uniform", the first configuration is drawn uniformly.
+        Leg coordinates. By default, or with "uniform", the first configuration is drawn uniformly,
+        and with "equilibrium" from the stationary law.
     digits
         The bounds are at most 10^-`digits` of the value apart.
     max_configurations
         Replaces the default limit on the number of configurations.
     max_work
         Replaces the default limit on the work, of which about 10^9 take a second.
+    progress
+        Called now and then with a stage's name, the work done and the total.
 
     Returns
     -------
@@ -77,7 +83,7 @@ def visited_sites(
     Raises
     ------
     InvalidStartError
-        If `start` is not a legal placement of the legs.
+        If `start` is not a legal placement of the legs, or there is no single equilibrium.
     TooLargeError
         Past the limit on configurations, work, memory or digits.
 
@@ -94,7 +100,9 @@ def visited_sites(
     if isinstance(time, Iterable) and not isinstance(time, str):
         raise InvalidValueError(f"time must be one number; visited_curve takes {quoted(time)}")
     limited = {"max_configurations": max_configurations, "max_work": max_work}
-    return visited_curve(spider, [time], start=start, digits=digits, progress=silent, **limited)[0]
+    return visited_curve(spider, [time], start=start, digits=digits, progress=progress, **limited)[
+        0
+    ]
 
 
 def visited_curve(
@@ -105,26 +113,16 @@ def visited_curve(
     digits: WholeNumber = 10,
     max_configurations: WholeNumber | None = None,
     max_work: WholeNumber | None = None,
-    progress: Progress = silent,
+    progress: Progress | None = None,
 ) -> Curve[Bounds]:
     """Enclose <N> at many times, for little more than `visited_sites` costs at the latest.
 
     Parameters
     ----------
-    spider
-        The spider, on any lattice and with any gait.
+    spider, start, digits, max_configurations, max_work, progress
+        As in `visited_sites`.
     times
         The times, in any order.
-    start
-        Leg coordinates. By default, or with "uniform", the first configuration is drawn uniformly.
-    digits
-        The bounds are at most 10^-`digits` of the value apart.
-    max_configurations
-        Replaces the default limit on the number of configurations.
-    max_work
-        Replaces the default limit on the work, of which about 10^9 take a second.
-    progress
-        Called now and then with a stage's name, the work done and the total.
 
     Returns
     -------
@@ -134,7 +132,7 @@ def visited_curve(
     Raises
     ------
     InvalidStartError
-        If `start` is not a legal placement of the legs.
+        If `start` is not a legal placement of the legs, or there is no single equilibrium.
     TooLargeError
         Past the limit on configurations, work, memory or digits.
 
@@ -148,16 +146,18 @@ def visited_curve(
     ['2.0000', '4.4813', '14.6890']
     """
     spider, digits = require_spider(spider), significant_digits(digits)
-    durations = read_times(times)
-    most_work = limits.VISITED_WORK if max_work is None else whole_number(max_work, "max_work", 1)
+    durations, progress = read_times(times), progress or silent
+    most_work = limit_or(limits.VISITED_WORK, max_work, "max_work")
     network = network_of(
         spider, chosen_limit(max_configurations, limits.VISITED_CONFIGURATIONS), progress
     )
-    first = None if chosen_start(spider, start) is None else network.states.locate(start)
+    weights = start_weights(network, chosen_start(spider, start), progress)
+    # Unless all states are starts, any one of them leads to the same states as the rest.
+    first = None if weights.all() else int(weights.argmax())
     results = dict.fromkeys(durations, Bounds.exactly(spider.legs))
     later = sorted(set(durations) - {0})
     can_hop = len(network.targets) if first is None else np.diff(network.offsets)[first]
-    enclose = partial(_enclose, spider, network, first, digits, most_work, progress)
+    enclose = partial(_enclose, spider, network, weights, first, digits, most_work, progress)
     if later and can_hop and (sites := sites_in_the_end(spider, network, first)) is not None:
         results |= (settled := _settled(enclose, Clock(network), sites, later, digits))
         later = [time for time in later if time not in settled]
@@ -189,7 +189,8 @@ def _settled(
 def _enclose(
     spider: Spider,
     network: Network,
-    start: int | None,
+    weights: ExactIntegers,
+    first: int | None,
     digits: int,
     most_work: int,
     progress: Progress,
@@ -202,7 +203,7 @@ def _enclose(
     if means[-1] > min(limits.VISITED_TICKS, most_work // TICK_OVERHEAD):
         raise _too_late(times[-1], digits, most_work, can_raise=means[-1] <= limits.VISITED_TICKS)
     ticks = max(likely_ticks(mean, width * _CLOCK_SHARE)[-1] for mean in means)
-    cost = forecast(spider, network, start, clock, ticks, digits)
+    cost = forecast(spider, network, first, clock, ticks, digits)
     if cost.hops > limits.VISITED_HOPS:
         raise _too_late(times[-1], digits, most_work, can_raise=False)
     terms = min(limits.VISITED_HOPS, 4 * int(cost.hops) + 10**5)
@@ -211,10 +212,12 @@ def _enclose(
         raise _too_late(times[-1], digits, most_work, can_raise=True)
 
     with one_blas_thread():
-        walk = HittingWalk(Placements(spider, network), clock, start, number, cost.growth)
+        walk = HittingWalk(Placements(spider, network), clock, weights, number, cost.growth)
         counts = walk.counts(ticks, width * _LEAK_SHARE, progress)
     if counts.rounding > width * _ROUNDING_SHARE:
-        raise TooLargeError(f"rounding leaves fewer than {digits} digits; ask for one fewer")
+        raise TooLargeError(
+            f"rounding leaves fewer than {digits} digits", advice="ask for one fewer"
+        )
     kept, leaked = (poisson_means(sequence, means, width * _CLOCK_SHARE) for sequence in counts[:2])
     results = []
     for (least, rare), (leak, _) in zip(kept, leaked, strict=True):
@@ -237,6 +240,6 @@ def _too_late(time: Rational, digits: int, most_work: int, *, can_raise: bool) -
     limit = f"the limit of {most_work:.3g} on the work" if can_raise else "the limit on memory"
     remedy = ", or raise the limit with --max-work (max_work= in Python)" if can_raise else ""
     return TooLargeError(
-        f"this spider's visited sites at time {time:.6g}, to {digits} digits, are past {limit}; "
-        f"ask for an earlier time or fewer digits{remedy}"
+        f"this spider's visited sites at time {time:.6g}, to {digits} digits, are past {limit}",
+        advice=f"ask for an earlier time or fewer digits{remedy}",
     )

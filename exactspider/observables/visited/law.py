@@ -15,7 +15,7 @@ from exactspider.model.approximation import Approximation
 from exactspider.model.bounds import Bounds
 from exactspider.model.curve import Curve
 from exactspider.model.results import Tensor
-from exactspider.model.spider import Sites, Spider, chosen_start, require_spider
+from exactspider.model.spider import Sites, Spider, given_state, require_spider
 from exactspider.observables.diffusion.lookup import diffusion
 from exactspider.observables.visited import torus
 from exactspider.observables.visited.coverage import covered_class, require_planar_and_unbiased
@@ -24,10 +24,10 @@ from exactspider.support.inputs import (
     Number,
     WholeNumber,
     chosen_limit,
+    limit_or,
     positive_float,
     read_times,
     significant_digits,
-    whole_number,
 )
 from exactspider.support.notebook import html_table
 from exactspider.support.precision import working_precision
@@ -117,7 +117,7 @@ def visited_law(
     cache: bool = True,
     max_configurations: WholeNumber | None = None,
     max_states: WholeNumber | None = None,
-    progress: Progress = silent,
+    progress: Progress | None = None,
 ) -> VisitedLaw:
     """Return A and B of the long-time law <N> ≈ At/ln(Bt) for the sites visited on the plane.
 
@@ -129,7 +129,8 @@ def visited_law(
     spider
         A spider on the square or the triangular lattice.
     start
-        Leg coordinates. They only pick a closed class, where there are several.
+        Leg coordinates. They only pick a closed class, where there are several. "uniform" and
+        "equilibrium" pick none.
     digits
         The estimated error of B is at most 10^-`digits` of its value.
     cache
@@ -169,13 +170,15 @@ def visited_law(
     ('3.141593', '0.520826')
     """
     spider, digits = require_spider(spider), significant_digits(digits)
-    limit = limits.VISITED_LAW_STATES
-    limit = limit if max_states is None else whole_number(max_states, "max_states", 1)
+    limit, progress = (
+        limit_or(limits.VISITED_LAW_STATES, max_states, "max_states"),
+        progress or silent,
+    )
     most_configurations = chosen_limit(max_configurations, limits.VISITED_CONFIGURATIONS)
     require_planar_and_unbiased(spider)
     if digits > limits.VISITED_LAW_DIGITS:
         raise TooLargeError(f"B has at most {limits.VISITED_LAW_DIGITS} digits")
-    start = None if chosen_start(spider, start) is None else spider.check_start(start)
+    start = None if given_state(spider, start) is None else spider.check_start(start)
     stored = shipped.find_shipped_b(spider) if cache else None
     if stored and stored.error * 10**digits <= stored.value:
         return VisitedLaw(spider, amplitude(diffusion(spider).tensor), stored, "shipped")
