@@ -149,11 +149,9 @@ def test_files_give_the_reports_of_their_arrays(r, tmp_path):
         return Report.from_json(CliRunner().invoke(main, line, table.to_csv(index=False)).stdout)
 
     counts = checked(table[["walker", "time", "visited"]])
-    expected = check_visited(TRIPOD, TIMES, data.visited, **options)
-    assert counts == replace(expected, reading=counts.reading)
+    assert counts == check_visited(TRIPOD, TIMES, data.visited, **options)
     np.savez(tmp_path / "counts.npz", times=TIMES, visited=data.visited)
-    arrays = verify.check_file(TRIPOD, tmp_path / "counts.npz", **options)
-    assert arrays == replace(expected, reading=arrays.reading)
+    assert verify.check_file(TRIPOD, tmp_path / "counts.npz", **options) == counts
     both = checked(table)
     assert both.verdict == "pass"
     assert {"<R^2> at t = 6", "<visited> at t = 6"} <= references(both).keys()
