@@ -90,6 +90,7 @@ def command(
             max_configurations=flags["max_configurations"],
             checkpoint=not flags["no_checkpoint"],
             progress=progress,
+            caches_networks=True,
         )
         if digits is None:
             result = _fraction(walker, options, start)

@@ -10,7 +10,7 @@ from exactspider.cli.common import echo_numbers, limit_option
 from exactspider.cli.toolkit import walker_line, walker_options, walker_record
 from exactspider.errors import InvalidValueError
 from exactspider.model.spider import Spider
-from exactspider.support.commands import json_option
+from exactspider.support.commands import json_option, progress_bar
 from exactspider.support.files.options import OutputPath
 from exactspider.support.files.outputs import CSV
 
@@ -42,9 +42,12 @@ def command(walker: Spider | Network, out: str, max_configurations: Any, as_json
     if as_json and out == "-":
         raise InvalidValueError("--json describes the file that was written; give --out FILE too")
     network = walker
-    if isinstance(network, Spider):
-        network = configuration_network(network, max_configurations=max_configurations)
-    network.to_file(out)
+    with progress_bar() as progress:
+        if isinstance(network, Spider):
+            network = configuration_network(
+                network, max_configurations=max_configurations, progress=progress
+            )
+        network.to_file(out, progress=progress)
     sizes = {"states": len(network), "hops": len(network.targets)}
     if as_json:
         echo_numbers({**walker_record(walker), **sizes, "out": out}, [])

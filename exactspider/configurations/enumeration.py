@@ -22,6 +22,7 @@ from exactspider.errors import ImpossibleSpiderError, TooLargeError
 from exactspider.model.spider import Spider
 from exactspider.support.arrays import Integers
 from exactspider.support.inputs import FinalLimit
+from exactspider.support.progress import Progress, silent
 from exactspider.support.threads import slices
 
 _BATCH_LEGS = 2**19
@@ -60,12 +61,16 @@ def configuration_batches(codes: SiteCodes, limit: int) -> Iterator[Callable[[],
             raise _impossible(spider)
 
 
-def count_by_search(spider: Spider, limit: int) -> int:
+def count_by_search(spider: Spider, limit: int, progress: Progress = silent) -> int:
     """Count the configurations of a spider with two legs or more, without storing them."""
     _refuse_early(spider, limit)
     if _is_plainly_impossible(spider):
         return 0
-    return sum(count for _, count in _counted_steps(CliqueSearch(SiteCodes(spider), limit)))
+    total = 0
+    for _, count in _counted_steps(CliqueSearch(SiteCodes(spider), limit)):
+        # The count is not known beforehand, but the search ends at the limit.
+        progress("Counting, up to the limit", total := total + count, limit)
+    return total
 
 
 def _refuse_early(spider: Spider, limit: int) -> None:

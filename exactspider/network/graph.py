@@ -22,6 +22,7 @@ from exactspider.network.states import ClassStates, LabelledStates, States
 from exactspider.support.arrays import Integers, group_members, running_offsets
 from exactspider.support.files.outputs import FilePath
 from exactspider.support.inputs import Number, Vector, one_of
+from exactspider.support.progress import Progress, silent
 
 if TYPE_CHECKING:
     import networkx
@@ -290,7 +291,7 @@ class Network:
             number_array(self.gram, Fraction(1), exact),
         )
 
-    def to_file(self, path: FilePath) -> None:
+    def to_file(self, path: FilePath, *, progress: Progress | None = None) -> None:
         """Write a hop list that `from_file` reads back, with every number exact.
 
         Parameters
@@ -298,6 +299,8 @@ class Network:
         path
             The file. A name that ends in ``.gz``, ``.bz2`` or ``.xz`` is compressed, one in
             ``.tsv`` gets tabs, and ``-`` is standard output.
+        progress
+            Called now and then with a stage's name, the work done and the total.
 
         Raises
         ------
@@ -318,7 +321,7 @@ class Network:
         """
         from exactspider.network.hop_file import write_file
 
-        write_file(list_of_hops(self), path)
+        write_file(list_of_hops(self), path, progress or silent)
 
     def to_networkx(self, *, as_text: bool = False) -> networkx.MultiDiGraph[Any]:
         """Return a `MultiDiGraph` that `from_networkx` reads back.

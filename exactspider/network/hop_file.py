@@ -18,6 +18,7 @@ from exactspider.support.files.columns import Columns, abridged, skipped_lines
 from exactspider.support.files.outputs import CSV, FilePath, output_file, separator_for
 from exactspider.support.files.streams import opened
 from exactspider.support.inputs import quoted
+from exactspider.support.progress import Progress
 from exactspider.support.wording import counted
 
 _FORMAT = 1
@@ -155,7 +156,7 @@ def _numbers(table: Columns, name: str) -> Column:
     return Column(values, codes)
 
 
-def write_file(hops: HopList, path: FilePath) -> None:
+def write_file(hops: HopList, path: FilePath, progress: Progress) -> None:
     """Write what `read_file` reads; see `Network.to_file`."""
     dimension = len(hops.gram)
     if dimension > len(SHIFTS):
@@ -174,6 +175,8 @@ def write_file(hops: HopList, path: FilePath) -> None:
         file.write(separator.join(["source", "target", *SHIFTS[:dimension], "rate\n"]))
         for source, leaving in groupby(hops.rates.items(), key=lambda hop: hop[0][0]):
             without_exit.discard(source)
+            if path != "-":
+                progress("Writing", len(names) - len(without_exit), len(names))
             file.writelines(
                 f"{names[source]}{separator}{names[target]}{separator}{shifts[shift]}{separator}{rates[rate]}\n"
                 for (_, target, shift), rate in leaving

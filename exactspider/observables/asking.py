@@ -12,7 +12,7 @@ from exactspider.model.answer import Answer
 from exactspider.model.question import Missing, Numbers, Question
 from exactspider.model.spider import Spider
 from exactspider.store import cache as user_cache
-from exactspider.store.records import Record, network_digest, spider_record
+from exactspider.store.records import Record, walker_identity
 from exactspider.support.inputs import significant_digits
 from exactspider.support.progress import Progress, silent
 from exactspider.support.wording import listed
@@ -67,11 +67,9 @@ class Request:
 
     @cached_property
     def _walker_setting(self) -> Record:
-        if isinstance(self.walker, Spider):
-            return spider_record(self.walker)
-        if isinstance(self.walker, int):
-            return {"legs": self.walker}
-        return {"network": network_digest(self.walker)}
+        return (
+            {"legs": self.walker} if isinstance(self.walker, int) else walker_identity(self.walker)
+        )
 
     def setting(self, value: str | None) -> Record:
         """Describe all that the numbers depend on. Limits and digits are no part of that."""

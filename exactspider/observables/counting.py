@@ -9,10 +9,16 @@ from exactspider.model.lattice import EUCLIDEAN
 from exactspider.model.question import Numbers, Output, Question
 from exactspider.model.spider import Spider, require_spider
 from exactspider.support.inputs import WholeNumber, chosen_limit
+from exactspider.support.progress import Progress, silent
 from exactspider.support.rational import Rational
 
 
-def count_configurations(spider: Spider, *, max_configurations: WholeNumber | None = None) -> int:
+def count_configurations(
+    spider: Spider,
+    *,
+    max_configurations: WholeNumber | None = None,
+    progress: Progress | None = None,
+) -> int:
     """Count a spider's configurations: its sets of leg sites, up to translation.
 
     Parameters
@@ -21,6 +27,8 @@ def count_configurations(spider: Spider, *, max_configurations: WholeNumber | No
         The spider.
     max_configurations
         Replaces the default limit on the number of configurations.
+    progress
+        Called now and then with a stage's name, the work done and the total.
 
     Returns
     -------
@@ -48,12 +56,11 @@ def count_configurations(spider: Spider, *, max_configurations: WholeNumber | No
         return euclidean_biped_configurations(spider.span)
     from exactspider.configurations.enumeration import count_by_search
 
-    return count_by_search(spider, limit)
+    return count_by_search(spider, limit, progress or silent)
 
 
-def _count(spider: Spider, _: object, max_configurations: Any = None, **__: Any) -> list[Numbers]:
-    count = count_configurations(spider, max_configurations=max_configurations)
-    return [{"configurations": Rational(count)}]
+def _count(spider: Spider, _: object, **options: Any) -> list[Numbers]:
+    return [{"configurations": Rational(count_configurations(spider, **options))}]
 
 
 COUNT = Question(

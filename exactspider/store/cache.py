@@ -1,15 +1,16 @@
 """The user's cache of results: one checksummed JSON file for each."""
 
+from __future__ import annotations
+
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from exactspider.errors import ExactSpiderError, StorageError
 from exactspider.model.answer import Answer
-from exactspider.model.lattice import lattice_named
 from exactspider.model.question import Numbers
 from exactspider.model.results import Diffusion, Enclosure
 from exactspider.model.spider import Spider
@@ -21,6 +22,7 @@ from exactspider.store.records import (
     result_record,
     spider_record,
     stored_value,
+    walker_identity,
 )
 from exactspider.support.storage import (
     cache_folder,
@@ -30,7 +32,11 @@ from exactspider.support.storage import (
     warn_of_storage,
 )
 
+if TYPE_CHECKING:
+    from exactspider.network.graph import Network
+
 FORMAT = 1
+Stored = TypeVar("Stored")
 
 # The cache folder may be shared with other files, so only names like ours are listed or deleted.
 _OWN_FILE = re.compile(r"[0-9a-f]{64}(-exact|-bounds|-answer)?\.json(\.[0-9a-f]{16}\.partial)?")
@@ -53,63 +59,66 @@ def _results_folder() -> Path:
     return cache_folder() / f"results-v{FORMAT}"
 
 
-def _path(spider: Spider, exact: bool) -> Path:
-    key = sha256(json.dumps(spider_record(spider), sort_keys=True).encode())
-    return _results_folder() / f"{key}-{'exact' if exact else 'bounds'}.json"
+def _path(subject: Record, kind: str) -> Path:
+    return _results_folder() / f"{sha256(json.dumps(subject, sort_keys=True).encode())}-{kind}.json"
 
 
-def load(spider: Spider, *, exact: bool) -> Diffusion | Enclosure | None:
-    """Return the stored exact result or enclosure; warn of a damaged one and return None."""
-    path = _path(spider, exact)
+def _loaded(
+    kind: str, key: str, subject: Record, read: Callable[[Record], Stored]
+) -> Stored | None:
+    """Read the entry whose `key` holds this `subject`; warn of a damaged one and return None."""
+    path = _path(subject, kind)
     try:
-        content = read_document(path, FORMAT)
-        if content is None:
+        if (content := read_document(path, FORMAT)) is None:
             return None
-        result = _read_entry(path, content)
-        if content["spider"] != spider_record(spider) or isinstance(result, Diffusion) != exact:
-            raise StorageError(f"{path} belongs to another request")
+        with suppress(KeyError, TypeError, AttributeError, ValueError):
+            if content[key] != subject:
+                raise StorageError(f"{path} belongs to another request")
+            return read(content)
+        raise StorageError(f"{path} is damaged")
     except StorageError as error:
         warn_of_storage(f"{error}; computing the result again")
         return None
-    return result
 
 
-def store(spider: Spider, result: Diffusion | Enclosure) -> None:
-    """Keep a result; warn if that fails."""
-    content = {"spider": spider_record(spider), "result": result_record(result)}
-    save_document(_path(spider, isinstance(result, Diffusion)), FORMAT, content)
+def load(walker: Spider | Network, *, exact: bool) -> Diffusion | Enclosure | None:
+    """Return the stored exact result for D, or its enclosure."""
+    gram = walker.geometry.gram if isinstance(walker, Spider) else walker.gram
+
+    def read(content: Record) -> Diffusion | Enclosure:
+        if ("digits" in content["result"]) == exact:
+            raise ValueError
+        return read_result(content["result"], "cache", gram)
+
+    return _loaded("exact" if exact else "bounds", "spider", walker_identity(walker), read)
+
+
+def store(walker: Spider | Network, result: Diffusion | Enclosure) -> None:
+    """Keep a result for D; warn if that fails."""
+    subject, kind = walker_identity(walker), "exact" if isinstance(result, Diffusion) else "bounds"
+    save_document(
+        _path(subject, kind), FORMAT, {"spider": subject, "result": result_record(result)}
+    )
 
 
 def _question_of(answer: Answer) -> Record:
     return {"quantity": answer.quantity, **answer.setting, "digits": answer.digits}
 
 
-def _answer_path(question: Record) -> Path:
-    return (
-        _results_folder() / f"{sha256(json.dumps(question, sort_keys=True).encode())}-answer.json"
-    )
-
-
 def load_numbers(asked: Answer) -> Numbers | None:
-    """Return the stored numbers for the setting of `asked`; warn of damage and return None."""
-    path = _answer_path(question := _question_of(asked))
-    try:
-        if (content := read_document(path, FORMAT)) is None:
-            return None
-        with suppress(KeyError, TypeError, AttributeError, ValueError):
-            if content["question"] == question:
-                return {name: read_value(record) for name, record in content["numbers"].items()}
-        raise StorageError(f"{path} is damaged, or belongs to another request")
-    except StorageError as error:
-        warn_of_storage(f"{error}; computing the result again")
-        return None
+    """Return the stored numbers for the setting of `asked`."""
+
+    def read(content: Record) -> Numbers:
+        return {name: read_value(record) for name, record in content["numbers"].items()}
+
+    return _loaded("answer", "question", _question_of(asked), read)
 
 
 def store_numbers(answer: Answer) -> None:
     """Keep an answer; warn if that fails."""
     numbers = {name: stored_value(value) for name, value in answer.numbers.items()}
     question = _question_of(answer)
-    save_document(_answer_path(question), FORMAT, {"question": question, "numbers": numbers})
+    save_document(_path(question, "answer"), FORMAT, {"question": question, "numbers": numbers})
 
 
 def entries() -> list[Entry]:
@@ -134,14 +143,6 @@ def _own_files() -> Iterator[Path]:
         yield from (path for path in folder.glob("*") if _OWN_FILE.fullmatch(path.name))
 
 
-def _read_entry(path: Path, content: Record) -> Diffusion | Enclosure:
-    try:
-        gram = lattice_named(content["spider"]["lattice"]).gram
-        return read_result(content["result"], "cache", gram)
-    except (KeyError, TypeError, ExactSpiderError):
-        raise StorageError(f"{path} is damaged") from None
-
-
 def _question_text(question: Record) -> str:
     spider = read_spider(question) if "span" in question else None
     hidden = {"quantity", *(spider_record(spider) if spider else ())}
@@ -158,7 +159,8 @@ def _describe(path: Path) -> str:
         content = read_document(path, FORMAT) or {}
         if "question" in content:
             return _question_text(content["question"])
-        result, spider = _read_entry(path, content), read_spider(content["spider"])
-    except (ExactSpiderError, TypeError, KeyError):
+        subject, digits = content["spider"], content["result"].get("digits")
+        walker = read_spider(subject) if "span" in subject else f"network {subject['network'][:16]}"
+    except (ExactSpiderError, TypeError, KeyError, AttributeError):
         return "damaged entry"
-    return f"{spider}: {'exact' if isinstance(result, Diffusion) else f'{result.digits} digits'}"
+    return f"{walker}: {f'{digits} digits' if digits else 'exact'}"

@@ -54,8 +54,12 @@ def read_spider(record: Mapping[str, Any]) -> Spider:
     return Spider(*shape, **{key: record[key] for key in ("gait", "passing", "centipede")})
 
 
-def network_digest(network: Network) -> str:
-    """Return a text that two networks share only if they have the same states and hops."""
+def walker_identity(walker: Spider | Network) -> Record:
+    """Describe a walker so that only one with the same states and hops has the same record."""
+    return spider_record(walker) if isinstance(walker, Spider) else {"network": _digest(walker)}
+
+
+def _digest(network: Network) -> str:
     kinds, labels = network.hop_kinds, [*map(network.states.label, range(len(network)))]
     numbers: tuple[Any, ...] = (
         *kinds.rates,
@@ -204,7 +208,8 @@ def _enclosed_class_record(closed: ClassBounds, digits: int) -> Record:
 
 
 def _read_example(record: Record) -> Hashable:
-    return tuple(map(tuple, record["example"]))
+    label = record["example"]
+    return label if isinstance(label, int | str) else tuple(map(tuple, label))
 
 
 def _read_exact_class(record: Record, gram: Gram) -> ClosedClass:

@@ -117,6 +117,17 @@ def test_a_networks_answers_follow_its_hops_and_not_its_name():
     assert len(cache.entries()) == 2
 
 
+@pytest.mark.parametrize("digits", ["", "--digits 8"])
+def test_the_command_caches_a_networks_d(digits):
+    Path("h.csv").write_text("# gram: 4\nsource,target,dx,rate\nA,7,1,2\n7,A,1,3\nC,A,0,1\n")
+    first, second = (
+        json.loads(printed(f"diffusion --network h.csv {digits} --json")) for _ in "12"
+    )
+    assert (first.pop("source"), second.pop("source")) == ("computed", "cache")
+    assert first == second
+    assert "network" in printed("cache list")
+
+
 def test_a_damaged_answer_is_computed_again():
     first = table(2, quantity="unbinding", rate=3)
     cache.entries()[0].path.write_text("{}")

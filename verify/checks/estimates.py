@@ -141,7 +141,9 @@ def judge_reported(
         return _judge_estimate(reported, setup)
     setup.refuse_network("unbinding and exit times")
     setup.refuse_memory()
-    if time is not None or quantity not in (None, duration.quantity):
+    # Without a lattice, the released check let a time pass.
+    has_time = time is not None and duration.option != "--rate"
+    if has_time or quantity not in (None, duration.quantity):
         raise InvalidValueError(
             f"with {duration.option} the estimate is the mean {duration.quantity} time; leave "
             "out --quantity and --time"

@@ -20,7 +20,7 @@ _EXIT_STATUS = {"pass": 0, "fail": 1, "inconclusive": 3}
 _FILE_ONLY = ("kind", "columns", "side_by_side", "frame_time", "window", "until")
 _DURATION = ("rate", "site_rate", "attached", "radius")
 _PARAMETERS = ("start", "r", "start_on", "spacing", "hop_rate", *_DURATION)
-_LATTICE = ("span", "metric", "lattice", "gait", "no_passing", "centipede", "start", "spacing")
+_LATTICE = ("time", "span", "metric", "lattice", "gait", "no_passing", "centipede", "start", "spacing")
 _JUNIT = Format("a JUnit report", (".xml",))
 
 
@@ -165,6 +165,8 @@ def command(
     options = {name: value for name, value in options.items() if value is not None}
     if bool(file) == ("estimate" in options):
         raise click.UsageError("give either a FILE (- for standard input) or --estimate")
+    if as_json and junit == "-":
+        raise click.UsageError("--json and --junit cannot share standard output; name a file")
     if options.keys().isdisjoint(("rate", "site_rate")):
         _refuse_options(options, ("attached",), "goes with --rate or --site-rate")
     if not file:

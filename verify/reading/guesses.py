@@ -72,7 +72,7 @@ def _doubts_of_rows(table: Records, form: Form) -> Iterator[str]:
 
 def _doubts_of_columns(table: Records, form: Form) -> Iterator[str]:
     names, account = table.columns, table.account
-    headed = [column for column in account.unused if not column.startswith("column ")]
+    headed = account.unused_headings
     if counts_rows(table, form) and headed:
         yield f"if {abridged(headed)} counts the frames, name it frame with --columns"
     if "leg" in names and "x" not in names and len(table.leg_labels) == 2 and not form.side_by_side:

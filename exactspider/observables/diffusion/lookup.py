@@ -200,11 +200,15 @@ def enclosure(
     return result
 
 
+def _shipped(walker: Spider | Network) -> Diffusion | Enclosure | None:
+    return find_shipped(walker) if isinstance(walker, Spider) else None
+
+
 def stored_exact(walker: Spider | Network, options: Options) -> Diffusion | None:
     """Return the shipped or cached exact result, if there is one."""
-    if not isinstance(walker, Spider) or not options.uses_tables:
+    if not options.uses_tables(walker):
         return None
-    result = find_shipped(walker)
+    result = _shipped(walker)
     if not isinstance(result, Diffusion):
         result = user_cache.load(walker, exact=True)
     return result if isinstance(result, Diffusion) else None
@@ -214,20 +218,21 @@ def stored_enclosure(
     walker: Spider | Network, digits: int, options: Options, start: Start | None = None
 ) -> Enclosure | None:
     """Return an enclosure from a shipped or cached result with enough digits, if there is one."""
-    if not isinstance(walker, Spider) or not options.uses_tables:
+    if not options.uses_tables(walker):
         return None
     for exact in (None, True, False):
-        result = find_shipped(walker) if exact is None else user_cache.load(walker, exact=exact)
+        result = _shipped(walker) if exact is None else user_cache.load(walker, exact=exact)
         if isinstance(result, Diffusion):
             return Enclosure.from_exact(_narrowed(result, walker, start), digits)
         if result and result.digits >= digits and (start is None or len(result.classes) == 1):
-            return completed(result.rounded(digits), walker)
+            result = result.rounded(digits)
+            return completed(result, walker) if isinstance(walker, Spider) else result
     return None
 
 
 def remember(walker: Spider | Network, result: Diffusion | Enclosure, options: Options) -> None:
     """Put a computed result into the user's cache, if that is in use."""
-    if isinstance(walker, Spider) and options.uses_tables:
+    if options.uses_tables(walker):
         user_cache.store(walker, result)
 
 

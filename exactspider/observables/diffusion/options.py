@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from exactspider import limits
 from exactspider.errors import TooLargeError
+from exactspider.model.spider import Spider
 from exactspider.support.inputs import WholeNumber, chosen_limit, one_of
 from exactspider.support.progress import Progress, silent
 
@@ -24,6 +25,8 @@ class Options:
     max_configurations: WholeNumber | None = None
     checkpoint: bool = True
     progress: Progress = silent
+    # Only a network from a file is sure to have labels that the cache can hold.
+    caches_networks: bool = False
 
     def __post_init__(self) -> None:
         one_of(self.solver, "solver", SOLVERS)
@@ -43,7 +46,7 @@ class Options:
         """Whether the user asked for one way of computing, which no shortcut may replace."""
         return self.solver != "auto" or not self.symmetry
 
-    @property
-    def uses_tables(self) -> bool:
-        """Whether stored results are read and written."""
-        return self.cache and not self.forces_engine
+    def uses_tables(self, walker: object) -> bool:
+        """Tell whether stored results are read and written for this walker."""
+        is_storable = self.caches_networks or isinstance(walker, Spider)
+        return self.cache and is_storable and not self.forces_engine

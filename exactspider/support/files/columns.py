@@ -6,7 +6,7 @@ from typing import Self
 
 from exactspider.errors import InvalidDataError
 from exactspider.support.arrays import Floats, Integers
-from exactspider.support.files.headings import Naming
+from exactspider.support.files.headings import Naming, by_number
 from exactspider.support.wording import listed
 
 _MOST_LISTED = 8
@@ -64,6 +64,11 @@ class Account:
         origins = {name: origin for name, origin in self.origins.items() if name in names}
         dropped = [origin for name, origin in self.origins.items() if name not in names]
         return replace(self, origins=origins, unused=(*dropped, *self.unused))
+
+    @property
+    def unused_headings(self) -> list[str]:
+        """The columns that were left out although they have a heading."""
+        return [c for n, c in enumerate(self.order, 1) if c in self.unused and c != by_number(n)]
 
     def lacking(self, name: str) -> str:
         """Say that a column is missing, and which of the others might be it."""

@@ -22,6 +22,11 @@ def bare_name(heading: str) -> str:
     return re.sub(r"[\W_]", "", _UNIT_AFTER.sub("", without_units(heading).casefold()))
 
 
+def by_number(number: int) -> str:
+    """Show a column that has no heading."""
+    return f"column {number}"
+
+
 def read_column_names(columns: str | Sequence[str] | None) -> list[str] | None:
     """Read a `columns` argument."""
     if isinstance(columns, str):
@@ -120,7 +125,7 @@ class Vocabulary:
                 headings[position] = headings[position] or given
         return Naming(
             {name: found[0][1] for name, found in rivals.items()},
-            tuple(reprlib.repr(h) if h else f"column {n}" for n, h in enumerate(headings, 1)),
+            tuple(reprlib.repr(h) if h else by_number(n) for n, h in enumerate(headings, 1)),
             tuple(names) if assumed else (),
         )
 

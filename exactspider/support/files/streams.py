@@ -10,12 +10,13 @@ import stat
 import sys
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from exactspider.errors import InvalidDataError, StorageError
 from exactspider.support.files.outputs import FilePath
+from exactspider.support.progress import Progress, silent
 
 _UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _START_BYTES = 4096
@@ -34,6 +35,7 @@ class Source(io.RawIOBase):
         self.stream, self.can_rewind = stream, can_rewind
         self.start: bytes = stream.read(_START_BYTES)
         self.unread = self.start
+        self.report: Callable[[], None] = lambda: None
 
     def readable(self) -> bool:
         return True
@@ -41,6 +43,7 @@ class Source(io.RawIOBase):
     def readinto(self, buffer: Any) -> int:
         data = self.unread[: len(buffer)] or self.stream.read(len(buffer))
         self.unread = self.unread[len(data) :]
+        self.report()
         buffer[: len(data)] = data
         return len(data)
 
@@ -74,12 +77,15 @@ def _is_regular_file(stream: Any) -> bool:
 
 
 @contextmanager
-def opened(path: FilePath) -> Iterator[Source]:
+def opened(path: FilePath, progress: Progress = silent) -> Iterator[Source]:
     """Open a file, or standard input for ``-``, and unpack it if it is compressed."""
     try:
         with ExitStack() as stack:
             stream = sys.stdin.buffer if path == "-" else stack.enter_context(open(path, "rb"))
             source = Source(stream, can_rewind=_is_regular_file(stream))
+            if source.can_rewind:
+                size = os.fstat(stream.fileno()).st_size
+                source.report = lambda: progress("Reading", stream.tell(), size)
             for magic, unpack in _UNPACKERS.items():
                 if source.start.startswith(magic):
                     source = Source(unpack(io.BufferedReader(source)), can_rewind=False)

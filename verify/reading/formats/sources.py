@@ -20,7 +20,7 @@ from exactspider import (
 from exactspider.support.files.outputs import FilePath
 from exactspider.support.files.streams import Source, opened
 from exactspider.support.files.text_tables.rows import TextTable
-from exactspider.support.progress import Progress, silent
+from exactspider.support.progress import silent
 from verify import limits
 from verify.reading.form import Form
 from verify.reading.formats.foreign import refuse_foreign
@@ -119,19 +119,8 @@ def _read_archive(stream: Any, form: Form) -> Data:
     raise InvalidDataError("the file is a zip archive; unpack it, and give the folder")
 
 
-class _Watched:
-    """A file that reports how much of it has been read."""
-
-    def __init__(self, file: Any, progress: Progress) -> None:
-        self.file, self.progress, self.size = file, progress, os.fstat(file.fileno()).st_size
-
-    def read(self, size: int) -> Any:
-        self.progress("Reading", self.file.tell(), self.size)
-        return self.file.read(size)
-
-
 def _read_file(path: FilePath, form: Form) -> Data:
-    with opened(path) as source:
+    with opened(path, form.progress) as source:
         if source.start.startswith(b"PK\x03\x04"):
             return _read_archive(_rewound(source), form)
         if source.start.startswith(b"\x93NUMPY"):
@@ -141,8 +130,6 @@ def _read_file(path: FilePath, form: Form) -> Data:
             with _blaming_damage("Parquet file"):
                 return read_parquet(_rewound(source), form)
         refuse_foreign(source.start, source.opening)
-        if source.can_rewind:
-            source.stream = _Watched(source.stream, form.progress)
         if is_json_lines(source.opening):
             return read_json_lines(source, form)
         return read_text(TextTable(source, vocabulary(form.dimension)), form)
