@@ -5,9 +5,9 @@ States are eliminated one by one, in fixed point, until the rest is a dense `cor
 """
 
 import heapq
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
-from operator import mul
 from typing import NamedTuple
 
 import numpy as np
@@ -35,9 +35,41 @@ class TooMuchWorkError(Exception):
     """The elimination would take too long, and would with more digits too."""
 
 
+class _Substitution:
+    """A `Factor` that also divides by any `pivots`, as sparse products that NumPy runs through.
+
+    Each product serves all the states that depend on earlier products alone.
+    """
+
+    def __init__(self, factor: Factor, pivots: Line, bits: int) -> None:
+        self._bits, one = bits, fmpz(1) << bits
+        depths: dict[int, int] = {}
+        levels: defaultdict[int, Factor] = defaultdict(dict)
+        for state, line in factor.items():
+            depths[state] = 1 + max((depths.get(other, 0) for other in line), default=0)
+            shares = {state: one, **line}
+            if state in pivots:
+                shares = {other: (x << bits) // pivots[state] for other, x in shares.items()}
+            levels[depths[state]][state] = shares
+        self._levels = [
+            (
+                np.array([*level]),
+                np.cumsum([0, *map(len, level.values())])[:-1],
+                np.array([other for line in level.values() for other in line]),
+                np.fromiter((x for line in level.values() for x in line.values()), object),
+            )
+            for _, level in sorted(levels.items())
+        ]
+
+    def __call__(self, vector: ExactIntegers) -> ExactIntegers:
+        for states, offsets, others, shares in self._levels:
+            vector[states] = np.add.reduceat(shares * vector[others], offsets) >> self._bits
+        return vector
+
+
 class _Factors(NamedTuple):
-    lower: Factor
-    upper: Factor
+    lower: _Substitution
+    upper: _Substitution
 
 
 class EliminationSolver:
@@ -60,7 +92,11 @@ class EliminationSolver:
                 break
             self._eliminate(state)
         self._spend(len(self._rows) ** 3 // (3 * _DENSE_SPEEDUP))
-        self._factors = _Factors(self._flipped(self._columns), dict(reversed(self._upper.items())))
+        self._factors = _Factors(
+            _Substitution(self._flipped(self._columns), self._pivots, bits),
+            _Substitution(dict(reversed(self._upper.items())), {}, bits),
+        )
+        self._core_states = np.array([*self._rows])
         self._core = DenseCore(self._core_matrix(equations), bits)
 
     def __call__(
@@ -69,7 +105,7 @@ class EliminationSolver:
         exponent = magnitude(right_side).bit_length() - self._bits
         scaled = right_side >> exponent if exponent > 0 else right_side << -exponent
         solve = self._solve_transposed if transposed else self._solve
-        return np.array([*map(int, solve([*map(fmpz, scaled)]))], dtype=object), exponent
+        return np.array([*map(int, solve(_in_flint(scaled)))], dtype=object), exponent
 
     def _spend(self, updates: int) -> None:
         self._work_left -= updates
@@ -80,13 +116,20 @@ class EliminationSolver:
         return len(self._rows[state]) * len(self._sources[state])
 
     def _cheapest_first(self) -> Iterator[int]:
-        """Yield each state when it is about the one that adds fewest entries (Markowitz)."""
-        waiting = sorted((self._fill(state), state) for state in self._rows)
+        """Yield each state when it is about the one that adds fewest entries (Markowitz).
+
+        Ties go to the state that waits on fewest others, which keeps the `_Substitution` short.
+        """
+        depths = dict.fromkeys(self._rows, 0)
+        waiting = sorted((self._fill(state), 0, state) for state in self._rows)
         while waiting:
-            fill, state = heapq.heappop(waiting)
-            if self._fill(state) > fill:
-                heapq.heappush(waiting, (self._fill(state), state))
+            entry = heapq.heappop(waiting)
+            state = entry[-1]
+            if (current := (self._fill(state), depths[state], state)) > entry:
+                heapq.heappush(waiting, current)
             else:
+                for other in (*self._rows[state], *self._sources[state]):
+                    depths[other] = max(depths[other], current[1] + 1)
                 yield state
 
     def _eliminate(self, state: int) -> None:
@@ -122,42 +165,38 @@ class EliminationSolver:
         if self._is_singular:
             # A constant residual is no error in a closed chain. Its size replaces the last unknown.
             constant = (1 << self._bits + equations.diagonal_bits) // equations.diagonal
-            self._constant = self._substituted([*map(fmpz, constant)], self._factors.lower, True)
+            self._constant = self._factors.lower(_in_flint(constant))
             for state, row in zip(self._rows, matrix, strict=True):
                 row[-1] = self._constant[state]
         return matrix
 
-    def _solve(self, vector: list[fmpz]) -> list[fmpz]:
-        vector = self._substituted(vector, self._factors.lower, divides=True)
-        found = self._core.solve([vector[state] for state in self._rows], transposed=False)
+    def _solve(self, vector: ExactIntegers) -> ExactIntegers:
+        vector = self._factors.lower(vector)
+        found = self._core.solve(vector[self._core_states].tolist(), transposed=False)
         if self._is_singular:
             level, found[-1] = found[-1], _ZERO
-            pairs = zip(vector, self._constant, strict=True)
-            vector = [entry - (level * unit >> self._bits) for entry, unit in pairs]
-        for state, entry in zip(self._rows, found, strict=True):
-            vector[state] = entry
-        return self._substituted(vector, self._factors.upper, divides=False)
+            vector -= self._constant * level >> self._bits
+        vector[self._core_states] = np.fromiter(found, object)
+        return self._factors.upper(vector)
 
-    def _solve_transposed(self, vector: list[fmpz]) -> list[fmpz]:
-        vector = self._substituted(vector, self._transposed.lower, divides=False)
-        wanted = [vector[state] for state in self._rows]
+    def _solve_transposed(self, vector: ExactIntegers) -> ExactIntegers:
+        vector = self._transposed.lower(vector)
+        wanted = vector[self._core_states].tolist()
         if self._is_singular:
             wanted[-1] = _ZERO
-        for state, entry in zip(self._rows, self._core.solve(wanted, transposed=True), strict=True):
-            vector[state] = entry
-        return self._substituted(vector, self._transposed.upper, divides=True)
+        vector[self._core_states] = np.fromiter(self._core.solve(wanted, transposed=True), object)
+        return self._transposed.upper(vector)
 
     @cached_property
     def _transposed(self) -> _Factors:
-        return _Factors(self._flipped(self._upper), dict(reversed(self._columns.items())))
+        return _Factors(
+            _Substitution(self._flipped(self._upper), {}, self._bits),
+            _Substitution(dict(reversed(self._columns.items())), self._pivots, self._bits),
+        )
 
-    def _substituted(self, vector: list[fmpz], factor: Factor, divides: bool) -> list[fmpz]:
-        bits, entry_of = self._bits, vector.__getitem__
-        pivots = self._pivots if divides else {}
-        for state, line in factor.items():
-            total = sum(map(mul, line.values(), map(entry_of, line)), vector[state] << bits)
-            vector[state] = total // pivots[state] if state in pivots else total >> bits
-        return vector
+
+def _in_flint(vector: ExactIntegers) -> ExactIntegers:
+    return np.fromiter(map(fmpz, vector), object)
 
 
 def _rows_of(equations: Equations, bits: int) -> dict[int, Line]:
