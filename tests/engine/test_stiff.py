@@ -17,6 +17,7 @@ from exactspider import (
     lattice_unbinding_law,
     limits,
     msd,
+    msd_envelope,
 )
 from exactspider.observables.diffusion.enclosure import compute_enclosure
 from exactspider.observables.diffusion.options import Options
@@ -115,6 +116,36 @@ def test_smoothing_keeps_the_oscillation_of_a_one_way_ring():
     assert Smoothing(equations, Fraction(10), Fraction(10), Fraction(1, 10**25)).pays
     ((_, bounds),) = Sweeps(equations, starts.certain(8, 0), None, 15, silent).enclose([10])
     assert_holds(bounds, squares(hops, 10)[0])
+
+
+@settings(max_examples=10)
+@given(stiff_hops(), st.integers(-5, 25))
+def test_sweeps_give_the_range_over_all_starts(hops, exponent):
+    times = [Fraction(10) ** exponent * factor for factor in (1, 3)]
+    found = dict(Sweeps(MomentEquations(network_of(hops)), None, None, 15, silent).enclose(times))
+    for time in times:
+        assert_is_the_range(found[time], squares(hops, time))
+
+
+def test_the_envelope_of_a_stiff_ring_too_long_for_squaring(monkeypatch):
+    monkeypatch.setattr(limits, "MSD_SQUARING_WORK", 0)
+    cell = [1, 1e20, 1e-2]
+    (envelope,) = msd_envelope(network_of(ring(cell * 20)), [100])
+    assert_is_the_range(envelope, squares(ring(cell), 100))
+
+
+def assert_is_the_range(bounds, values):
+    least, most = min(x.upper for x in values), max(x.lower for x in values)
+    slack = most * Fraction(1, 10**15)
+    assert least - slack <= bounds.lower <= least
+    assert most <= bounds.upper <= most + slack
+
+
+@pytest.mark.slow
+def test_a_long_oscillation_takes_few_steps():
+    hops, time = [(n, (n + 1) % 30, 1 if n else 10**6, 1) for n in range(30)], Fraction(1000)
+    sweeps = Sweeps(MomentEquations(network_of(hops)), starts.certain(30, 0), None, 15, silent)
+    assert_holds(dict(sweeps.enclose([time], 600))[time], squares(hops, time)[0])
 
 
 def test_sweeps_around_a_well(monkeypatch):

@@ -28,6 +28,8 @@ _SURE_TICKS_BONUS = 10
 _FEWEST_TICKS, _USUAL_SOLVES = 100, 100
 # With longer numbers the sweeps need more steps, and each step more work, than could ever finish.
 _LONGEST_SWEPT_BITS = 1000
+# For a range over all starts, the sweeps keep a number for each start and step.
+_MOST_SWEPT_STARTS = 2000
 _ROUGH_LAW = Fraction(1, 2**64)
 
 
@@ -92,11 +94,15 @@ def _attempts(
     steps = min(squaring_work, sweeping_work) // (2 * ticks.work(pending[-1]))
     if (enough := ticks.passing(pending[-1])) <= 2 * _SURE_TICKS_BONUS * steps:
         steps = max(steps, enough)
+    elif any(0 < rate * steps < equations.fastest for rate in equations.leaving):
+        # Some state is not even left in so few ticks, so that the walker can hardly relax.
+        steps = 0
     slowdown = ticks.slowdown(pending[-1])
     steps = min(max(steps, _FEWEST_TICKS), limits.MSD_STEPS) // slowdown + 1
     yield ticks.enclose(pending, steps)
     numbers = equations.fastest * equations.longest_square * (1 + equations.most_hops(pending[-1]))
-    if draw is None or int(numbers).bit_length() > _LONGEST_SWEPT_BITS:
+    has_room = draw is not None or len(network) <= _MOST_SWEPT_STARTS
+    if not has_room or int(numbers).bit_length() > _LONGEST_SWEPT_BITS:
         yield squaring.enclose(pending)
     elif squaring_work > limits.MSD_SQUARING_WORK:
         yield _swept(network, equations, draw, pending, digits, progress, limits.MSD_SOLVES)
@@ -115,7 +121,7 @@ def _attempts(
 def _swept(
     network: Network,
     equations: MomentEquations,
-    draw: Draw,
+    draw: Draw | None,
     times: list[Fraction],
     digits: int,
     progress: Progress,

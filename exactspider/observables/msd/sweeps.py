@@ -29,18 +29,23 @@ from exactspider.support.progress import Progress
 # Each rate σ is 2^this times the one before. Closer ones need fewer steps, but more factors.
 _SPACING_BITS = 3
 # The most that αt is. Damping more calms oscillations, but has to be paid for in digits.
-_DECAYS = 16
+_DECAYS = 8
 # A sweep ends at the rate past which u has less than this share.
 _FAST_SHARE = Fraction(1, 8)
+# A sweep that leaves more than this share of u is followed by so many steps at one rate.
+_POOR_GAIN, _FOCUSED_STEPS = Fraction(1, 2), 12
 
 
 class Sweeps:
-    """Costs a few hundred solves, however far apart the rates are and however long the time."""
+    """Costs a few hundred solves, however far apart the rates are and however long the time.
+
+    Without a `draw`, it gives the range over all starts.
+    """
 
     def __init__(
         self,
         equations: MomentEquations,
-        draw: Draw,
+        draw: Draw | None,
         well: int | None,
         digits: int,
         progress: Progress,
@@ -70,7 +75,7 @@ class Sweeps:
     ) -> Iterator[tuple[Fraction, Bounds]]:
         unit, room = self._equations.squared_unit, 4 * 10**self._digits
         ceilings = {time: self._equations.largest_square(time) / unit for time in times}
-        total = 0
+        total, next_look = 0, 0.0
         while ceilings and not expansion.is_exhausted and expansion.steps < steps:
             expansion.sweep()
             errors = {time: expansion.error(time) for time in ceilings}
@@ -78,13 +83,20 @@ class Sweeps:
             lacking = int(max(excess)).bit_length()
             total = max(total, lacking)
             self._progress("Sweeping over the rates", total - lacking, total)
-            if min(excess) <= 1 or expansion.steps < 64:
-                for time, value in expansion.values(errors).items():
-                    bounds = value + Bounds.around(0, errors[time])
+            if min(excess) <= 1 or expansion.steps >= next_look:
+                is_unknown = False
+                for time, values in expansion.values(errors).items():
+                    error = Bounds.around(0, errors[time])
+                    lower, upper = min(x.lower for x in values), max(x.upper for x in values)
+                    bounds = Bounds(lower, upper) + error
                     ceilings[time] = min(ceilings[time], bounds.upper)
-                    if room * bounds.width < bounds.lower:
+                    width = max(x.width for x in values) + error.width
+                    is_unknown |= 2 * width > bounds.upper
+                    if room * width < bounds.upper - width:
                         del ceilings[time]
                         yield time, bounds * unit
+                # Early looks are cheap, and a close ceiling spares a dear one that comes too soon.
+                next_look = 1.5 * expansion.steps if is_unknown else math.inf
 
 
 class _Expansion:
@@ -96,7 +108,7 @@ class _Expansion:
     def __init__(
         self,
         equations: MomentEquations,
-        draw: Draw,
+        draw: Draw | None,
         well: int | None,
         times: Sequence[Fraction],
         accuracy: Fraction,
@@ -108,9 +120,9 @@ class _Expansion:
         self._damping, self._scale = (most // unit * unit).as_integer_ratio()
         self._top = equations.fastest * self._scale * 8 // self._damping + 8
         self._resolvents: dict[int, Resolvent] = {}
-        # Each step's σ/α, and the weighted sum of the squares in its z.
+        # Each step's σ/α, and the squares in its z: their weighted sum, or all of them.
         self._poles: list[int] = []
-        self._terms: list[int] = []
+        self._terms: list[ExactIntegers] = []
         # The most that a unit of the means adds to the squares, crudely at first.
         self._pull = 2 * equations.lever * equations.most_hops(self._horizon)
         steps, error = limits.MSD_SOLVES, accuracy * equations.longest_square
@@ -118,6 +130,7 @@ class _Expansion:
         # Rounding z to whole numbers leaves a residual as large as the fastest rate.
         self._unit: int = 1 << math.ceil(4 * self._top * (self._pull + 1) / allowed).bit_length()
         self._allowed = allowed * self._unit
+        self._term_unit = self._unit * (draw.total if draw else 1)
         self._remainder = np.zeros((equations.dimension + 1, equations.size), dtype=object)
         self._defects, self._smoothing_error = Sizes(), Fraction(0)
         guess = self._first_look() * (times[0] / self._horizon) ** 2
@@ -142,15 +155,25 @@ class _Expansion:
         return bool(self._poles) and 16 * self._weight(self._remainder) < floor
 
     def sweep(self) -> None:
-        """Take a step at each rate from α up to the fastest, except where u has nothing."""
-        pole = 1
+        """Take a step at each rate from α up to the fastest, except where u has nothing.
+
+        If that gains little, u oscillates, and further steps are taken at its frequency.
+        """
+        pole, is_first, before = 1, not self._poles, self._weight(self._remainder)
+        # For each σ, about how many octaves faster than σ the remainder changes.
+        octaves: dict[int, float] = {}
         while pole <= self._top:
-            remainder, slow_part = self._remainder, self._step(pole)
-            whole, slow = self._weight(remainder), self._weight(slow_part)
-            if self._weight(remainder - slow_part) < _FAST_SHARE * whole or self.is_exhausted:
-                return
-            gap_bits = int(whole / slow).bit_length() if slow else 0
+            whole, slow, fast = self._step(pole)
+            octaves[pole] = math.log2(fast + 1) - math.log2(slow + 1)
+            if fast < _FAST_SHARE * whole or self.is_exhausted:
+                break
+            gap_bits = (whole // slow).bit_length() if slow else 0
             pole <<= _SPACING_BITS * max(1, gap_bits // _SPACING_BITS - 1)
+        if not is_first and self._weight(self._remainder) > _POOR_GAIN * before:
+            nearest = min(octaves, key=lambda pole: abs(octaves[pole]))
+            frequency = 1 << max(0, nearest.bit_length() - 1 + round(octaves[nearest]))
+            for _ in range(_FOCUSED_STEPS):
+                self._step(min(frequency, self._top))
 
     def error(self, time: Fraction) -> Fraction:
         """Bound the distance between <R²> and the sum of the terms."""
@@ -158,13 +181,13 @@ class _Expansion:
         left = (Sizes.of(self._remainder) + self._defects).effect(pull) / self._unit
         return self._gain(time) * left + self._smoothing_error
 
-    def values(self, errors: dict[Fraction, Fraction]) -> dict[Fraction, Bounds]:
-        """Sum the terms at some times, each well within its error."""
-        unit = self._unit * self._draw.total
+    def values(self, errors: dict[Fraction, Fraction]) -> dict[Fraction, list[Bounds]]:
+        """Sum the terms at some times, each well within its error, for the draw or each start."""
+        unit = self._term_unit
         widths = {self._damped(time): error * unit / 4 for time, error in errors.items()}
-        sums = inverse_transform(self._poles, self._terms, widths)
+        sums = inverse_transform(self._poles, np.column_stack(self._terms), widths)
         factor = Fraction(1, unit)
-        return {time: sums[self._damped(time)] * factor for time in errors}
+        return {time: [x * factor for x in sums[self._damped(time)]] for time in errors}
 
     def _damped(self, time: Fraction) -> Fraction:
         return time * self._equations.rate_unit * self._damping / self._scale
@@ -172,8 +195,8 @@ class _Expansion:
     def _gain(self, time: Fraction) -> int:
         return _gain(self.steps, self._damped(time), sum(self._poles))
 
-    def _weight(self, vector: ExactIntegers) -> Fraction:
-        return Sizes.of(vector).effect(self._pull)
+    def _weight(self, vector: ExactIntegers) -> int:
+        return int(Sizes.of(vector).effect(self._pull))
 
     def _resolved(self, pole: int) -> Resolved:
         """Solve for z."""
@@ -187,13 +210,14 @@ class _Expansion:
         allowed = Sizes(self._allowed / self._pull, self._allowed)
         return self._resolvents[pole](self._remainder, constant, allowed)
 
-    def _step(self, pole: int) -> ExactIntegers:
-        """Add one term, and return its z."""
-        solution, defects = self._resolved(pole)
-        self._remainder, self._defects = 2 * solution - self._remainder, self._defects + defects
+    def _step(self, pole: int) -> tuple[int, int, int]:
+        """Add one term. Weigh the old u, and its parts that are slower and faster than σ."""
+        remainder, (solution, defects) = self._remainder, self._resolved(pole)
+        fast_part = remainder - solution
+        self._remainder, self._defects = solution - fast_part, self._defects + defects
         self._poles.append(pole)
         self._terms.append(self._observed(solution))
-        return solution
+        return self._weight(remainder), self._weight(solution), self._weight(fast_part)
 
     def _first_look(self) -> Fraction:
         """Bound the distance, and guess the size of <R²>.
@@ -206,10 +230,11 @@ class _Expansion:
         root = math.isqrt(math.ceil(square * self._equations.gram_sum)) + 1
         # Each time of 1/α adds at most (e + 1)·root to the mean distance.
         self._pull = min(self._pull, Fraction(2 * _DECAYS * 4 * root))
-        return Fraction(self._observed(solution), self._unit * self._draw.total)
+        return Fraction(magnitude(self._observed(solution)), self._term_unit)
 
-    def _observed(self, vector: ExactIntegers) -> int:
-        return int(vector[-1].dot(self._draw.weights.astype(object)))
+    def _observed(self, vector: ExactIntegers) -> ExactIntegers:
+        squares, draw = vector[-1:], self._draw
+        return squares.dot(draw.weights.astype(object)) if draw else squares.flatten()
 
 
 def _gain(steps: int, decays: int | Fraction, poles: int) -> int:

@@ -1,54 +1,73 @@
 """Turning the terms of the `sweeps` back into a function of time."""
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
+from itertools import islice
 
-from flint import arb, arb_poly, fmpz, fmpz_poly
+from flint import arb, arb_mat, arb_poly
 
 from exactspider.model.bounds import Bounds
+from exactspider.solvers.certified.equations import magnitude
+from exactspider.solvers.certified.refinement import bits_over
+from exactspider.support.arrays import ExactIntegers
 from exactspider.support.precision import working_precision
 from exactspider.support.rational import to_flint
 
+# Steps are taken in batches, which keeps the memory from growing as the square of their number.
+_BATCH = 64
+_GUARD_BITS = 64
+
 
 def inverse_transform(
-    poles: Sequence[int], terms: Sequence[int], widths: Mapping[Fraction, Fraction]
-) -> dict[Fraction, Bounds]:
-    """Enclose e^t·y(t) at each time of `widths`, within its positive width.
+    poles: Sequence[int], terms: ExactIntegers, widths: Mapping[Fraction, Fraction]
+) -> dict[Fraction, list[Bounds]]:
+    """Enclose e^t·y(t) for each row z of `terms` and each time, within its positive width.
 
-    With σ the `poles` and z the `terms`, the Laplace transform of y at p is the sum over k of
-    2·z[k]/(σ[k] + p) times the product of (σ[j] − p)/(σ[j] + p) over j < k.
+    With σ the `poles`, the Laplace transform of y at p is the sum over k of 2·z[k]/(σ[k] + p)
+    times the product of (σ[j] − p)/(σ[j] + p) over j < k.
     """
-    numerator, denominator = fmpz_poly(0), fmpz_poly(1)
-    for pole, term in zip(poles[::-1], terms[::-1], strict=True):
-        numerator = 2 * term * denominator + fmpz_poly([pole, -1]) * numerator
-        denominator *= fmpz_poly([pole, 1])
-    near_poles = {}
-    for pole, order in Counter(poles).items():
-        shift = fmpz_poly([-pole, 1])
-        top, bottom = numerator(shift), denominator(shift)
-        near_poles[pole] = [(top[n], bottom[order + n]) for n in range(order)]
-    found: dict[Fraction, Bounds] = {}
-    bits = 256
-    while len(found) < len(widths):
+    # The parts of the poles cancel by up to about two bits for each step.
+    bits = bits_over(magnitude(terms), min(widths.values())) + 2 * len(poles) + _GUARD_BITS
+    while True:
         with working_precision(bits):
-            residues = {pole: _residue(series) for pole, series in near_poles.items()}
-            for time in widths.keys() - found.keys():
-                t, width = arb(to_flint(time)), arb(to_flint(widths[time]))
-                value = sum((f(t) * ((1 - pole) * t).exp() for pole, f in residues.items()), arb(0))
-                if 4 * value.rad() < width:
-                    # Adding the width keeps a value that is all but 0 from making a long fraction.
-                    blurred = value + width.upper() + arb(0, (width / 8).upper()) - width.upper()
-                    found[time] = Bounds.from_ball(blurred)
+            times = [arb(to_flint(time)) for time in widths]
+            first, *others = (_part(poles, pole, terms, times) for pole in set(poles))
+            values = sum(others, first).transpose().tolist()
+            rows = [*zip(values, (arb(to_flint(x)) for x in widths.values()), strict=True)]
+            if all(4 * value.rad() < width for row, width in rows for value in row):
+                found = [[_blurred(value, width.upper()) for value in row] for row, width in rows]
+                return dict(zip(widths, found, strict=True))
         bits *= 2
-    return found
 
 
-def _residue(series: Sequence[tuple[fmpz, fmpz]]) -> arb_poly:
-    """Return the polynomial in t that one pole adds, from the series of a quotient around it."""
-    top, bottom = ([arb(term) for term in terms] for terms in zip(*series, strict=True))
-    quotient: list[arb] = []
-    for n, term in enumerate(top):
-        known = sum((bottom[n - j] * quotient[j] for j in range(n)), arb(0))
-        quotient.append((term - known) / bottom[0])
-    return arb_poly([term / arb.fac_ui(n) for n, term in enumerate(reversed(quotient))])
+def _blurred(value: arb, width: arb) -> Bounds:
+    # Adding the width keeps a value that is all but 0 from making a long fraction.
+    return Bounds.from_ball(value + width + arb(0, (width / 8).upper()) - width)
+
+
+def _part(poles: Sequence[int], pole: int, terms: ExactIntegers, times: list[arb]) -> arb_mat:
+    """Return what one pole adds, with a row for each row of `terms` and a column for each time."""
+    order, rows = poles.count(pole), [[((1 - pole) * t).exp() for t in times]]
+    for n in range(1, order):
+        rows.append([power * t / n for power, t in zip(rows[-1], times, strict=True)])
+    powers, total = arb_mat(rows), arb_mat(len(terms), len(times))
+    parts = _principal_parts(poles, pole)
+    for first in range(0, len(poles), _BATCH):
+        left = arb_mat(terms[:, first : first + _BATCH].tolist())
+        middle = arb_mat([part + [0] * (order - len(part)) for part in islice(parts, _BATCH)])
+        total += left * middle * powers if len(terms) < len(times) else left * (middle * powers)
+    return total
+
+
+def _principal_parts(poles: Sequence[int], pole: int) -> Iterator[list[arb]]:
+    """Yield the coefficients of 1/x, 1/x², … in the factor of each z[k], for x = p + `pole`."""
+    # The series in x is kept highest power first, so that dividing polynomials truncates it.
+    later = poles.count(pole)
+    series = arb_poly([2]).left_shift(later - 1)
+    for other in poles:
+        if other == pole:
+            later -= 1
+        else:
+            series = series.left_shift(1) // arb_poly([1, other - pole])
+        yield series.right_shift(later).coeffs()
+        series = series * (other + pole) - series.right_shift(1)
