@@ -63,16 +63,16 @@ from .observables.visited.curve import visited_curve as visited_curve
 from .observables.visited.curve import visited_sites as visited_sites
 from .observables.visited.law import VisitedLaw as VisitedLaw
 from .observables.visited.law import visited_law as visited_law
-from .support.executors import open_executor as open_executor
-from .support.executors import run_tasks as run_tasks
-from .support.inputs import exact_number as exact_number
+from .support.numbers.inputs import exact_number as exact_number
+from .support.numbers.rational import Rational as Rational
 from .support.progress import Progress as Progress
-from .support.rational import Rational as Rational
+from .support.runtime.executors import open_executor as open_executor
+from .support.runtime.executors import run_tasks as run_tasks
 from .tables.cells import Cell as Cell
 from .tables.grid import Table as Table
 from .tables.large_span import LargeSpan as LargeSpan
 from .tables.large_span import SpanRow as SpanRow
 from .tables.large_span import large_span as large_span
-from .tables.sweep import table as table
+from .tables.tabulate import table as table
 
 __version__: str

@@ -1,6 +1,6 @@
-"""Where the modules of version 0.1.0 are now. Pickles and older programs still name them."""
+"""Where the released modules are now. Pickles and older programs still name them."""
 
-from exactspider.support.moved import forward
+from exactspider.support.runtime.moved import forward
 
 forward(
     "exactspider",
@@ -8,9 +8,9 @@ forward(
         "cli.count": "cli.questions",
         "cli.memory": "cli.questions",
         "cli.msd": "cli.questions",
-        "model.inputs": "support.inputs",
+        "model.inputs": "support.numbers.inputs",
         "model.progress": "support.progress",
-        "model.rational": "support.rational",
+        "model.rational": "support.numbers.rational",
         "observables.bipeds": "observables.diffusion.bipeds",
         "observables.closed_forms": "closed_forms",
         "observables.diffusion_bounds": "observables.diffusion.enclosure",
@@ -20,17 +20,36 @@ forward(
         "observables.offset": "observables.msd.offset",
         "observables.reduction": "network.reduction",
         "observables.results": "model.results",
-        "observables.substrates": "support.inputs",
+        "observables.substrates": "support.numbers.inputs",
         "observables.survival": "observables.unbinding.survival",
         "observables.transport": "observables.diffusion.transport",
         "observables.visit_time": "observables.memory.visit_time",
-        "storage": "support.storage",
+        "storage": "support.files.documents",
+        "observables.passage.reach": "observables.passage.state_limit",
+        "solvers.checkpoints": "solvers.symmetric.checkpoints",
+        "solvers.inner": "solvers.symmetric.inner",
+        "solvers.lifting": "solvers.symmetric.lifting",
+        "solvers.modular": "solvers.symmetric.modular",
+        "solvers.vector": "solvers.symmetric.vector",
+        "solvers.kernel": "solvers.symmetric.ssor_kernel",
+        "solvers.sweeps": "solvers.symmetric.ssor",
+        "solvers.certified.chain": "solvers.certified.markov",
+        "support.inputs": "support.numbers.inputs",
+        "support.rational": "support.numbers.rational",
+        "tables.audit": "datasets.audit",
+        "tables.catalogue": "datasets.catalogue",
+        "tables.datapackage": "datasets.datapackage",
+        "tables.sweep": "tables.tabulate tables.cells tables.grid",
         "tables.cache": "store.cache",
-        "tables.executors": "support.executors",
+        "tables.executors": "support.runtime.executors",
         "tables.export": "tables.of_diffusion tables.layout tables.grid",
         "tables.plots": "plots.answers",
         "tables.lookup": "observables.diffusion.lookup",
         "tables.records": "store.records",
         "tables.shipped": "store.shipped",
+    },
+    renamed={
+        "observables.passage.reach.Reach": "StateLimit",
+        "solvers.certified.chain.Chain": "MarkovChain",
     },
 )

@@ -15,7 +15,7 @@ from exactspider.errors import ImpossibleSpiderError, InvalidValueError, TooLarg
 from exactspider.model.lattice import EUCLIDEAN, MANHATTAN, VON_NEUMANN
 from exactspider.model.span import SpanLike
 from exactspider.model.spider import Spider
-from exactspider.support.inputs import (
+from exactspider.support.numbers.inputs import (
     Number,
     WholeNumber,
     exact_number,
@@ -23,7 +23,7 @@ from exactspider.support.inputs import (
     one_of,
     whole_number,
 )
-from exactspider.support.rational import Rational, check_result_size
+from exactspider.support.numbers.rational import Rational, check_result_size
 
 if TYPE_CHECKING:
     import sympy

@@ -1,13 +1,13 @@
 """Where the modules of version 0.1.0 are now. Pickles and older programs still name them."""
 
-from exactspider.support.moved import forward
+from exactspider.support.runtime.moved import forward
 
 forward(
     "verify",
     {
         "checking": "",
         "checking.audit": "checks.events.audit",
-        "checking.chain": "predictions.chain",
+        "checking.chain": "predictions.markov",
         "checking.choices": "checks.events.choices",
         "checking.diagnosis": "checks.positions.diagnosis",
         "checking.errors": "exactspider.errors",

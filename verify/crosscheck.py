@@ -12,7 +12,7 @@ import numpy as np
 
 import exactspider
 from exactspider import InvalidValueError, Progress, Spider
-from exactspider.support.inputs import whole_number
+from exactspider.support.numbers.inputs import whole_number
 from verify import limits
 from verify.gauss import gauss_count
 from verify.simulation.diffusion import estimate_diffusion

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from exactspider import TooLargeError
-from exactspider.support.inputs import WholeNumber, whole_number
+from exactspider.support.numbers.inputs import WholeNumber, whole_number
 from verify import limits
 
 _COLUMNS_AT_ONCE = 2**16

@@ -10,7 +10,7 @@ from typing import TypedDict, Unpack
 
 from exactspider import InvalidValueError, Network, Spider, UnsupportedError, exact_number
 from exactspider.model import Sites, require_spider
-from exactspider.support.inputs import (
+from exactspider.support.numbers.inputs import (
     Number,
     StartOn,
     WholeNumber,

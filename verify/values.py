@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 import exactspider
 from exactspider import ImpossibleSpiderError, InvalidStartError, Spider, TooLargeError
 from exactspider.model import Sites
-from exactspider.support.arrays import Floats as Floats
+from exactspider.support.numbers.arrays import Floats as Floats
 from verify import limits
 
 Integers = NDArray[np.signedinteger[Any]]

@@ -12,7 +12,7 @@ from sphinx.util.docutils import SphinxDirective
 
 from exactspider import exact_number
 from exactspider.store import shipped
-from exactspider.support.rational import shortened
+from exactspider.support.numbers.rational import shortened
 
 _PAGE = "browse"
 _TEMPLATE = Path(__file__).with_name("tables.html.jinja")

@@ -3,7 +3,7 @@
 import click
 
 from exactspider.support.commands import echo_json, json_option
-from exactspider.support.storage import cache_folder
+from exactspider.support.files.documents import cache_folder
 
 
 @click.group("cache")

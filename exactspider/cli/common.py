@@ -13,9 +13,14 @@ from exactspider.model.question import Missing, Parameter, Value
 from exactspider.support.commands import Command, Suggested, echo_json
 from exactspider.support.files.options import OutputPath
 from exactspider.support.files.outputs import PICTURE
-from exactspider.support.inputs import StartOn
-from exactspider.support.number_records import JSON_VERSION
-from exactspider.support.rational import Rational, decimal_text, round_significant, shortened
+from exactspider.support.numbers.inputs import StartOn
+from exactspider.support.numbers.rational import (
+    Rational,
+    decimal_text,
+    round_significant,
+    shortened,
+)
+from exactspider.support.numbers.records import JSON_VERSION
 
 # The option behind each keyword that a question may take.
 OPTIONS: dict[str, Callable[[Command], Command]] = {

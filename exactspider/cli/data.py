@@ -11,7 +11,7 @@ from exactspider.support.commands import (
     json_option,
     progress_bar,
 )
-from exactspider.support.inputs import chosen_limit
+from exactspider.support.numbers.inputs import chosen_limit
 
 _FOLDER = click.Path(file_okay=False, path_type=Path)
 
@@ -39,8 +39,8 @@ def show_path(as_json: bool) -> None:
 @json_option
 def build(out: Path, jobs: str, as_json: bool) -> None:
     """Compute all tables afresh, which takes minutes."""
-    from exactspider.support.executors import open_executor
-    from exactspider.tables import datapackage
+    from exactspider.datasets import datapackage
+    from exactspider.support.runtime.executors import open_executor
 
     with open_executor(jobs) as executor, progress_bar() as progress:
         size = datapackage.build(out, executor, progress)
@@ -64,9 +64,9 @@ def check(
     folder: Path | None, quick: bool, max_configurations: str | None, jobs: str, as_json: bool
 ) -> None:
     """Check the tables, or a copy in FOLDER, against fresh computation."""
+    from exactspider.datasets.audit import audit
     from exactspider.store.shipped import data_folder
-    from exactspider.support.executors import open_executor
-    from exactspider.tables.audit import audit
+    from exactspider.support.runtime.executors import open_executor
 
     largest = chosen_limit(max_configurations, limits.CHECKED_CONFIGURATIONS)
     with open_executor(jobs) as executor, progress_bar() as progress:

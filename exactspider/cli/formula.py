@@ -10,7 +10,7 @@ from exactspider.cli.common import echo_exact, echo_numbers
 from exactspider.errors import InvalidValueError
 from exactspider.model.answer import value_record
 from exactspider.support.commands import Suggested, echo_json, json_option
-from exactspider.support.rational import Rational
+from exactspider.support.numbers.rational import Rational
 
 
 @click.command("formula")

@@ -46,8 +46,8 @@ def command(
       exactspider large-span --legs 3 --span 2..16 --plot tripod.png
     """
     from exactspider.store.records import bounds_record
-    from exactspider.support.executors import open_executor
-    from exactspider.tables.large_span import DIGITS, large_span, plot_large_spans
+    from exactspider.support.runtime.executors import open_executor
+    from exactspider.tables.large_span import DIGITS, large_span
 
     with open_executor(jobs) as executor, progress_bar() as progress:
         options |= {"executor": executor, "cache": not no_cache, "progress": progress}
@@ -97,6 +97,8 @@ def command(
     if as_json:
         echo_json(records)
     if plot is not None:
+        from exactspider.plots.large_span import plot_large_spans
+
         plot_large_spans(series).saved(plot)
 
 

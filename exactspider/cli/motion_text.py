@@ -10,7 +10,7 @@ from exactspider.model.bounds import Bounds, TensorBounds, VectorBounds
 from exactspider.model.results import ClassBounds, ClosedClass
 from exactspider.model.results.cartesian import Surd, cartesian_tensor, cartesian_vector
 from exactspider.store.records import named_entries
-from exactspider.support.rational import Rational, brief, decimal_text, shortened
+from exactspider.support.numbers.rational import Rational, brief, decimal_text, shortened
 
 _ZERO = Bounds.exactly(0)
 _SURD_DIGITS = 15

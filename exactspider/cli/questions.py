@@ -26,8 +26,8 @@ from exactspider.observables.memory.question import AFTER_HOPS, TIME_TO_VISIT
 from exactspider.observables.msd.question import OFFSET
 from exactspider.store.records import Record, bounds_record
 from exactspider.support.commands import times_option
-from exactspider.support.inputs import non_negative_number, positive_float
-from exactspider.support.rational import decimal_text
+from exactspider.support.numbers.inputs import non_negative_number, positive_float
+from exactspider.support.numbers.rational import decimal_text
 
 _AMPLITUDE_DIGITS = 15
 

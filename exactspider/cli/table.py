@@ -83,8 +83,8 @@ def command(
       exactspider table --quantity unbinding --legs 1..5 --rate 0.1,1,10 --out times.csv
       exactspider table --quantity msd --legs 2..3 --span 2 --time 1..10 --plot msd.png
     """
-    from exactspider.support.executors import open_executor
-    from exactspider.tables.sweep import table
+    from exactspider.support.runtime.executors import open_executor
+    from exactspider.tables.tabulate import table
 
     if as_json and format_name not in (None, "json"):
         raise InvalidValueError("give either --json or --format, not both")

@@ -13,8 +13,8 @@ from exactspider.model.bounds import Bounds
 from exactspider.observables.unbinding import moments as unbinding
 from exactspider.observables.unbinding.question import UNBINDING
 from exactspider.support.commands import json_option, times_option
-from exactspider.support.inputs import non_negative_number, significant_digits, whole_number
-from exactspider.support.rational import Rational, decimal_text, shortened, to_flint
+from exactspider.support.numbers.inputs import non_negative_number, significant_digits, whole_number
+from exactspider.support.numbers.rational import Rational, decimal_text, shortened, to_flint
 
 if TYPE_CHECKING:
     from flint import fmpq_poly

@@ -15,8 +15,8 @@ from exactspider.network.folded_classes import connected_parts
 from exactspider.network.folding import FoldedNetwork
 from exactspider.network.reduction import Component, reduce_in_place
 from exactspider.network.symmetry import group_along, group_of, plan_tensor
-from exactspider.support.arrays import Integers
-from exactspider.support.inputs import Vector
+from exactspider.support.numbers.arrays import Integers
+from exactspider.support.numbers.inputs import Vector
 from exactspider.support.progress import Progress, silent
 
 # Only one class can write its rows over the hops. Others copy theirs, or past this list them again.

@@ -10,8 +10,8 @@ from exactspider.configurations.sites import SiteCodes
 from exactspider.configurations.sizes import RAISE_THE_LIMIT
 from exactspider.errors import TooLargeError
 from exactspider.model.spider import within_span
-from exactspider.support.arrays import Flags, Integers
-from exactspider.support.threads import slices
+from exactspider.support.numbers.arrays import Flags, Integers
+from exactspider.support.runtime.threads import slices
 
 Bitsets = NDArray[np.uint64]
 

@@ -20,10 +20,10 @@ from exactspider.configurations.sizes import (
 )
 from exactspider.errors import ImpossibleSpiderError, TooLargeError
 from exactspider.model.spider import Spider
-from exactspider.support.arrays import Integers
-from exactspider.support.inputs import FinalLimit
+from exactspider.support.numbers.arrays import Integers
+from exactspider.support.numbers.inputs import FinalLimit
 from exactspider.support.progress import Progress, silent
-from exactspider.support.threads import slices
+from exactspider.support.runtime.threads import slices
 
 _BATCH_LEGS = 2**19
 _CHEAP_TO_LIST = 6_000_000

@@ -11,10 +11,10 @@ from exactspider.configurations.space import ConfigurationSpace
 from exactspider.errors import InvalidValueError, TooLargeError
 from exactspider.model.spider import Configuration, Spider, require_spider
 from exactspider.network.graph import Network
-from exactspider.support.arrays import exact_integers, group_sums
-from exactspider.support.inputs import WholeNumber, chosen_limit, quoted
+from exactspider.support.numbers.arrays import exact_integers, group_sums
+from exactspider.support.numbers.inputs import WholeNumber, chosen_limit, quoted
+from exactspider.support.numbers.rational import Rational
 from exactspider.support.progress import Progress, silent
-from exactspider.support.rational import Rational
 
 if TYPE_CHECKING:
     import networkx

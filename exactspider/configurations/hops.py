@@ -10,10 +10,10 @@ from exactspider.configurations.sites import SiteCodes
 from exactspider.model.spider import within_span
 from exactspider.network.folding import FoldedNetwork, label_type
 from exactspider.network.graph import HopKinds
-from exactspider.support.arrays import Flags, Integers, index_type
-from exactspider.support.inputs import Vector
+from exactspider.support.numbers.arrays import Flags, Integers, index_type
+from exactspider.support.numbers.inputs import Vector
 from exactspider.support.progress import Progress
-from exactspider.support.threads import in_order, slices
+from exactspider.support.runtime.threads import in_order, slices
 
 # Hops tried at a time: enough to spend little in Python, few enough for the CPU's cache.
 _BATCH_TRIES = 2**17

@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactspider.configurations.orbits import Orbits
-from exactspider.support.arrays import Integers, index_type
-from exactspider.support.inputs import Vector
-from exactspider.support.threads import in_order, slices
+from exactspider.support.numbers.arrays import Integers, index_type
+from exactspider.support.numbers.inputs import Vector
+from exactspider.support.runtime.threads import in_order, slices
 
 Keys = NDArray[np.uint64]
 

@@ -7,7 +7,7 @@ from operator import add, sub
 from typing import NamedTuple
 
 from exactspider.model.spider import Configuration, Spider, within_span
-from exactspider.support.inputs import Vector
+from exactspider.support.numbers.inputs import Vector
 
 
 class Move(NamedTuple):

@@ -14,8 +14,8 @@ from exactspider.model.lattice import Matrix, transform
 from exactspider.model.spider import Configuration
 from exactspider.network.folding import Fixers, orbit_sizes
 from exactspider.network.symmetry import Group
-from exactspider.support.arrays import Integers
-from exactspider.support.threads import in_order, slices
+from exactspider.support.numbers.arrays import Integers
+from exactspider.support.runtime.threads import in_order, slices
 
 _BATCH_LEGS = 2**19
 

@@ -8,7 +8,7 @@ import numpy as np
 from exactspider.configurations.sizes import reach
 from exactspider.model.lattice import Matrix
 from exactspider.model.spider import Spider, within_span
-from exactspider.support.arrays import Integers
+from exactspider.support.numbers.arrays import Integers
 
 
 class SiteCodes:

@@ -6,7 +6,7 @@ from bisect import bisect_left
 from exactspider.errors import TooLargeError
 from exactspider.model.lattice import VON_NEUMANN
 from exactspider.model.spider import Spider, within_span
-from exactspider.support.inputs import FinalLimit
+from exactspider.support.numbers.inputs import FinalLimit
 
 RAISE_THE_LIMIT = "raise the limit with --max-configurations (max_configurations= in Python)"
 

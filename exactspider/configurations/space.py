@@ -10,8 +10,8 @@ from exactspider.configurations.sites import SiteCodes
 from exactspider.model.lattice import Matrix
 from exactspider.model.spider import Configuration, Spider, symmetry_matrices
 from exactspider.network.symmetry import group_of
-from exactspider.support.arrays import Integers
-from exactspider.support.threads import slices
+from exactspider.support.numbers.arrays import Integers
+from exactspider.support.runtime.threads import slices
 
 _BATCH_LEGS = 2**16
 

@@ -8,8 +8,8 @@ from typing import Any
 from exactspider.model.approximation import Approximation
 from exactspider.model.bounds import Bounds
 from exactspider.model.question import Missing, Numbers, Value
-from exactspider.support.number_records import estimate_record, number_record
-from exactspider.support.rational import brief, decimal_text, round_significant
+from exactspider.support.numbers.rational import brief, decimal_text, round_significant
+from exactspider.support.numbers.records import estimate_record, number_record
 
 _DECIMAL_DIGITS = 20
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from exactspider.support.rational import latex_decimal
+from exactspider.support.numbers.rational import latex_decimal
 
 
 @dataclass(frozen=True, repr=False)

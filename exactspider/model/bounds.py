@@ -12,7 +12,7 @@ from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 from exactspider.errors import UndecidedError
-from exactspider.support.rational import (
+from exactspider.support.numbers.rational import (
     Rational,
     decimal_text,
     formatted,

@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 from exactspider.errors import InvalidValueError
 from exactspider.model.lattice import Lattice
-from exactspider.support.inputs import (
+from exactspider.support.numbers.inputs import (
     Number,
     Vector,
     components,
@@ -14,7 +14,7 @@ from exactspider.support.inputs import (
     quoted,
     words,
 )
-from exactspider.support.rational import Rational
+from exactspider.support.numbers.rational import Rational
 
 Gait = tuple[tuple[Vector, Rational], ...]
 # The keys of a Mapping are invariant, so no one type would admit both ints and tuples of them.

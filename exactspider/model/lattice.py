@@ -7,7 +7,7 @@ from itertools import product
 from typing import Any
 
 from exactspider.errors import InvalidValueError
-from exactspider.support.inputs import Vector, quoted
+from exactspider.support.numbers.inputs import Vector, quoted
 
 Matrix = tuple[Vector, ...]
 

@@ -13,8 +13,8 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 from exactspider.model.approximation import Approximation
 from exactspider.model.bounds import Bounds
-from exactspider.support.inputs import non_negative_number, stored_number
-from exactspider.support.rational import Rational, decimal_text
+from exactspider.support.numbers.inputs import non_negative_number, stored_number
+from exactspider.support.numbers.rational import Rational, decimal_text
 
 
 class Missing(NamedTuple):

@@ -6,7 +6,7 @@ from fractions import Fraction
 from exactspider.errors import AmbiguousSpanError
 from exactspider.model.span import AMBIGUOUS_GAP, is_squared_distance, squared_span
 from exactspider.model.spider import Spider
-from exactspider.support.inputs import quoted
+from exactspider.support.numbers.inputs import quoted
 
 # Of a squared length: what a few operations on floats may be off by.
 _FLOAT_ERROR = Fraction(1, 10**14)

@@ -9,7 +9,7 @@ from exactspider import limits
 from exactspider.errors import InvalidValueError, TooLargeError
 from exactspider.model.lattice import EUCLIDEAN, Lattice
 from exactspider.model.span import Span, is_squared_distance, read_span, squared_span
-from exactspider.support.inputs import Number, quoted, whole_number
+from exactspider.support.numbers.inputs import Number, quoted, whole_number
 
 # Up to the longest span, more than one whole number in this many is a squared lattice distance.
 _MOST_SQUARES_PER_DISTANCE = 20

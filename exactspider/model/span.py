@@ -10,7 +10,7 @@ from typing import SupportsFloat, TypeAlias
 from exactspider import limits
 from exactspider.errors import AmbiguousSpanError, InvalidValueError
 from exactspider.model.lattice import EUCLIDEAN, Lattice
-from exactspider.support.inputs import Number, non_negative_number, quoted
+from exactspider.support.numbers.inputs import Number, non_negative_number, quoted
 
 # A number, text such as "sqrt(5)", or a `Span`.
 SpanLike: TypeAlias = Number

@@ -24,7 +24,7 @@ from exactspider.model.lattice import (
     transform,
 )
 from exactspider.model.span import Span, SpanLike, read_span
-from exactspider.support.inputs import (
+from exactspider.support.numbers.inputs import (
     Number,
     Vector,
     WholeNumber,

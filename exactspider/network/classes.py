@@ -6,7 +6,7 @@ from exactspider.errors import InvalidStartError
 from exactspider.model.results import Kind
 from exactspider.network.graph import Network, hop_sources
 from exactspider.network.periods import cycles_of
-from exactspider.support.arrays import Integers, group_members
+from exactspider.support.numbers.arrays import Integers, group_members
 
 _FIRST_HOPS = 2**17
 

@@ -9,8 +9,8 @@ import networkx
 from exactspider.errors import InvalidNetworkError, InvalidValueError
 from exactspider.network import spelling
 from exactspider.network.hop_list import Column, HopList, Ratio, gather, ratio
-from exactspider.support.inputs import components, quoted
-from exactspider.support.rational import Rational
+from exactspider.support.numbers.inputs import components, quoted
+from exactspider.support.numbers.rational import Rational
 
 
 def read_networkx(graph: networkx.DiGraph[Any]) -> HopList:

@@ -16,9 +16,14 @@ from exactspider.model.lattice import Matrix, transform
 from exactspider.model.results import Kind
 from exactspider.network.folding import FoldedNetwork
 from exactspider.network.symmetry import Group
-from exactspider.support.arrays import ExactIntegers, Integers, exact_integers, group_members
-from exactspider.support.inputs import Vector
-from exactspider.support.levels import BATCH_NODES, next_level
+from exactspider.support.numbers.arrays import (
+    ExactIntegers,
+    Integers,
+    exact_integers,
+    group_members,
+)
+from exactspider.support.numbers.inputs import Vector
+from exactspider.support.numbers.levels import BATCH_NODES, next_level
 
 
 class Part(NamedTuple):

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from exactspider.network.graph import HopKinds, Network
 from exactspider.network.symmetry import Group
-from exactspider.support.arrays import Integers, group_members, index_type, running_offsets
+from exactspider.support.numbers.arrays import Integers, group_members, index_type, running_offsets
 
 # For each representative, bit e is set if element e of the group leaves it as it is.
 Fixers = NDArray[np.uint16]

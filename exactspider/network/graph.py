@@ -19,9 +19,9 @@ from exactspider.network.hop_arrays import HopArrays, number_array, read_arrays
 from exactspider.network.hop_list import HopList, Move, is_hop, reverse
 from exactspider.network.rounding import ADVICE, CHOICES, Rounding, without_rounding
 from exactspider.network.states import ClassStates, LabelledStates, States
-from exactspider.support.arrays import Integers, group_members, running_offsets
 from exactspider.support.files.outputs import FilePath
-from exactspider.support.inputs import Number, Vector, one_of
+from exactspider.support.numbers.arrays import Integers, group_members, running_offsets
+from exactspider.support.numbers.inputs import Number, Vector, one_of
 from exactspider.support.progress import Progress, silent
 
 if TYPE_CHECKING:

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from exactspider.errors import InvalidNetworkError, InvalidValueError
 from exactspider.network.hop_list import Column, HopList, gather, ratio
-from exactspider.support.arrays import Integers
-from exactspider.support.inputs import components, quoted
-from exactspider.support.rational import Rational
+from exactspider.support.numbers.arrays import Integers
+from exactspider.support.numbers.inputs import components, quoted
+from exactspider.support.numbers.rational import Rational
 
 
 class HopArrays(NamedTuple):

@@ -17,7 +17,7 @@ from exactspider.network.hop_list import Column, HopList, gather, ratio_of_text,
 from exactspider.support.files.columns import Columns, abridged, skipped_lines
 from exactspider.support.files.outputs import CSV, FilePath, output_file, separator_for
 from exactspider.support.files.streams import opened
-from exactspider.support.inputs import quoted
+from exactspider.support.numbers.inputs import quoted
 from exactspider.support.progress import Progress
 from exactspider.support.wording import counted
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 from exactspider import limits
 from exactspider.errors import InvalidNetworkError, TooLargeError
 from exactspider.model.results.cartesian import Gram, orthonormal
-from exactspider.support.inputs import Vector, any_number, components
-from exactspider.support.rational import to_flint
+from exactspider.support.numbers.inputs import Vector, any_number, components
+from exactspider.support.numbers.rational import to_flint
 
 # A numerator and a denominator. A million Fractions would take seconds to make.
 Ratio = tuple[int, int]

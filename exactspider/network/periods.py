@@ -8,7 +8,7 @@ from flint import fmpq_mat, fmpz_mat
 
 from exactspider.network.graph import HopKinds, Network, hop_sources
 from exactspider.network.rounding import ROUNDING_RATIO
-from exactspider.support.arrays import ExactIntegers, exact_integers
+from exactspider.support.numbers.arrays import ExactIntegers, exact_integers
 
 # A sum of rounded periods that needs about this many of them to cancel does so by chance.
 _LONGEST_RELATION = 100

@@ -15,9 +15,9 @@ from exactspider.network.folding import FoldedNetwork, fold, orbit_sizes
 from exactspider.network.graph import Network
 from exactspider.network.symmetry import group_along, parity, plan_tensor
 from exactspider.solvers.system import System
-from exactspider.support.arrays import ExactIntegers, Integers, exact_integers, group_sums
-from exactspider.support.inputs import Vector
-from exactspider.support.threads import in_order, slices
+from exactspider.support.numbers.arrays import ExactIntegers, Integers, exact_integers, group_sums
+from exactspider.support.numbers.inputs import Vector
+from exactspider.support.runtime.threads import in_order, slices
 
 _BATCH_HOPS = 2**17
 _LARGEST_ORBIT = 48

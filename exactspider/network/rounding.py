@@ -12,8 +12,8 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from exactspider.network.hop_list import HopList, Move, is_hop, reverse
-from exactspider.support.inputs import Vector, quoted
-from exactspider.support.rational import decimal_text
+from exactspider.support.numbers.inputs import Vector, quoted
+from exactspider.support.numbers.rational import decimal_text
 
 Rounding: TypeAlias = Literal["warn", "remove", "keep"]
 CHOICES = ("warn", "remove", "keep")

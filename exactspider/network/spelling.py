@@ -8,8 +8,8 @@ from exactspider.errors import InvalidNetworkError
 from exactspider.model.gait import vector_text
 from exactspider.model.results.cartesian import Gram
 from exactspider.network.hop_list import HopList
-from exactspider.support.inputs import Vector, quoted
-from exactspider.support.rational import Rational, decimal_text, round_significant
+from exactspider.support.numbers.inputs import Vector, quoted
+from exactspider.support.numbers.rational import Rational, decimal_text, round_significant
 
 
 def label_text(label: Hashable) -> str:

@@ -8,8 +8,8 @@ import numpy as np
 
 from exactspider.errors import InvalidStartError
 from exactspider.model.lattice import Matrix
-from exactspider.support.arrays import Integers
-from exactspider.support.inputs import quoted
+from exactspider.support.numbers.arrays import Integers
+from exactspider.support.numbers.inputs import quoted
 
 
 class States(Protocol):

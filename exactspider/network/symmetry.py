@@ -9,9 +9,9 @@ import numpy as np
 from flint import fmpq_mat
 
 from exactspider.model.lattice import Matrix, transform
-from exactspider.support.arrays import Integers
-from exactspider.support.inputs import Vector
-from exactspider.support.rational import Rational
+from exactspider.support.numbers.arrays import Integers
+from exactspider.support.numbers.inputs import Vector
+from exactspider.support.numbers.rational import Rational
 
 
 def _pulled_back(matrix: Matrix, direction: Vector) -> Vector:

@@ -2,4 +2,6 @@
 
 In each, the public functions read their arguments, refuse what is past `exactspider.limits`, and
 then compute. `starts` has the chance of starting in each state.
+
+Each `question.py` declares its questions, and `catalogue` lists them. `asking` answers any of them.
 """

@@ -13,7 +13,7 @@ from exactspider.model.question import Missing, Numbers, Question
 from exactspider.model.spider import Spider
 from exactspider.store import cache as user_cache
 from exactspider.store.records import Record, walker_identity
-from exactspider.support.inputs import significant_digits
+from exactspider.support.numbers.inputs import significant_digits
 from exactspider.support.progress import Progress, silent
 from exactspider.support.wording import listed
 

@@ -3,7 +3,7 @@
 from importlib import import_module
 
 from exactspider.model.question import Question
-from exactspider.support.inputs import one_of
+from exactspider.support.numbers.inputs import one_of
 
 # Where each is declared. D has closed classes, shipped tables and solvers to choose, and so keeps
 # its own command and table.

@@ -8,9 +8,9 @@ from exactspider.configurations.sizes import count_at_least, has_count_formula
 from exactspider.model.lattice import EUCLIDEAN
 from exactspider.model.question import Numbers, Output, Question
 from exactspider.model.spider import Spider, require_spider
-from exactspider.support.inputs import WholeNumber, chosen_limit
+from exactspider.support.numbers.inputs import WholeNumber, chosen_limit
+from exactspider.support.numbers.rational import Rational
 from exactspider.support.progress import Progress, silent
-from exactspider.support.rational import Rational
 
 
 def count_configurations(

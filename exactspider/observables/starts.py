@@ -10,7 +10,7 @@ from exactspider.network.classes import only_class
 from exactspider.network.graph import Network, hop_sources, restrict
 from exactspider.solvers.dense import solve_dense
 from exactspider.solvers.dense_worker import Entry
-from exactspider.support.arrays import ExactIntegers
+from exactspider.support.numbers.arrays import ExactIntegers
 from exactspider.support.progress import Progress
 
 

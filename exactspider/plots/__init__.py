@@ -1,5 +1,5 @@
 """Every picture of the engine's results.
 
-`answers` draws any question's numbers. `passage` and `visited` add the curves that some questions
-are best compared with.
+`answers` draws any question's numbers. `passage`, `visited` and `large_span` add the curves that
+some are best compared with.
 """

@@ -17,7 +17,7 @@ from exactspider.observables.diffusion.lookup import diffusion_bounds
 from exactspider.observables.unbinding.from_one import time_from_one, with_legs
 from exactspider.plots.answers import size_of
 from exactspider.support.figures import Picture
-from exactspider.support.inputs import stored_number
+from exactspider.support.numbers.inputs import stored_number
 from exactspider.support.pictures import log10, picture, spread_logarithmically
 
 _CURVE_POINTS = 41

@@ -8,8 +8,8 @@ from exactspider.errors import TooLargeError
 from exactspider.model.spider import Sites
 from exactspider.observables.visited.curve import visited_curve
 from exactspider.observables.visited.law import VisitedLaw
-from exactspider.support.arrays import Floats
 from exactspider.support.figures import Picture
+from exactspider.support.numbers.arrays import Floats
 from exactspider.support.pictures import picture
 
 # The picture of the law spans these values of Bt, unless a later time is asked for.

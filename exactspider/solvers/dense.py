@@ -12,8 +12,8 @@ from exactspider.errors import WorkerError
 from exactspider.solvers import dense_worker
 from exactspider.solvers.dense_worker import Entry
 from exactspider.solvers.system import System
-from exactspider.support.children import child_process
 from exactspider.support.progress import Progress
+from exactspider.support.runtime.children import child_process
 
 # FLINT holds the interpreter until it is done, so longer solves run in a process of their own.
 _IN_PROCESS_SECONDS = 0.7

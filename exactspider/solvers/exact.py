@@ -10,16 +10,16 @@ from flint import fmpq, fmpz
 from exactspider import limits
 from exactspider.errors import SolverStalledError, TooLargeError, UnsupportedError
 from exactspider.solvers.certified.forms import exact_form, form_enclosures
-from exactspider.solvers.checkpoints import Checkpoints
 from exactspider.solvers.dense import Solution, expected_seconds, solve_dense, system_entries
-from exactspider.solvers.forest import Forest
-from exactspider.solvers.inner import InnerSolver, choose_inner_solver
-from exactspider.solvers.lifting import Lifting
 from exactspider.solvers.reconstruction import fraction_within, narrow
+from exactspider.solvers.symmetric.checkpoints import Checkpoints
+from exactspider.solvers.symmetric.inner import FloatSolver, choose_inner_solver
+from exactspider.solvers.symmetric.lifting import Lifting
+from exactspider.solvers.symmetric.residual_bound import Forest
+from exactspider.solvers.symmetric.vector import lift_vector
 from exactspider.solvers.system import System
-from exactspider.solvers.vector import lift_vector
-from exactspider.support.blas import one_blas_thread
 from exactspider.support.progress import Progress, silent
+from exactspider.support.runtime.blas import one_blas_thread
 
 Result = TypeVar("Result")
 
@@ -47,7 +47,7 @@ class ExactSolver:
         dense_limit: int | None = None,
         checkpoint_folder: Path | None = None,
         progress: Progress = silent,
-        inner: Callable[[System, int], InnerSolver] = choose_inner_solver,
+        inner: Callable[[System, int], FloatSolver] = choose_inner_solver,
     ) -> None:
         self.choice, self.dense_limit, self.progress = choice, dense_limit, progress
         self.checkpoints = Checkpoints(checkpoint_folder)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exactspider.solvers.certified.equations import magnitude
-from exactspider.support.arrays import ExactIntegers, Integers
+from exactspider.support.numbers.arrays import ExactIntegers, Integers
 
 _WORD_BITS = 61
 _FEWEST_LIMB_BITS = 24

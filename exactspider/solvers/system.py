@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from flint import fmpz
 
-from exactspider.support.arrays import ExactIntegers, Integers, group_sums, index_type
-from exactspider.support.threads import in_order, slices
+from exactspider.support.numbers.arrays import ExactIntegers, Integers, group_sums, index_type
+from exactspider.support.runtime.threads import in_order, slices
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

@@ -24,7 +24,7 @@ from exactspider.store.records import (
     stored_value,
     walker_identity,
 )
-from exactspider.support.storage import (
+from exactspider.support.files.documents import (
     cache_folder,
     read_document,
     save_document,

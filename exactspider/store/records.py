@@ -22,9 +22,9 @@ from exactspider.model.results.cartesian import (
 )
 from exactspider.model.results.motion import entrywise
 from exactspider.model.spider import Spider
-from exactspider.support.inputs import stored_number
-from exactspider.support.rational import decimal_text
-from exactspider.support.storage import sha256
+from exactspider.support.files.documents import sha256
+from exactspider.support.numbers.inputs import stored_number
+from exactspider.support.numbers.rational import decimal_text
 
 if TYPE_CHECKING:
     from exactspider.network.graph import Network

@@ -18,9 +18,9 @@ from exactspider.model.results import (
 )
 from exactspider.model.results.cartesian import orthonormal
 from exactspider.model.spider import Spider
-from exactspider.support.inputs import exact_number, lattice_vector, words
-from exactspider.support.rational import Rational
-from exactspider.support.storage import sha256, warn_of_storage
+from exactspider.support.files.documents import sha256, warn_of_storage
+from exactspider.support.numbers.inputs import exact_number, lattice_vector, words
+from exactspider.support.numbers.rational import Rational
 
 FORMAT = 1
 DESCRIPTOR = "datapackage.json"

@@ -11,8 +11,8 @@ from exactspider.model.results import ClassBounds, ClosedClass, Diffusion, Enclo
 from exactspider.model.spider import Spider
 from exactspider.observables.diffusion import lookup
 from exactspider.observables.diffusion.options import Options
+from exactspider.support.numbers.rational import decimal_text, round_significant
 from exactspider.support.progress import Progress
-from exactspider.support.rational import decimal_text, round_significant
 from exactspider.tables.work import finished
 
 if TYPE_CHECKING:

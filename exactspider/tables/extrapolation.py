@@ -8,7 +8,7 @@ import numpy as np
 from exactspider.model.lattice import EUCLIDEAN, MANHATTAN, VON_NEUMANN, lattice_named
 from exactspider.model.span import is_squared_distance
 from exactspider.model.spider import Spider
-from exactspider.support.arrays import Floats
+from exactspider.support.numbers.arrays import Floats
 
 # Each fit is its number of terms and the share of the longest span from which it starts. The
 # first gives the estimate. Values with lattice noise bear no more than three terms.

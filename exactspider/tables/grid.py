@@ -12,7 +12,7 @@ from exactspider.model.answer import Answer
 from exactspider.observables.catalogue import question_named
 from exactspider.store.records import read_spider, spider_record
 from exactspider.support.files.outputs import FilePath, Format, ending_of, output_file
-from exactspider.support.inputs import one_of, whole_number
+from exactspider.support.numbers.inputs import one_of, whole_number
 from exactspider.support.wording import counted
 from exactspider.tables.cells import Cell
 from exactspider.tables.layout import LATEX, MARKDOWN, PLAIN, Grid, Notation, csv_text

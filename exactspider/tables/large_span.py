@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING
@@ -16,14 +15,13 @@ from exactspider.model.results import Enclosure
 from exactspider.model.span import Span
 from exactspider.model.spider import Spider
 from exactspider.support.files.outputs import FilePath
-from exactspider.support.inputs import WholeNumber, whole_number
 from exactspider.support.notebook import html_table
-from exactspider.support.pictures import picture
+from exactspider.support.numbers.inputs import WholeNumber, whole_number
+from exactspider.support.numbers.rational import Rational
 from exactspider.support.progress import Progress
-from exactspider.support.rational import Rational
 from exactspider.tables.cells import Cell
 from exactspider.tables.extrapolation import extrapolate
-from exactspider.tables.sweep import table
+from exactspider.tables.tabulate import table
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -31,7 +29,6 @@ if TYPE_CHECKING:
     import sympy
     from matplotlib.figure import Figure
 
-    from exactspider.support.figures import Picture
 
 DIGITS = 12
 FEWEST_SPANS = 6
@@ -111,6 +108,8 @@ class LargeSpan:
         --------
         >>> figure = large_span(2, "1..8").plot("biped.png")
         """
+        from exactspider.plots.large_span import plot_large_spans
+
         return plot_large_spans([self]).saved(path)
 
 
@@ -201,30 +200,3 @@ def _row(cell: Cell) -> SpanRow:
     lengths = Fraction(root, _ROOT_SCALE), Fraction(ceiling, _ROOT_SCALE)
     products = [length * (free - end) for length in lengths for end in (value.lower, value.upper)]
     return SpanRow(spider, value, Bounds(Rational(min(products)), Rational(max(products))))
-
-
-def plot_large_spans(
-    series: Sequence[LargeSpan],
-) -> Picture:
-    """Draw S·(1/L - D) against 1/S, with each limit and its estimate at 1/S = 0."""
-    with picture(series[0].rows[0].spider.setting) as (figure, axes):
-        for each in series:
-            inverse = [1 / float(row.span) for row in each.rows]
-            scaled = [float(row.scaled.midpoint) for row in each.rows]
-            (line,) = axes.plot(
-                inverse, scaled, "o", markersize=3, label=f"L = {each.legs}, proven"
-            )
-            axes.errorbar(
-                0,
-                each.amplitude_estimate,
-                each.amplitude_error,
-                fmt="s",
-                markerfacecolor="none",
-                capsize=3,
-                color=line.get_color(),
-                label=f"estimate {each.amplitude_text}",
-            )
-            label = f"closed form {each.amplitude}".replace("*pi", "π").replace("pi", "π")
-            axes.plot(0, float(each.amplitude), "<", color=line.get_color(), label=label)
-        axes.set(xlabel="1/S", ylabel="S (D₁/L − D)")
-    return figure

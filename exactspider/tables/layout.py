@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from exactspider.support.notebook import html_table
-from exactspider.support.rational import decimal_text
+from exactspider.support.numbers.rational import decimal_text
 
 DECIMAL_DIGITS = 20
 _LONGEST_SHOWN_FRACTION = 24

@@ -12,9 +12,9 @@ from exactspider.model.question import Missing, Question, Value
 from exactspider.model.span import distance_size
 from exactspider.plots.answers import plot_answers
 from exactspider.store.records import Record, read_spider
-from exactspider.support.inputs import stored_number
-from exactspider.support.number_records import VALUE_KEYS
-from exactspider.support.rational import decimal_text
+from exactspider.support.numbers.inputs import stored_number
+from exactspider.support.numbers.rational import decimal_text
+from exactspider.support.numbers.records import VALUE_KEYS
 from exactspider.support.wording import listed
 from exactspider.tables.layout import Grid, Notation, is_shown_whole
 

@@ -34,7 +34,7 @@ def finished(
     """Yield each result with its position, as it arrives. Each task comes with its walker."""
     if not work:
         return
-    from exactspider.support.executors import run_tasks
+    from exactspider.support.runtime.executors import run_tasks
 
     run = partial(_run, compute, progress if executor is None else silent)
     progress("Cells", 0, len(work))

@@ -23,7 +23,7 @@ from tests.benchmarks.unproven import (
     unproven_tensor,
 )
 from tests.conftest import REFERENCE, ROOT
-from tests.engine.support import run_python
+from tests.exactspider.helpers import run_python
 
 pytestmark = pytest.mark.benchmark
 

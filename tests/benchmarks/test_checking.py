@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests import simulators
 from tests.benchmarks.support import cost_of_python, report
-from tests.checking.calibration.samples import first_rows, simulated
-from tests.checking.support import ROW, TRIPOD, frame
+from tests.oracles import simulators
+from tests.verify.calibration.samples import first_rows, simulated
+from tests.verify.helpers import ROW, TRIPOD, frame
 
 pytestmark = pytest.mark.benchmark
 

@@ -13,14 +13,14 @@ from threadpoolctl import threadpool_limits
 
 from exactspider import Rational, Spider, diffusion_bounds
 from exactspider.configurations.graph import network_of
-from exactspider.solvers import sweeps
 from exactspider.solvers.exact import ExactSolver
-from exactspider.solvers.inner import JacobiSolver
-from exactspider.solvers.lifting import Lifting, exact_dot
 from exactspider.solvers.reconstruction import SPARE_BITS, fraction_within
+from exactspider.solvers.symmetric import ssor
+from exactspider.solvers.symmetric.inner import JacobiSolver
+from exactspider.solvers.symmetric.lifting import Lifting, exact_dot
 from tests.benchmarks.scaling import cost_of
 from tests.benchmarks.support import report
-from tests.engine.support import dense_matrix, system_of
+from tests.exactspider.helpers import dense_matrix, system_of
 
 pytestmark = pytest.mark.benchmark
 
@@ -62,7 +62,7 @@ def test_lifting_against_dense_flint(benchmark):
 
 def test_the_kernel_against_plain_lifting(benchmark):
     system = system_of(Spider(6, 4))
-    Lifting(system, sweeps.SweepSolver(system)).step()
+    Lifting(system, ssor.SweepSolver(system)).step()
     value = benchmark.pedantic(ExactSolver().quadratic_form, [system], rounds=1)
     # BLAS threads would slow the baseline down and flatter the ratio.
     with threadpool_limits(limits=1, user_api="blas"):
@@ -85,7 +85,7 @@ def test_reconstruction_and_printing_do_not_dominate(benchmark):
         lambda: str(Rational.from_flint(fraction_within(lower, 2, scale, bits))), rounds=3
     )
     assert text == str(value)
-    lifting = Lifting(system, sweeps.SweepSolver(system))
+    lifting = Lifting(system, ssor.SweepSolver(system))
     lifting.step()
     seconds, step_bits = timed(lambda: sum(lifting.step()[1] for _ in range(10)))
     share = benchmark.stats["median"] / (seconds * bits / step_bits)

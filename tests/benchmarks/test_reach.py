@@ -16,7 +16,7 @@ import pytest
 
 from exactspider import Spider
 from exactspider.configurations.classes import spider_classes
-from exactspider.solvers.halves import HalvesSolver
+from exactspider.solvers.symmetric.halves import HalvesSolver
 from tests.benchmarks.scaling import cost_of
 from tests.benchmarks.support import report
 from tests.conftest import ROOT

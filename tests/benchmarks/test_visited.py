@@ -10,8 +10,8 @@ import pytest
 
 from exactspider import Spider, visited_law, visited_sites
 from tests.benchmarks.support import report
-from tests.engine.killed_walk import visited_in_a_box
-from tests.engine.oracle import Rules
+from tests.oracles.killed_walk import visited_in_a_box
+from tests.oracles.spiders import Rules
 
 pytestmark = pytest.mark.benchmark
 

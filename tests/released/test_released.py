@@ -176,7 +176,7 @@ def test_a_checkpoint_saves_work(cache_folder):
         return result.value, next(done for stage, done, _ in steps if stage == "Lifting")
 
     value, first_bits = solve()
-    shutil.copytree(SAMPLES.parents[1] / "engine/cache-format-1", cache_folder, dirs_exist_ok=True)
+    shutil.copytree(SAMPLES / "cache-format-1", cache_folder, dirs_exist_ok=True)
     resumed_value, resumed_bits = solve()
     assert resumed_value == value
     assert resumed_bits > first_bits

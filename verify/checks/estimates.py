@@ -17,7 +17,7 @@ from exactspider import (
     diffusion_bounds,
 )
 from exactspider.model import SpanLike
-from exactspider.support.inputs import Number, WholeNumber
+from exactspider.support.numbers.inputs import Number, WholeNumber
 from verify.checks.curves.check import judge_curve
 from verify.checks.diagnosis import Search
 from verify.checks.durations.check import judge_mean_time

@@ -9,7 +9,7 @@ from typing import Literal, Unpack
 from exactspider import InvalidDataError, InvalidValueError, Network, Spider, TooLargeError
 from exactspider.model import SpanLike
 from exactspider.support.files.outputs import FilePath
-from exactspider.support.inputs import Number, WholeNumber
+from exactspider.support.numbers.inputs import Number, WholeNumber
 from verify.checks.dispatch import judge_reading
 from verify.options import CheckOptions, Setup
 from verify.predictions.passage import Duration, read_duration

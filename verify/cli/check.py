@@ -10,7 +10,7 @@ from exactspider.cli.toolkit import json_option, walker_options, walker_record
 from exactspider.support.commands import Suggested, echo_json, progress_bar
 from exactspider.support.files.options import InputPath, OutputPath
 from exactspider.support.files.outputs import PICTURE, Format, output_file
-from exactspider.support.number_records import estimate_record
+from exactspider.support.numbers.records import estimate_record
 
 if TYPE_CHECKING:
     from exactspider import Network, Spider
@@ -20,7 +20,17 @@ _EXIT_STATUS = {"pass": 0, "fail": 1, "inconclusive": 3}
 _FILE_ONLY = ("kind", "columns", "side_by_side", "frame_time", "window", "until")
 _DURATION = ("rate", "site_rate", "attached", "radius")
 _PARAMETERS = ("start", "r", "start_on", "spacing", "hop_rate", *_DURATION)
-_LATTICE = ("time", "span", "metric", "lattice", "gait", "no_passing", "centipede", "start", "spacing")
+_LATTICE = (
+    "time",
+    "span",
+    "metric",
+    "lattice",
+    "gait",
+    "no_passing",
+    "centipede",
+    "start",
+    "spacing",
+)
 _JUNIT = Format("a JUnit report", (".xml",))
 
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import click
 
 from exactspider.support.commands import echo_json, json_option, progress_bar
-from exactspider.support.number_records import JSON_VERSION, estimate_record, number_record
+from exactspider.support.numbers.records import JSON_VERSION, estimate_record, number_record
 
 if TYPE_CHECKING:
     from verify.crosscheck import Agreement

@@ -1,7 +1,7 @@
 """exactspider-verify simulate --radius, and --site-rate"""
 
 from exactspider import exact_number
-from exactspider.support.inputs import whole_number
+from exactspider.support.numbers.inputs import whole_number
 from verify.cli.simulated_request import Request, record
 from verify.simulation.exit import exit_times
 from verify.simulation.files import write_durations

@@ -10,7 +10,7 @@ import click
 
 import exactspider
 from exactspider.cli.toolkit import echo_json, progress_bar, walker_record
-from exactspider.support.number_records import JSON_VERSION, estimate_record
+from exactspider.support.numbers.records import JSON_VERSION, estimate_record
 
 Result = TypeVar("Result")
 # The quantity, the number's name, its `Estimate`, and the parameters that only it has.

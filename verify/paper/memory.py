@@ -8,7 +8,7 @@ import numpy as np
 
 import exactspider
 from exactspider import Spider
-from exactspider.support.arrays import Floats
+from exactspider.support.numbers.arrays import Floats
 from verify.paper import printed
 from verify.paper.claims import (
     STANDARD_ERRORS,

@@ -18,7 +18,7 @@ from exactspider.support.files.outputs import (
     naming_failures,
     output_file,
 )
-from exactspider.support.inputs import whole_number
+from exactspider.support.numbers.inputs import whole_number
 from verify import limits
 from verify.paper import additions, euclidean, large_spans, memory, visited, von_neumann
 from verify.paper.claims import COARSEST, STANDARD_ERRORS, Claim, DataFile, Judgement

@@ -14,7 +14,7 @@ import numpy as np
 
 import exactspider
 from exactspider import Progress, Spider, StorageWarning
-from exactspider.support.storage import write_in_folder
+from exactspider.support.files.documents import write_in_folder
 from verify.simulation.curves import Curve
 from verify.simulation.results import curve_of
 from verify.simulation.run import simulate

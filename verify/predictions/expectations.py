@@ -18,10 +18,10 @@ from exactspider import (
     msd_curve,
     msd_envelope,
 )
-from exactspider.support.arrays import Floats
+from exactspider.support.numbers.arrays import Floats
 from verify import limits
 from verify.options import Setup
-from verify.predictions.chain import chain_of
+from verify.predictions.markov import chain_of
 from verify.predictions.moments import displacement_moments
 from verify.predictions.rules import Rules, standard_form
 from verify.values import Integers, Placement, Range, sites_text

@@ -11,9 +11,9 @@ from functools import lru_cache
 import numpy as np
 
 from exactspider import TooLargeError
-from exactspider.support.arrays import Floats
+from exactspider.support.numbers.arrays import Floats
 from verify import limits
-from verify.predictions.chain import chain_of, most_tries, try_chances
+from verify.predictions.markov import chain_of, most_tries, try_chances
 from verify.predictions.rules import Rules
 from verify.values import Placement
 

@@ -25,7 +25,12 @@ from exactspider import (
     lattice_unbinding_law,
 )
 from exactspider.model import SpanLike, spider_radius
-from exactspider.support.inputs import Number, WholeNumber, non_negative_number, whole_number
+from exactspider.support.numbers.inputs import (
+    Number,
+    WholeNumber,
+    non_negative_number,
+    whole_number,
+)
 from exactspider.support.wording import counted
 from verify.options import Setup
 from verify.predictions.mistakes import Finding, with_span

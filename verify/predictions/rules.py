@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 
 from exactspider import Spider
-from exactspider.support.arrays import Flags, Floats
+from exactspider.support.numbers.arrays import Flags, Floats
 from verify.values import Integers, basis
 
 

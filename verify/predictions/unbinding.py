@@ -11,7 +11,12 @@ from exactspider import (
     unbinding_moment,
     unbinding_time,
 )
-from exactspider.support.inputs import Number, WholeNumber, non_negative_number, whole_number
+from exactspider.support.numbers.inputs import (
+    Number,
+    WholeNumber,
+    non_negative_number,
+    whole_number,
+)
 from exactspider.support.wording import counted
 from verify import limits
 from verify.predictions.mistakes import Finding

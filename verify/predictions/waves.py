@@ -13,15 +13,15 @@ from functools import lru_cache
 
 import numpy as np
 
-from exactspider.support.arrays import Floats
-from verify.predictions.chain import Chain, Complexes, chain_of
+from exactspider.support.numbers.arrays import Floats
 from verify.predictions.expectations import Starts
+from verify.predictions.markov import Complexes, MarkovChain, chain_of
 from verify.predictions.rules import Rules
 
 Waves = tuple[tuple[float, ...], ...]
 
 
-def _chain(rules: Rules, starts: Starts) -> Chain:
+def _chain(rules: Rules, starts: Starts) -> MarkovChain:
     return chain_of(replace(rules, clock=1.0, scale=1.0, overshoot="nothing"), starts.listed())
 
 
@@ -30,7 +30,7 @@ def _phases(rules: Rules, waves: Floats) -> Complexes:
     return np.asarray(np.exp(1j * rules.scale * (rules.hops @ waves.T)))
 
 
-def _at_the_end(chain: Chain, rules: Rules, phases: Complexes) -> Complexes:
+def _at_the_end(chain: MarkovChain, rules: Rules, phases: Complexes) -> Complexes:
     """Return the mean phase of what is still done after a recording time, by state and wave."""
     ones = np.ones((chain.size, phases.shape[1]), dtype=complex)
     if rules.overshoot == "nothing":
@@ -62,7 +62,7 @@ def wave_means(
 
 
 def _products(
-    chain: Chain, rules: Rules, lengths: tuple[float, float], waves: tuple[Waves, Waves]
+    chain: MarkovChain, rules: Rules, lengths: tuple[float, float], waves: tuple[Waves, Waves]
 ) -> Floats:
     """Return the mean products over two steps, by state, early term and late term.
 

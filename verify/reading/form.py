@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from exactspider import InvalidValueError
 from exactspider.support.files.headings import read_column_names
-from exactspider.support.inputs import (
+from exactspider.support.numbers.inputs import (
     Number,
     WholeNumber,
     components,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from exactspider.support.arrays import Floats
+from exactspider.support.numbers.arrays import Floats
 
 _SAMPLE = 20_000
 # Double precision cannot tell whether a longer number was rounded.

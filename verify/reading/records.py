@@ -8,8 +8,8 @@ from typing import TypeAlias
 import numpy as np
 
 from exactspider import InvalidDataError
-from exactspider.support.arrays import Floats
 from exactspider.support.files.columns import Account, Columns
+from exactspider.support.numbers.arrays import Floats
 from verify.values import AXES, Integers
 
 # In a table joined from several files, each file's lines begin at a multiple of this.

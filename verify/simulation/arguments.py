@@ -2,7 +2,7 @@
 
 from exactspider import Spider, TooLargeError
 from exactspider.model import require_spider
-from exactspider.support.inputs import WholeNumber, positive_float, whole_number
+from exactspider.support.numbers.inputs import WholeNumber, positive_float, whole_number
 from verify import limits
 
 

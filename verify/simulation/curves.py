@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from exactspider.support.arrays import Floats
+from exactspider.support.numbers.arrays import Floats
 
 Quantity = Literal["msd", "visited"]
 

@@ -9,8 +9,14 @@ import numpy as np
 
 from exactspider import Progress, Spider, TooLargeError, UnsupportedError
 from exactspider.model import Sites
-from exactspider.support.arrays import Floats
-from exactspider.support.inputs import Number, WholeNumber, one_of, positive_float, whole_number
+from exactspider.support.numbers.arrays import Floats
+from exactspider.support.numbers.inputs import (
+    Number,
+    WholeNumber,
+    one_of,
+    positive_float,
+    whole_number,
+)
 from verify import limits
 from verify.simulation import rules
 from verify.simulation.arguments import check_attempts, check_spider, estimate_walkers

@@ -9,8 +9,8 @@ import numpy as np
 
 from exactspider import Progress, Spider, TooLargeError, UnsupportedError
 from exactspider.model import Sites, SpanLike, spider_radius
-from exactspider.support.arrays import Floats
-from exactspider.support.inputs import (
+from exactspider.support.numbers.arrays import Floats
+from exactspider.support.numbers.inputs import (
     Number,
     StartOn,
     WholeNumber,

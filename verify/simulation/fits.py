@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactspider import InvalidValueError, Network, Spider, UnsupportedError
-from exactspider.support.arrays import Floats
-from exactspider.support.inputs import WholeNumber, whole_number
+from exactspider.support.numbers.arrays import Floats
+from exactspider.support.numbers.inputs import WholeNumber, whole_number
 from verify import limits
 from verify.simulation.curves import Curve, Quantity
 from verify.simulation.uncertainty import Estimate

@@ -15,9 +15,9 @@ import numpy as np
 
 from exactspider import InvalidValueError, Progress, Spider, TooLargeError, lattice_unbinding
 from exactspider.model import Sites
-from exactspider.support.arrays import Floats
-from exactspider.support.inputs import Number, WholeNumber, positive_float, whole_number
 from exactspider.support.notebook import html_table
+from exactspider.support.numbers.arrays import Floats
+from exactspider.support.numbers.inputs import Number, WholeNumber, positive_float, whole_number
 from verify import limits
 from verify.simulation import rules
 from verify.simulation.arguments import check_events, check_spider, estimate_walkers

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from exactspider import InvalidStartError, Network, TooLargeError
-from exactspider.support.arrays import Flags, Floats
-from exactspider.support.factors import sparse_factors
-from exactspider.support.inputs import quoted
+from exactspider.support.numbers.arrays import Flags, Floats
+from exactspider.support.numbers.inputs import quoted
+from exactspider.support.runtime.factors import sparse_factors
 from verify import limits
 from verify.simulation.confinement import Confinement
 from verify.values import Integers, named_draw

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from exactspider.support.arrays import Floats
 from exactspider.support.figures import Picture
+from exactspider.support.numbers.arrays import Floats
 from verify.simulation.uncertainty import Estimate
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactspider import Spider
-from exactspider.support.arrays import Flags
+from exactspider.support.numbers.arrays import Flags
 from verify.values import Integers
 
 

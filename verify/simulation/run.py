@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from exactspider import InvalidValueError, Network, Progress, Spider, UnsupportedError
 from exactspider.model import Sites
-from exactspider.support.arrays import Floats
-from exactspider.support.inputs import (
+from exactspider.support.numbers.arrays import Floats
+from exactspider.support.numbers.inputs import (
     Number,
     StartOn,
     WholeNumber,

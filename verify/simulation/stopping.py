@@ -7,7 +7,7 @@ import numpy as np
 
 from exactspider import Spider
 from exactspider.model import Sites
-from exactspider.support.arrays import Floats
+from exactspider.support.numbers.arrays import Floats
 from verify.simulation.batches import Batch, run_batches
 from verify.simulation.uncertainty import Estimate
 from verify.simulation.walkers import Ensemble, Walkers, even_batches, widest_batch

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactspider import TooLargeError
-from exactspider.support.arrays import Flags
+from exactspider.support.numbers.arrays import Flags
 from verify.values import Integers
 
 # By dimension: a tile's side is 2 to this power.

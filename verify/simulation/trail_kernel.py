@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from exactspider.support.arrays import Flags
-from exactspider.support.compiled import compiled
+from exactspider.support.numbers.arrays import Flags
+from exactspider.support.runtime.compiled import compiled
 from verify.values import Integers
 
 

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from exactspider import Progress
-from exactspider.support.arrays import Floats
-from exactspider.support.inputs import Number, WholeNumber, positive_float, whole_number
+from exactspider.support.numbers.arrays import Floats
+from exactspider.support.numbers.inputs import Number, WholeNumber, positive_float, whole_number
 from verify import limits
 from verify.simulation.arguments import check_events, estimate_walkers
 from verify.simulation.batches import Batch, run_batches

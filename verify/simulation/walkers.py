@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactspider import Spider, TooLargeError
-from exactspider.support.arrays import Flags
+from exactspider.support.numbers.arrays import Flags
 from verify import limits
 from verify.simulation import rules
 from verify.simulation.batches import Batch

@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from exactspider.model.bounds import Bounds
-from exactspider.support.rational import Rational
+from exactspider.support.numbers.rational import Rational
 
 if TYPE_CHECKING:
     import sympy

@@ -16,7 +16,7 @@ from exactspider.model.results.wording import (
     classes_html,
     values_text,
 )
-from exactspider.support.rational import Rational
+from exactspider.support.numbers.rational import Rational
 from exactspider.support.wording import counted
 
 

@@ -14,7 +14,7 @@ from exactspider.model.results.wording import (
     classes_html,
     values_text,
 )
-from exactspider.support.rational import Rational, brief
+from exactspider.support.numbers.rational import Rational, brief
 from exactspider.support.wording import counted
 
 if TYPE_CHECKING:

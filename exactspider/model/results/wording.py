@@ -7,7 +7,7 @@ from typing import Any, Protocol
 from exactspider.errors import ClassesDifferError
 from exactspider.model.bounds import Bounds
 from exactspider.support.notebook import html_table
-from exactspider.support.rational import brief, decimal_text
+from exactspider.support.numbers.rational import brief, decimal_text
 
 _MOST_CLASSES_SHOWN = 10
 

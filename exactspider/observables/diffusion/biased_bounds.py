@@ -16,12 +16,12 @@ from exactspider.model.bounds import Bounds
 from exactspider.model.results import MotionBounds
 from exactspider.network.graph import Network
 from exactspider.observables.diffusion.widths import motion_lacks
-from exactspider.solvers.certified.chain import Chain
 from exactspider.solvers.certified.closed import ClosedSolver, Corrector, StationaryLaw
 from exactspider.solvers.certified.equations import SparseMatrix, magnitude
-from exactspider.solvers.certified.ladder import solved
+from exactspider.solvers.certified.fallbacks import solved
+from exactspider.solvers.certified.markov import MarkovChain
 from exactspider.solvers.certified.refinement import InnerSolver, bits_for
-from exactspider.support.arrays import ExactIntegers
+from exactspider.support.numbers.arrays import ExactIntegers
 from exactspider.support.progress import Progress
 
 # First guesses at how much less accurate the tensor is than the correctors, and than π.
@@ -38,7 +38,7 @@ def enclose_biased(
     The walker moves only along `axes`; the entries of the others are exactly 0.
     """
     hops = _Hops(closed, axes)
-    equations = Chain(
+    equations = MarkovChain(
         closed.offsets, closed.targets, closed.kinds, closed.hop_kinds.rates
     ).equations
     first_bits = bits_for(digits + 1) + _MARGIN_BITS

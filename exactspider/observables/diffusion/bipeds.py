@@ -4,7 +4,7 @@ from exactspider import closed_forms
 from exactspider.model.lattice import EUCLIDEAN, VON_NEUMANN
 from exactspider.model.results import ClosedClass, Diffusion, isotropic_tensor
 from exactspider.model.spider import Spider
-from exactspider.support.rational import Rational
+from exactspider.support.numbers.rational import Rational
 
 
 def biped_diffusion(spider: Spider) -> Diffusion | None:

@@ -14,9 +14,9 @@ from exactspider.model.spider import Spider, symmetry_matrices
 from exactspider.network.graph import HopKinds, Network
 from exactspider.network.symmetry import group_along, plan_tensor
 from exactspider.observables.diffusion.options import OnlyDigitsError, Options
-from exactspider.solvers.inner import has_kernels
-from exactspider.support.inputs import FinalLimit
-from exactspider.support.memory import available_memory
+from exactspider.solvers.symmetric.inner import has_kernels
+from exactspider.support.numbers.inputs import FinalLimit
+from exactspider.support.runtime.ram import available_memory
 
 # Measured peaks in bytes, rounded up; see docs/performance.md. Every hop tried counts as legal.
 _BASE_BYTES = 300_000_000

@@ -17,7 +17,7 @@ from exactspider.observables.diffusion.options import Options
 from exactspider.observables.diffusion.stored import completed
 from exactspider.store import cache as user_cache
 from exactspider.store.shipped import find_shipped
-from exactspider.support.inputs import WholeNumber, quoted, significant_digits
+from exactspider.support.numbers.inputs import WholeNumber, quoted, significant_digits
 from exactspider.support.progress import Progress, silent
 
 if TYPE_CHECKING:

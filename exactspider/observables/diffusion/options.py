@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from exactspider import limits
 from exactspider.errors import TooLargeError
 from exactspider.model.spider import Spider
-from exactspider.support.inputs import WholeNumber, chosen_limit, one_of
+from exactspider.support.numbers.inputs import WholeNumber, chosen_limit, one_of
 from exactspider.support.progress import Progress, silent
 
 SOLVERS = ("auto", "dense", "lifting")

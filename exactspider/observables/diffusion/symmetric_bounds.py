@@ -10,7 +10,7 @@ from exactspider.network.symmetry import TensorPlan, plan_tensor
 from exactspider.observables.diffusion.transport import solve_symmetric
 from exactspider.observables.diffusion.widths import motion_lacks
 from exactspider.solvers.exact import ExactSolver
-from exactspider.support.rational import Rational
+from exactspider.support.numbers.rational import Rational
 
 _ZERO = Bounds.exactly(0)
 

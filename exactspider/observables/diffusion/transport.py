@@ -15,7 +15,7 @@ from exactspider.network.symmetry import plan_tensor
 from exactspider.observables.starts import grounded_laplacian, stationary_weights
 from exactspider.solvers.dense import solve_dense
 from exactspider.solvers.exact import ExactSolver
-from exactspider.support.rational import Rational, to_flint
+from exactspider.support.numbers.rational import Rational, to_flint
 
 Motion = tuple[list[list[fmpq]], list[fmpq]]
 

@@ -12,7 +12,7 @@ from exactspider.errors import TooLargeError, UnsupportedError
 from exactspider.model.lattice import transform
 from exactspider.model.spider import Configuration, Sites, Spider, require_spider, symmetry_matrices
 from exactspider.observables.memory.starts import RAISE_THE_LIMIT, start_chances
-from exactspider.support.inputs import (
+from exactspider.support.numbers.inputs import (
     Number,
     Vector,
     WholeNumber,
@@ -21,8 +21,8 @@ from exactspider.support.inputs import (
     starts_on_substrates,
     whole_number,
 )
+from exactspider.support.numbers.rational import Rational, brief, to_flint
 from exactspider.support.progress import Progress, silent
-from exactspider.support.rational import Rational, brief, to_flint
 
 # Growth is extrapolated once a hop has this many states.
 _EXTRAPOLATE_FROM = 1000

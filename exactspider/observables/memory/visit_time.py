@@ -14,7 +14,7 @@ from exactspider.configurations.sizes import count_at_least
 from exactspider.errors import TooLargeError, UnsupportedError
 from exactspider.model.spider import Sites, Spider, require_spider
 from exactspider.observables.memory.starts import RAISE_THE_LIMIT, start_chances
-from exactspider.support.inputs import (
+from exactspider.support.numbers.inputs import (
     Number,
     WholeNumber,
     limit_or,
@@ -22,8 +22,8 @@ from exactspider.support.inputs import (
     starts_on_substrates,
     whole_number,
 )
+from exactspider.support.numbers.rational import Rational, to_flint
 from exactspider.support.progress import Progress, silent
-from exactspider.support.rational import Rational, to_flint
 
 
 class _State(NamedTuple):

@@ -15,15 +15,15 @@ from exactspider.network.classes import only_class, reachable_from
 from exactspider.network.graph import Network, restrict
 from exactspider.observables.msd import starts
 from exactspider.observables.msd.methods import enclose
-from exactspider.support.inputs import (
+from exactspider.support.numbers.inputs import (
     Number,
     WholeNumber,
     chosen_limit,
     read_times,
     significant_digits,
 )
+from exactspider.support.numbers.rational import Rational
 from exactspider.support.progress import Progress, silent
-from exactspider.support.rational import Rational
 
 
 def msd(

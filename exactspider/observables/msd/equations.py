@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from exactspider.network.graph import Network
-from exactspider.solvers.certified.chain import Chain
 from exactspider.solvers.certified.equations import Equations, SparseMatrix
-from exactspider.support.arrays import ExactIntegers
+from exactspider.solvers.certified.markov import MarkovChain
+from exactspider.support.numbers.arrays import ExactIntegers
 
 
 class MomentEquations:
@@ -45,7 +45,7 @@ class MomentEquations:
     def laplacian(self) -> Equations:
         """The matrix Λ."""
         network = self._network
-        return Chain(
+        return MarkovChain(
             network.offsets, network.targets, network.kinds, network.hop_kinds.rates
         ).equations
 

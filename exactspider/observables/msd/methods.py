@@ -16,10 +16,10 @@ from exactspider.observables.msd.equations import MomentEquations
 from exactspider.observables.msd.squaring import Squaring
 from exactspider.observables.msd.starts import Draw
 from exactspider.observables.msd.sweeps import Sweeps
-from exactspider.observables.msd.ticks import Ticks
-from exactspider.solvers.certified.ladder import SMALL_STATES
+from exactspider.observables.msd.uniformization import Ticks
+from exactspider.solvers.certified.fallbacks import SMALL_STATES
+from exactspider.support.numbers.rational import Rational
 from exactspider.support.progress import Progress
-from exactspider.support.rational import Rational
 
 # Costs in multiplications of words, for each digit: the sweeps' own, and that of each hop and axis.
 _SWEEP_DIGIT, _SWEEP_DIGIT_HOP = 10**7, 10_000

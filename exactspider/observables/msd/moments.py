@@ -10,7 +10,7 @@ from exactspider.observables.msd.equations import MomentEquations
 from exactspider.observables.msd.starts import Draw
 from exactspider.solvers.certified.equations import SparseMatrix
 from exactspider.solvers.fixed_point import Block, FixedPointIteration, FixedPointMatrix
-from exactspider.support.arrays import ExactIntegers
+from exactspider.support.numbers.arrays import ExactIntegers
 
 # Integers up to this length are used as they are. Longer ones are scaled by a power of two.
 _SHORT_BITS = 8

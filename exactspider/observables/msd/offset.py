@@ -12,9 +12,9 @@ from exactspider.network.reduction import component_along, trace_terms
 from exactspider.network.rounding import ADVICE
 from exactspider.observables.diffusion.options import Options
 from exactspider.solvers.exact import ExactSolver
-from exactspider.support.inputs import WholeNumber
+from exactspider.support.numbers.inputs import WholeNumber
+from exactspider.support.numbers.rational import Rational, to_flint
 from exactspider.support.progress import Progress, silent
-from exactspider.support.rational import Rational, to_flint
 
 
 def msd_offset(

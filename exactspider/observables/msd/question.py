@@ -3,7 +3,7 @@
 from typing import Any
 
 from exactspider.model.question import TIME, Missing, Numbers, Output, Question
-from exactspider.support.rational import Rational
+from exactspider.support.numbers.rational import Rational
 
 
 def _curve(walker: Any, times: list[str], **options: Any) -> list[Numbers]:

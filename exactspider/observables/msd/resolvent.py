@@ -11,7 +11,7 @@ import numpy as np
 from exactspider.observables.msd.equations import MomentEquations
 from exactspider.solvers.certified.equations import magnitude
 from exactspider.solvers.certified.shifted import ShiftedSolver
-from exactspider.support.arrays import ExactIntegers
+from exactspider.support.numbers.arrays import ExactIntegers
 
 
 @dataclass(frozen=True)

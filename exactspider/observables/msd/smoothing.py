@@ -13,7 +13,7 @@ import numpy as np
 
 from exactspider.observables.msd.equations import MomentEquations
 from exactspider.observables.msd.resolvent import Resolvent, Sizes
-from exactspider.support.arrays import ExactIntegers
+from exactspider.support.numbers.arrays import ExactIntegers
 
 # Each order costs a step, and lowers the rates that are left to sweep. These balance the two.
 _BITS_PER_KEPT_ORDER, _KEPT_PER_REMOVED_ORDER = 10, 4

@@ -13,10 +13,10 @@ from exactspider.observables.msd.equations import MomentEquations
 from exactspider.observables.msd.starts import Draw
 from exactspider.solvers.certified.equations import SparseMatrix
 from exactspider.solvers.certified.refinement import bits_for
-from exactspider.support.arrays import ExactIntegers
-from exactspider.support.precision import working_precision
+from exactspider.support.numbers.arrays import ExactIntegers
+from exactspider.support.numbers.precision import working_precision
+from exactspider.support.numbers.rational import Rational, to_flint
 from exactspider.support.progress import Progress
-from exactspider.support.rational import Rational, to_flint
 
 # About as many matrix products go into the first exponential.
 _FIRST_PRODUCTS = 20

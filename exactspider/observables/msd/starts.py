@@ -7,9 +7,9 @@ import numpy as np
 
 from exactspider.network.classes import only_class as only_class
 from exactspider.network.graph import Network, restrict
-from exactspider.solvers.certified.chain import Chain
 from exactspider.solvers.certified.closed import stationary_law
-from exactspider.support.arrays import ExactIntegers, Integers
+from exactspider.solvers.certified.markov import MarkovChain
+from exactspider.support.numbers.arrays import ExactIntegers, Integers
 from exactspider.support.progress import Progress
 
 
@@ -45,7 +45,7 @@ def stationary(network: Network, closed: Integers, accuracy: Fraction, progress:
         weights[closed] = 1
         return Draw(weights)
     part = restrict(network, closed)
-    chain = Chain(part.offsets, part.targets, part.kinds, part.hop_kinds.rates)
+    chain = MarkovChain(part.offsets, part.targets, part.kinds, part.hop_kinds.rates)
     law = stationary_law(chain, accuracy, progress)
     weights[closed] = np.maximum(law.weights, 0)
     # Leaving out the negative weights moves a mean by no more than their share.

@@ -22,9 +22,9 @@ from exactspider.observables.msd.starts import Draw
 from exactspider.observables.msd.transform import inverse_transform
 from exactspider.solvers.certified.equations import magnitude
 from exactspider.solvers.certified.refinement import bits_for
-from exactspider.support.arrays import ExactIntegers
-from exactspider.support.blas import one_blas_thread
+from exactspider.support.numbers.arrays import ExactIntegers
 from exactspider.support.progress import Progress
+from exactspider.support.runtime.blas import one_blas_thread
 
 # Each rate σ is 2^this times the one before. Closer ones need fewer steps, but more factors.
 _SPACING_BITS = 3

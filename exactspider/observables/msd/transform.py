@@ -9,9 +9,9 @@ from flint import arb, arb_mat, arb_poly
 from exactspider.model.bounds import Bounds
 from exactspider.solvers.certified.equations import magnitude
 from exactspider.solvers.certified.refinement import bits_over
-from exactspider.support.arrays import ExactIntegers
-from exactspider.support.precision import working_precision
-from exactspider.support.rational import to_flint
+from exactspider.support.numbers.arrays import ExactIntegers
+from exactspider.support.numbers.precision import working_precision
+from exactspider.support.numbers.rational import to_flint
 
 # Steps are taken in batches, which keeps the memory from growing as the square of their number.
 _BATCH = 64

@@ -13,9 +13,9 @@ from flint import fmpz_mat
 from exactspider.model.lattice import Matrix
 from exactspider.network.graph import Network
 from exactspider.observables.passage.law import PassageLaw
-from exactspider.observables.passage.reach import Reach
-from exactspider.solvers.certified.chain import ABSORBED, Chain
-from exactspider.support.arrays import (
+from exactspider.observables.passage.state_limit import StateLimit
+from exactspider.solvers.certified.markov import ABSORBED, MarkovChain
+from exactspider.support.numbers.arrays import (
     ExactIntegers,
     Flags,
     Integers,
@@ -95,7 +95,7 @@ class Ball:
 
 
 def law_of_exit(
-    ball: Ball, weights: ExactIntegers, reach: Reach, expected: int, progress: Progress
+    ball: Ball, weights: ExactIntegers, reach: StateLimit, expected: int, progress: Progress
 ) -> tuple[PassageLaw, Fraction]:
     """Search outward from starts with these `weights`, for about `expected` states.
 
@@ -123,7 +123,7 @@ def law_of_exit(
         progress("Listing states", done, max(expected, len(found)))
     counts, targets, kinds = map(np.concatenate, zip(*batches, strict=True))
     rates = [rate * ball.network.hop_kinds.rate_unit for rate in ball.network.hop_kinds.rates]
-    chain = Chain(running_offsets(counts), targets, kinds, rates)
+    chain = MarkovChain(running_offsets(counts), targets, kinds, rates)
     iterate = ball.network.dimension > 1 and len(ball.network) >= _ITERATING_FROM
     by_state = np.zeros(len(found), weights.dtype)
     np.add.at(by_state, orbits, weights[starts])

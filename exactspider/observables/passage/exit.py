@@ -18,13 +18,13 @@ from exactspider.network.rounding import ADVICE, ROUNDING_RATIO
 from exactspider.observables.passage.ball import Ball, law_of_exit
 from exactspider.observables.passage.forecast import fewest_states, forecast
 from exactspider.observables.passage.law import PassageLaw, mean_time
-from exactspider.observables.passage.reach import Reach
+from exactspider.observables.passage.state_limit import StateLimit
 from exactspider.observables.starts import start_weights
 from exactspider.solvers.certified.absorbing import always_ends
-from exactspider.solvers.certified.chain import Chain
-from exactspider.support.inputs import WholeNumber, significant_digits
+from exactspider.solvers.certified.markov import MarkovChain
+from exactspider.support.numbers.inputs import WholeNumber, significant_digits
+from exactspider.support.numbers.rational import Rational
 from exactspider.support.progress import Progress, silent
-from exactspider.support.rational import Rational
 
 _ROUNDING_ADVICE = f"rounded shifts hide which sites are the same. {ADVICE}"
 # Shifts of fewer digits are taken as exact. A sum of many floats keeps about 13.
@@ -81,7 +81,7 @@ def exit_time(
     >>> print(exit_time(Spider(legs=2, span=1), 2, start=[(0, 0), (1, 0)]))
     281/64
     """
-    reach, progress = Reach.of_fractions(max_states, "exit_time_bounds"), progress or silent
+    reach, progress = StateLimit.of_fractions(max_states, "exit_time_bounds"), progress or silent
     return reach.fraction(mean_time(_law(spider, radius, start, reach, progress)), progress)
 
 
@@ -159,14 +159,14 @@ def exit_time_law(
     >>> f"{exit_time_law(Spider(legs=3, span=2), 2).envelope().mean():.2f}"
     '[5.70, 5.93]'
     """
-    return _law(spider, radius, start, Reach.of_digits(max_states), progress or silent)
+    return _law(spider, radius, start, StateLimit.of_digits(max_states), progress or silent)
 
 
 def _law(
     walker: Spider | Network,
     radius: SpanLike,
     start: Start | None,
-    reach: Reach,
+    reach: StateLimit,
     progress: Progress,
 ) -> PassageLaw:
     if isinstance(walker, Spider):
@@ -188,7 +188,7 @@ def _law(
     state = None if given_state(walker, start) is None else int(weights.argmax())
     if not squared:
         nothing = np.zeros(0, dtype=np.int64)
-        return PassageLaw(Chain.from_hops(0, nothing, nothing, nothing, []), nothing)
+        return PassageLaw(MarkovChain.from_hops(0, nothing, nothing, nothing, []), nothing)
     symmetries = tuple(
         matrix
         for matrix in network.states.symmetries

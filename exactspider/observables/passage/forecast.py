@@ -18,7 +18,7 @@ from exactspider.network.classes import closed_classes, reachable_from
 from exactspider.network.graph import Network, hop_sources, restrict
 from exactspider.network.periods import cycles_of, echelon_basis, reduced
 from exactspider.observables.passage.ball import Ball
-from exactspider.support.arrays import ExactIntegers
+from exactspider.support.numbers.arrays import ExactIntegers
 
 
 class Forecast(NamedTuple):

@@ -8,13 +8,18 @@ from fractions import Fraction
 import numpy as np
 
 from exactspider.model.bounds import Bounds
-from exactspider.solvers.accrual import Accrual
+from exactspider.solvers.absorption import Accrual
 from exactspider.solvers.certified.absorbing import enclose_extremes
-from exactspider.solvers.certified.chain import ABSORBED, Chain
-from exactspider.support.arrays import ExactIntegers
-from exactspider.support.inputs import Number, WholeNumber, non_negative_number, significant_digits
+from exactspider.solvers.certified.markov import ABSORBED, MarkovChain
+from exactspider.support.numbers.arrays import ExactIntegers
+from exactspider.support.numbers.inputs import (
+    Number,
+    WholeNumber,
+    non_negative_number,
+    significant_digits,
+)
+from exactspider.support.numbers.rational import Rational
 from exactspider.support.progress import Progress, silent
-from exactspider.support.rational import Rational
 from exactspider.support.wording import counted
 
 
@@ -34,7 +39,7 @@ class PassageLaw:
     ('0.500000', '0.666667')
     """
 
-    chain: Chain
+    chain: MarkovChain
     # In proportion to the chance of starting in each state.
     starts: ExactIntegers
     iterate: bool = False
@@ -80,9 +85,9 @@ def mean_time(law: PassageLaw) -> Accrual:
     return Accrual(law.chain, ones, law.starts, Fraction(1, max(count, 1)), iterate=law.iterate)
 
 
-def _also_ending_at(chain: Chain, rate: Fraction) -> Chain:
+def _also_ending_at(chain: MarkovChain, rate: Fraction) -> MarkovChain:
     ends = chain.offsets[1:]
-    return Chain(
+    return MarkovChain(
         chain.offsets + np.arange(len(chain) + 1),
         np.insert(chain.targets, ends, ABSORBED),
         np.insert(chain.kinds.astype(np.int32), ends, len(chain.rates)),

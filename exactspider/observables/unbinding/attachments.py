@@ -16,9 +16,9 @@ from exactspider.configurations.space import ConfigurationSpace
 from exactspider.model.lattice import Matrix, point_group, transform
 from exactspider.model.spider import Spider
 from exactspider.observables.unbinding.from_one import with_legs
-from exactspider.solvers.accrual import Accrual
-from exactspider.solvers.certified.chain import ABSORBED, Chain
-from exactspider.support.arrays import ExactIntegers, Integers
+from exactspider.solvers.absorption import Accrual
+from exactspider.solvers.certified.markov import ABSORBED, MarkovChain
+from exactspider.support.numbers.arrays import ExactIntegers, Integers
 from exactspider.support.progress import Progress, silent
 
 # The state in which one leg is attached.
@@ -94,11 +94,11 @@ class Attachments:
             return ONE_LEG
         return int(self._levels[-1].states[self._levels[-1].space.locate(start)])
 
-    def unbinding_chain(self) -> Chain:
+    def unbinding_chain(self) -> MarkovChain:
         """Return the chain that ends when the last leg lets go."""
         last = _hops(np.array([ONE_LEG]), np.array([ABSORBED]), 0)
         sources, targets, kinds = np.concatenate([last, self._hops], axis=1)
-        chain = Chain.from_hops(len(self.sizes), sources, targets, kinds, self._rates)
+        chain = MarkovChain.from_hops(len(self.sizes), sources, targets, kinds, self._rates)
         return replace(chain, well=self._likeliest_state())
 
     def time_from_all(self, time_from_one: Fraction) -> Accrual:
@@ -148,7 +148,7 @@ class Attachments:
         root = self._likeliest_state()
         numbers = np.insert(np.arange(len(self.sizes) - 1, dtype=np.int32), root, ABSORBED)
         sources, targets, kinds = self._hops[:, self._hops[0] != root]
-        chain = Chain.from_hops(
+        chain = MarkovChain.from_hops(
             len(self.sizes) - 1, numbers[sources], numbers[targets], kinds, self._rates
         )
         return Accrual(chain, np.delete(gains, root), np.delete(weights, root), unit, offset)

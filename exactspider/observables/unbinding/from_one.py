@@ -12,7 +12,7 @@ from exactspider.configurations.sizes import has_count_formula
 from exactspider.errors import TooLargeError
 from exactspider.model.spider import Spider
 from exactspider.observables.counting import count_configurations
-from exactspider.support.rational import Rational, check_result_size, to_flint
+from exactspider.support.numbers.rational import Rational, check_result_size, to_flint
 
 
 def with_legs(spider: Spider, legs: int) -> Spider:

@@ -22,20 +22,20 @@ from exactspider.model.lattice import Matrix, point_group
 from exactspider.model.spider import Sites, Spider, given_state, require_spider
 from exactspider.observables.counting import count_configurations
 from exactspider.observables.passage.law import PassageLaw
-from exactspider.observables.passage.reach import Reach
+from exactspider.observables.passage.state_limit import StateLimit
 from exactspider.observables.unbinding.attachments import Attachments, keeping_x
 from exactspider.observables.unbinding.from_one import count_of, time_from_one, with_legs
-from exactspider.solvers.accrual import Accrual
-from exactspider.support.inputs import (
+from exactspider.solvers.absorption import Accrual
+from exactspider.support.notebook import html_table
+from exactspider.support.numbers.inputs import (
     Number,
     WholeNumber,
     non_negative_number,
     significant_digits,
     whole_number,
 )
-from exactspider.support.notebook import html_table
+from exactspider.support.numbers.rational import Rational, brief
 from exactspider.support.progress import Progress, silent
-from exactspider.support.rational import Rational, brief
 
 Value = TypeVar("Value", bound=Rational | Bounds)
 
@@ -64,7 +64,7 @@ class LatticeUnbinding(Generic[Value]):
         self,
         spider: Spider,
         rate: Rational,
-        reach: Reach,
+        reach: StateLimit,
         digits: int | None,
         progress: Progress,
     ) -> None:
@@ -163,7 +163,7 @@ def lattice_unbinding(
     >>> print(biped.time_from_one, biped.time_from_all, biped.square_run_from_one)
     41 83/2 60
     """
-    reach = Reach.of_fractions(max_states, "lattice_unbinding_bounds")
+    reach = StateLimit.of_fractions(max_states, "lattice_unbinding_bounds")
     return LatticeUnbinding(*_read(spider, rate), reach, None, progress or silent)
 
 
@@ -201,7 +201,7 @@ def lattice_unbinding_bounds(
     >>> f"{lattice_unbinding_bounds(Spider(legs=5, span=3), 1).time_from_all:.4f}"
     '95841.0234'
     """
-    reach, wanted = Reach.of_digits(max_states), significant_digits(digits)
+    reach, wanted = StateLimit.of_digits(max_states), significant_digits(digits)
     return LatticeUnbinding(*_read(spider, rate), reach, wanted, progress or silent)
 
 
@@ -249,7 +249,7 @@ def lattice_unbinding_law(
     is_uniform = given_state(spider, start) is None
     if not is_uniform and held < spider.legs:
         raise InvalidValueError("a start places all legs, so it does not go with fewer attached")
-    symmetries, reach = point_group(spider.geometry), Reach.of_digits(max_states)
+    symmetries, reach = point_group(spider.geometry), StateLimit.of_digits(max_states)
     states = _attachments(spider, attachment, symmetries, reach, progress or silent)
     if is_uniform:
         starts = states.sizes * (states.attached == held)
@@ -274,7 +274,11 @@ def _read(spider: Spider, rate: Number) -> tuple[Spider, Rational]:
 
 
 def _attachments(
-    spider: Spider, rate: Fraction, symmetries: tuple[Matrix, ...], reach: Reach, progress: Progress
+    spider: Spider,
+    rate: Fraction,
+    symmetries: tuple[Matrix, ...],
+    reach: StateLimit,
+    progress: Progress,
 ) -> Attachments:
     """Count the states, and list them if they are few enough."""
     most, total = reach.states * len(symmetries), 0

@@ -12,8 +12,13 @@ from typing import TYPE_CHECKING, Any, overload
 
 from exactspider import limits
 from exactspider.errors import TooLargeError
-from exactspider.support.inputs import Number, WholeNumber, non_negative_number, whole_number
-from exactspider.support.rational import Rational, check_result_size, to_flint
+from exactspider.support.numbers.inputs import (
+    Number,
+    WholeNumber,
+    non_negative_number,
+    whole_number,
+)
+from exactspider.support.numbers.rational import Rational, check_result_size, to_flint
 
 if TYPE_CHECKING:
     import sympy

@@ -7,8 +7,8 @@ from typing import Any
 from exactspider.errors import TooLargeError
 from exactspider.model.question import Missing, Numbers, Output, Question, Value, number_parameter
 from exactspider.model.spider import Spider
-from exactspider.support.inputs import stored_number
-from exactspider.support.rational import shortened
+from exactspider.support.numbers.inputs import stored_number
+from exactspider.support.numbers.rational import shortened
 
 
 def _as_fraction(text: str) -> str:

@@ -6,15 +6,15 @@ from exactspider import limits
 from exactspider.errors import TooLargeError
 from exactspider.model.bounds import Bounds
 from exactspider.observables.unbinding.moments import accumulated_until_lost, read_attached
-from exactspider.support.inputs import (
+from exactspider.support.numbers.inputs import (
     Number,
     WholeNumber,
     non_negative_number,
     significant_digits,
     whole_number,
 )
-from exactspider.support.precision import working_precision
-from exactspider.support.rational import Rational, check_result_size, to_flint
+from exactspider.support.numbers.precision import working_precision
+from exactspider.support.numbers.rational import Rational, check_result_size, to_flint
 
 
 def decay_rate(legs: WholeNumber, rate: Number, *, digits: WholeNumber = 15) -> Bounds:

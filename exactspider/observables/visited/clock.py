@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from exactspider.model.bounds import Bounds
 from exactspider.network.graph import Network
-from exactspider.support.arrays import exact_integers, group_sums
-from exactspider.support.precision import working_precision
-from exactspider.support.rational import to_flint
+from exactspider.support.numbers.arrays import exact_integers, group_sums
+from exactspider.support.numbers.precision import working_precision
+from exactspider.support.numbers.rational import to_flint
 
 Reals = NDArray[np.floating[Any]]
 

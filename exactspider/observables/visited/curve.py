@@ -21,9 +21,8 @@ from exactspider.observables.visited.clock import Clock, likely_ticks, poisson_m
 from exactspider.observables.visited.cost import TICK_OVERHEAD, forecast
 from exactspider.observables.visited.hitting import HittingWalk, rounding_share, roundings_of
 from exactspider.observables.visited.placements import Placements
-from exactspider.support.arrays import ExactIntegers
-from exactspider.support.blas import one_blas_thread
-from exactspider.support.inputs import (
+from exactspider.support.numbers.arrays import ExactIntegers
+from exactspider.support.numbers.inputs import (
     Number,
     WholeNumber,
     chosen_limit,
@@ -32,8 +31,9 @@ from exactspider.support.inputs import (
     read_times,
     significant_digits,
 )
+from exactspider.support.numbers.rational import Rational
 from exactspider.support.progress import Progress, silent
-from exactspider.support.rational import Rational
+from exactspider.support.runtime.blas import one_blas_thread
 
 # How the width that is allowed is shared out. Rounding counts at both ends.
 _LEAK_SHARE, _ROUNDING_SHARE, _CLOCK_SHARE = Fraction(1, 4), Fraction(1, 3), Fraction(1, 100)

@@ -15,7 +15,7 @@ from exactspider import limits
 from exactspider.errors import TooLargeError
 from exactspider.observables.visited.clock import Clock, Reals, twice_rounded
 from exactspider.observables.visited.placements import Placements, Region
-from exactspider.support.arrays import ExactIntegers, Integers
+from exactspider.support.numbers.arrays import ExactIntegers, Integers
 from exactspider.support.progress import Progress
 
 # Sums are taken in blocks, which keeps the number of roundings of each term small.

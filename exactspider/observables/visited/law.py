@@ -20,7 +20,8 @@ from exactspider.observables.diffusion.lookup import diffusion
 from exactspider.observables.visited import torus
 from exactspider.observables.visited.coverage import covered_class, require_planar_and_unbiased
 from exactspider.store import shipped
-from exactspider.support.inputs import (
+from exactspider.support.notebook import html_table
+from exactspider.support.numbers.inputs import (
     Number,
     WholeNumber,
     chosen_limit,
@@ -29,8 +30,7 @@ from exactspider.support.inputs import (
     read_times,
     significant_digits,
 )
-from exactspider.support.notebook import html_table
-from exactspider.support.precision import working_precision
+from exactspider.support.numbers.precision import working_precision
 from exactspider.support.progress import Progress, silent
 
 _AMPLITUDE_DIGITS = 30

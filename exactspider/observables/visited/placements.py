@@ -14,7 +14,7 @@ import numpy as np
 from exactspider.errors import TooLargeError
 from exactspider.model.spider import Spider
 from exactspider.network.graph import Network
-from exactspider.support.arrays import Integers, group_members, running_offsets
+from exactspider.support.numbers.arrays import Integers, group_members, running_offsets
 
 _BATCH_PLACEMENTS, _BATCH_POINTS = 2**15, 2**12
 # All coordinates of a cell share one key of this many bits.

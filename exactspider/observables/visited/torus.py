@@ -23,11 +23,11 @@ from exactspider.model.spider import Spider
 from exactspider.network.graph import Network
 from exactspider.observables.visited.placements import Placements, Region, hop_vectors
 from exactspider.solvers.certified.absorbing import enclose_absorbing
-from exactspider.solvers.certified.chain import ABSORBED, Chain
-from exactspider.support.arrays import running_offsets
-from exactspider.support.precision import working_precision
+from exactspider.solvers.certified.markov import ABSORBED, MarkovChain
+from exactspider.support.numbers.arrays import running_offsets
+from exactspider.support.numbers.precision import working_precision
+from exactspider.support.numbers.rational import round_significant, to_flint
 from exactspider.support.progress import Progress
-from exactspider.support.rational import round_significant, to_flint
 
 BITS = 192
 
@@ -96,7 +96,7 @@ def mean_hitting_time(
     kept = np.repeat(is_free, counts)
     rates = [rate * closed.hop_kinds.rate_unit for rate in closed.hop_kinds.rates]
     [total] = enclose_absorbing(
-        Chain(running_offsets(counts[is_free]), numbers[targets[kept]], kinds[kept], rates),
+        MarkovChain(running_offsets(counts[is_free]), numbers[targets[kept]], kinds[kept], rates),
         np.ones(is_free.sum(), dtype=np.int64),
         [region.multiplicities[is_free]],
         digits,

@@ -10,9 +10,9 @@ import numpy as np
 
 from exactspider.errors import InvalidValueError
 from exactspider.model.bounds import Bounds
-from exactspider.solvers.certified.chain import ABSORBED, Chain
 from exactspider.solvers.certified.equations import Equations, magnitude
-from exactspider.solvers.certified.ladder import solved
+from exactspider.solvers.certified.fallbacks import solved
+from exactspider.solvers.certified.markov import ABSORBED, MarkovChain
 from exactspider.solvers.certified.refinement import (
     EnclosedVector,
     InnerSolver,
@@ -22,12 +22,12 @@ from exactspider.solvers.certified.refinement import (
     bits_lacking,
     bits_over,
 )
-from exactspider.support.arrays import ExactIntegers, Integers
+from exactspider.support.numbers.arrays import ExactIntegers, Integers
 from exactspider.support.progress import Progress, silent
 
 
 def enclose_absorbing(
-    chain: Chain,
+    chain: MarkovChain,
     right_side: ExactIntegers,
     weights: Sequence[ExactIntegers],
     digits: int,
@@ -49,7 +49,7 @@ def enclose_absorbing(
 
 
 def enclose_extremes(
-    chain: Chain,
+    chain: MarkovChain,
     right_side: ExactIntegers,
     states: Integers,
     digits: int,
@@ -68,7 +68,7 @@ def enclose_extremes(
 
 
 def _enclose(
-    chain: Chain,
+    chain: MarkovChain,
     right_side: ExactIntegers,
     observe: Callable[[EnclosedVector], list[Bounds]],
     digits: int,
@@ -108,13 +108,13 @@ def time_bound(equations: Equations, inner: InnerSolver, progress: Progress) -> 
     return Scaled(times.numerators, Fraction(1, (1 << times.bits) - times.residual.max()))
 
 
-def require_absorption(chain: Chain) -> None:
+def require_absorption(chain: MarkovChain) -> None:
     """Refuse a chain that does not end from every state."""
     if not always_ends(chain):
         raise InvalidValueError("from some states the walk never ends")
 
 
-def always_ends(chain: Chain) -> bool:
+def always_ends(chain: MarkovChain) -> bool:
     """Tell whether the chain is absorbed from every state."""
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import breadth_first_order

@@ -12,9 +12,9 @@ import numpy as np
 
 from exactspider.errors import SolverStalledError
 from exactspider.model.bounds import Bounds
-from exactspider.solvers.certified.chain import Chain
 from exactspider.solvers.certified.equations import Equations
-from exactspider.solvers.certified.ladder import solved
+from exactspider.solvers.certified.fallbacks import solved
+from exactspider.solvers.certified.markov import MarkovChain
 from exactspider.solvers.certified.refinement import (
     EnclosedVector,
     InnerSolver,
@@ -23,9 +23,9 @@ from exactspider.solvers.certified.refinement import (
     bits_lacking,
     bits_over,
 )
-from exactspider.support.arrays import ExactIntegers
+from exactspider.support.numbers.arrays import ExactIntegers
+from exactspider.support.numbers.rational import Rational
 from exactspider.support.progress import Progress, silent
-from exactspider.support.rational import Rational
 
 # The accuracy of π from which the root is chosen and the right sides are centred.
 _ROUGH_BITS = 56
@@ -53,7 +53,9 @@ class Corrector:
     vector: EnclosedVector
 
 
-def stationary_law(chain: Chain, accuracy: Fraction, progress: Progress = silent) -> StationaryLaw:
+def stationary_law(
+    chain: MarkovChain, accuracy: Fraction, progress: Progress = silent
+) -> StationaryLaw:
     """Return the stationary law of a closed class, with an error of at most `accuracy`."""
     return solved(
         chain.equations,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from flint import arb, arb_mat, fmpz
 
 from exactspider.errors import SolverStalledError
-from exactspider.support.precision import working_precision
+from exactspider.support.numbers.precision import working_precision
 
 # FLINT's own factors are several times slower than its products, and cannot be interrupted.
 _BLOCK = 48

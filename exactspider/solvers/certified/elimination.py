@@ -17,7 +17,7 @@ from exactspider import limits
 from exactspider.errors import SolverStalledError
 from exactspider.solvers.certified.core import DenseCore
 from exactspider.solvers.certified.equations import Equations, magnitude
-from exactspider.support.arrays import ExactIntegers
+from exactspider.support.numbers.arrays import ExactIntegers
 
 # Some entries of a row or a column, by state.
 Line = dict[int, fmpz]

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from exactspider.support.arrays import ExactIntegers, Integers, group_sums
+from exactspider.support.numbers.arrays import ExactIntegers, Integers, group_sums
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

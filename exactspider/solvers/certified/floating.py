@@ -13,8 +13,8 @@ from scipy.sparse.linalg import LinearOperator, SuperLU, bicgstab, gcrotmk, spil
 
 from exactspider.errors import SolverStalledError
 from exactspider.solvers.certified.equations import Equations, magnitude
-from exactspider.support.arrays import ExactIntegers, Floats
-from exactspider.support.factors import sparse_factors
+from exactspider.support.numbers.arrays import ExactIntegers, Floats
+from exactspider.support.runtime.factors import sparse_factors
 
 _DOUBLE_BITS = 53
 _FEWEST_BITS, _MOST_BITS = 10, 40

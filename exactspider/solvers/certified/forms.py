@@ -8,13 +8,13 @@ from flint import fmpq, fmpz
 
 from exactspider.errors import SolverStalledError
 from exactspider.solvers.certified.equations import Equations, SparseMatrix
-from exactspider.solvers.certified.ladder import inner_solvers, solved
+from exactspider.solvers.certified.fallbacks import inner_solvers, solved
 from exactspider.solvers.certified.refinement import InnerSolver, Residual
 from exactspider.solvers.reconstruction import fraction_within, narrow
 from exactspider.solvers.system import System
-from exactspider.support.arrays import ExactIntegers
-from exactspider.support.blas import one_blas_thread
+from exactspider.support.numbers.arrays import ExactIntegers
 from exactspider.support.progress import Progress
+from exactspider.support.runtime.blas import one_blas_thread
 
 
 class _Form(Residual):

@@ -9,7 +9,7 @@ import numpy as np
 from exactspider.errors import SolverStalledError
 from exactspider.model.bounds import Bounds
 from exactspider.solvers.certified.equations import Equations, magnitude
-from exactspider.support.arrays import ExactIntegers
+from exactspider.support.numbers.arrays import ExactIntegers
 from exactspider.support.progress import Progress, silent
 
 # Takes z, whether to transpose, and the bits of accuracy that are of use. Returns integers y and an

@@ -5,9 +5,9 @@ from fractions import Fraction
 
 from exactspider.errors import SolverStalledError
 from exactspider.solvers.certified.equations import Equations, magnitude
-from exactspider.solvers.certified.ladder import SMALL_STATES, eliminating_solvers, inner_solvers
+from exactspider.solvers.certified.fallbacks import SMALL_STATES, eliminating_solvers, inner_solvers
 from exactspider.solvers.certified.refinement import Refinement
-from exactspider.support.arrays import ExactIntegers
+from exactspider.support.numbers.arrays import ExactIntegers
 
 # About as many bits are gained in all the solves together, which tells if factors will pay.
 _BITS_IN_ALL = 200
@@ -31,10 +31,10 @@ class ShiftedSolver:
         is_faint = lost_bits > _FAINT_BITS
         self._equations = Equations(diagonal, links, well=well if is_faint else None)
         if is_faint and len(diagonal) <= SMALL_STATES:
-            self._ladder = eliminating_solvers(self._equations, bits + lost_bits)
+            self._fallbacks = eliminating_solvers(self._equations, bits + lost_bits)
         else:
-            self._ladder = inner_solvers(self._equations, _BITS_IN_ALL)
-        self._inner = next(self._ladder)
+            self._fallbacks = inner_solvers(self._equations, _BITS_IN_ALL)
+        self._inner = next(self._fallbacks)
 
     def solve(self, right_side: ExactIntegers, allowed: Fraction) -> tuple[ExactIntegers, int]:
         """Return x and a bound on its residual, which is about `allowed` plus the diagonal."""
@@ -43,7 +43,7 @@ class ShiftedSolver:
             try:
                 solution.reduce_to(allowed)
             except SolverStalledError:
-                self._inner = next(self._ladder)
+                self._inner = next(self._fallbacks)
             else:
                 residual = (magnitude(solution.residual) >> solution.bits) + 1
                 # Rounding x down changes each entry by less than 1.

@@ -16,7 +16,7 @@ from exactspider.errors import SolverStalledError
 from exactspider.solvers.certified.core import DenseCore
 from exactspider.solvers.certified.equations import Equations, magnitude
 from exactspider.solvers.certified.refinement import InnerSolver, Refinement
-from exactspider.support.arrays import ExactIntegers, Integers, running_offsets
+from exactspider.support.numbers.arrays import ExactIntegers, Integers, running_offsets
 
 # What one solve in doubles gains.
 _SOLVE_BITS = 36

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 from exactspider.errors import InvalidDataError
-from exactspider.support.arrays import Floats, Integers
 from exactspider.support.files.headings import Naming, by_number
+from exactspider.support.numbers.arrays import Floats, Integers
 from exactspider.support.wording import listed
 
 _MOST_LISTED = 8

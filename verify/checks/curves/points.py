@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from exactspider import InvalidValueError, TooLargeError, UnsupportedError
-from exactspider.support.arrays import Floats
+from exactspider.support.numbers.arrays import Floats
 from verify import limits
 from verify.checks.simulated.exact_means import exact_means
 from verify.checks.simulated.reference import Reference, has_start, require_start

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from exactspider import ExactSpiderError, Progress, Spider, TooLargeError
 from exactspider.model import SpanLike
-from exactspider.support.arrays import Floats
-from exactspider.support.inputs import Number, WholeNumber, positive_float, whole_number
+from exactspider.support.numbers.arrays import Floats
+from exactspider.support.numbers.inputs import Number, WholeNumber, positive_float, whole_number
 from exactspider.support.wording import counted
 from verify import limits
 from verify.checks.diagnosis import Search, clock_finding, fit_of, ranked

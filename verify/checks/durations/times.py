@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from exactspider import InvalidDataError
-from exactspider.support.arrays import Floats
+from exactspider.support.numbers.arrays import Floats
 from verify.checks.statistics.comparisons import BoundedMean, Comparison, SkewedMean, compare_share
 from verify.predictions.passage import Prediction
 from verify.reading.formats.arrays import finite_array

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from exactspider.support.arrays import Flags, Floats
+from exactspider.support.numbers.arrays import Flags, Floats
 from verify.checks.statistics.comparisons import Comparison, bennett_p_value, worst_of
 from verify.predictions.rules import Rules
 from verify.reading.keys import packed

@@ -10,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 
-from exactspider.support.arrays import Flags, Floats
+from exactspider.support.numbers.arrays import Flags, Floats
 from verify.checks.events.history import History
 from verify.values import AXES, Integers, basis, sites_text
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from exactspider.support.arrays import Flags, Floats
+from exactspider.support.numbers.arrays import Flags, Floats
 from verify.checks.events.circumstances import Circumstance, Trait, circumstances, traits
 from verify.checks.events.history import History
 from verify.checks.statistics.comparisons import Comparison

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from exactspider.support.arrays import Flags
+from exactspider.support.numbers.arrays import Flags
 from verify import limits
 from verify.checks.events.choices import distinct_states
 from verify.checks.events.waits import Waits

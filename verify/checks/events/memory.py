@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from exactspider import Spider, after_hops
-from exactspider.support.inputs import StartOn
+from exactspider.support.numbers.inputs import StartOn
 from verify.checks.statistics.comparisons import Comparison, SkewedMean, compare_bounded_mean
 from verify.options import Setup
 from verify.predictions.expectations import as_sites

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from exactspider.support.arrays import Floats
+from exactspider.support.numbers.arrays import Floats
 from verify.checks.statistics.comparisons import Comparison, Sensitivity, bennett_p_value
 from verify.predictions.rules import Rules
 from verify.values import Integers

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from exactspider import TooLargeError
-from exactspider.support.arrays import Floats
+from exactspider.support.numbers.arrays import Floats
 from verify import limits
 from verify.checks.events.waits import Waits
 from verify.checks.positions.increments import FEWEST_WALKERS_FOR_SUMS

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from exactspider.support.arrays import Flags, Floats
+from exactspider.support.numbers.arrays import Flags, Floats
 from verify.checks.statistics.comparisons import (
     Comparison,
     Sensitivity,

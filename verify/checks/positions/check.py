@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from exactspider import Network, Spider, TooLargeError
-from exactspider.support.arrays import Floats
 from exactspider.support.files.columns import refuse_cut_short
+from exactspider.support.numbers.arrays import Floats
 from verify.checks.positions.diagnosis import diagnose_spread
 from verify.checks.positions.motion import Motion
 from verify.checks.positions.recording import as_walkers, explains_longer_windows

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from exactspider import TooLargeError
-from exactspider.support.arrays import Floats
+from exactspider.support.numbers.arrays import Floats
 from verify.checks.diagnosis import CLOCK_RATE, FIT_LEVEL, Search, clock_finding, fit_of
 from verify.checks.positions.motion import Motion, Steps
 from verify.checks.statistics.verdict import noted

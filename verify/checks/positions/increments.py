@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from exactspider import Spider, TooLargeError
-from exactspider.support.arrays import Floats
+from exactspider.support.numbers.arrays import Floats
 from verify import limits
 from verify.checks.statistics.comparisons import BoundedMean, Comparison, worst_of
 from verify.options import Setup

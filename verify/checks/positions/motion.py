@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from exactspider import TooLargeError
-from exactspider.support.arrays import Floats
+from exactspider.support.numbers.arrays import Floats
 from verify.checks.positions.increments import FEWEST_WALKERS_FOR_SUMS, Increments
 from verify.checks.statistics.comparisons import Comparison, SkewedMean, compare_signed_mean, slack
 from verify.checks.statistics.schedule import chosen_times

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from exactspider import InvalidDataError, TooLargeError
-from exactspider.support.arrays import Floats
 from exactspider.support.files.columns import refuse_cut_short
+from exactspider.support.numbers.arrays import Floats
 from exactspider.support.wording import counted
 from verify.checks.statistics.comparisons import Comparison, SkewedMean, compare_rule, worst_of
 from verify.checks.statistics.verdict import conclude

@@ -10,7 +10,7 @@ from typing import NoReturn
 import numpy as np
 
 from exactspider import InvalidDataError
-from exactspider.support.arrays import Flags, Floats
+from exactspider.support.numbers.arrays import Flags, Floats
 from verify.predictions.rules import Rules
 
 # A step counts as impossible if its chance is below exp(-_IMPROBABILITY).

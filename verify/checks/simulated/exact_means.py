@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from exactspider import Bounds, SolverStalledError, TooLargeError, msd_curve, visited_curve
-from exactspider.support.arrays import Floats
+from exactspider.support.numbers.arrays import Floats
 from verify import limits
 from verify.checks.simulated.reference import state_of
 from verify.checks.statistics.comparisons import Comparison, SkewedMean, distance

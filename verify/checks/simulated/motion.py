@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from exactspider.support.arrays import Floats
+from exactspider.support.numbers.arrays import Floats
 from verify.checks.statistics.comparisons import Comparison, worst_of
 from verify.checks.statistics.two_sample import compare_groups, sensitivity
 from verify.options import Setup

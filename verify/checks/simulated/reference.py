@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from exactspider import TooLargeError, UnsupportedError
-from exactspider.support.arrays import Floats
+from exactspider.support.numbers.arrays import Floats
 from verify import limits
 from verify.options import Setup
 from verify.simulation.batches import Plan

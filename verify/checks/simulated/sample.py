@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from exactspider.support.arrays import Floats
+from exactspider.support.numbers.arrays import Floats
 from exactspider.support.wording import counted
 from verify.checks.simulated.exact_means import exact_means, sharpened
 from verify.checks.simulated.motion import compare_paths, compare_square, squared

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from exactspider.support.arrays import Floats
+from exactspider.support.numbers.arrays import Floats
 from verify.checks.statistics.comparisons import Comparison, compare_rule
 from verify.checks.statistics.repeats import compare_repeats
 from verify.checks.statistics.two_sample import compare_groups, sensitivity

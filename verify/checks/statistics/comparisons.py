@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from exactspider.support.arrays import Floats
+from exactspider.support.numbers.arrays import Floats
 from verify.predictions.mistakes import Finding
 from verify.values import Range
 

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import special
 
 from exactspider import Spider
-from exactspider.support.arrays import Floats
+from exactspider.support.numbers.arrays import Floats
 from verify.checks.statistics.comparisons import Comparison, compare_rule
 from verify.predictions.mistakes import Finding
 from verify.values import Integers

@@ -6,7 +6,13 @@ from dataclasses import dataclass
 from scipy import special
 
 from exactspider import InvalidValueError
-from exactspider.support.inputs import Number, WholeNumber, one_of, positive_float, whole_number
+from exactspider.support.numbers.inputs import (
+    Number,
+    WholeNumber,
+    one_of,
+    positive_float,
+    whole_number,
+)
 from verify.checks.statistics.comparisons import Comparison, Sensitivity, distance, slack
 from verify.options import bounded
 from verify.reading.form import QUANTITIES

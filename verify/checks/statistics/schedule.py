@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from exactspider.support.arrays import Floats
+from exactspider.support.numbers.arrays import Floats
 from verify.values import Integers
 
 _MOST_TIMES = 4

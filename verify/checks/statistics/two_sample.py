@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from exactspider.support.arrays import Floats
+from exactspider.support.numbers.arrays import Floats
 from verify.checks.statistics.comparisons import Comparison, Sensitivity
 
 # Chernoff's bound needs about this many times the deviation that the normal law would.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from exactspider import Spider
-from exactspider.support.inputs import Number, WholeNumber, one_of, whole_number
+from exactspider.support.numbers.inputs import Number, WholeNumber, one_of, whole_number
 from exactspider.support.wording import counted
 from verify import limits
 from verify.checks.statistics.verdict import round_up

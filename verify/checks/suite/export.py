@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from exactspider import __version__, after_hops, diffusion, msd_curve
-from exactspider.support.inputs import Number
+from exactspider.support.numbers.inputs import Number
 from verify.checks.suite.cases import Case
 from verify.options import FALSE_ALARM_RATE, Criteria
 from verify.values import sites_text

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from exactspider import InvalidDataError
-from exactspider.support.arrays import Floats, Integers
 from exactspider.support.files.columns import Account
 from exactspider.support.files.headings import Naming
 from exactspider.support.files.text_tables.numbers import LARGEST
+from exactspider.support.numbers.arrays import Floats, Integers
 from verify.reading.form import Form
 from verify.reading.names import name_columns, require_size, standard_name, vocabulary
 from verify.reading.records import Block, Records

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from exactspider import InvalidDataError, InvalidValueError
-from exactspider.support.arrays import Floats
+from exactspider.support.numbers.arrays import Floats
 from verify.reading.form import Form
 from verify.reading.layouts.snapping import last_place
 from verify.reading.names import is_coordinate

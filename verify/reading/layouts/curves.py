@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 from exactspider import InvalidDataError
-from exactspider.support.arrays import Floats
 from exactspider.support.files.columns import refuse_cut_short
+from exactspider.support.numbers.arrays import Floats
 from verify.options import Setup
 from verify.reading.form import Form
 from verify.reading.layouts.kinds import mean_of

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from exactspider.support.arrays import Flags, Floats
+from exactspider.support.numbers.arrays import Flags, Floats
 from verify.reading.keys import packed
 from verify.values import Integers
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from exactspider import InvalidDataError, TooLargeError
-from exactspider.support.arrays import Flags, Floats
-from exactspider.support.inputs import quoted
+from exactspider.support.numbers.arrays import Flags, Floats
+from exactspider.support.numbers.inputs import quoted
 from exactspider.support.wording import counted, listed
 from verify import limits
 from verify.options import Setup

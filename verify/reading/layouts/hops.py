@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from exactspider import InvalidDataError
-from exactspider.support.arrays import Flags, Floats
+from exactspider.support.numbers.arrays import Flags, Floats
 from verify.options import Setup
 from verify.reading.layouts.snapping import last_place
 from verify.reading.layouts.trajectories import Trajectories, leg_points

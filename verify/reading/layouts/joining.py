@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from exactspider import InvalidDataError
-from exactspider.support.arrays import Floats
 from exactspider.support.files.columns import Account
+from exactspider.support.numbers.arrays import Floats
 from verify.reading.form import Form
 from verify.reading.layouts.blocks import table_of_block
 from verify.reading.layouts.clocks import with_times

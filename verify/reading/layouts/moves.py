@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from exactspider import Spider
-from exactspider.support.arrays import Flags, Floats
+from exactspider.support.numbers.arrays import Flags, Floats
 from verify.options import Setup
 from verify.reading.keys import packed
 from verify.reading.layouts.trajectories import leg_points

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from exactspider import InvalidDataError
-from exactspider.support.arrays import Floats
+from exactspider.support.numbers.arrays import Floats
 from verify.reading.form import Form
 from verify.reading.records import Records
 from verify.values import Integers

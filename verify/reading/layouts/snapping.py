@@ -3,7 +3,7 @@
 import numpy as np
 
 from exactspider import InvalidDataError
-from exactspider.support.arrays import Flags, Floats
+from exactspider.support.numbers.arrays import Flags, Floats
 from verify.options import Setup
 from verify.values import basis
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from exactspider import InvalidDataError, Spider
-from exactspider.support.arrays import Floats
 from exactspider.support.files.columns import abridged
+from exactspider.support.numbers.arrays import Floats
 from verify.reading.formats.arrays import finite_array
 from verify.reading.records import Records
 from verify.values import Integers

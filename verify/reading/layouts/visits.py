@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from exactspider import InvalidDataError
-from exactspider.support.arrays import Floats
+from exactspider.support.numbers.arrays import Floats
 from verify.reading.formats.arrays import finite_array
 from verify.reading.layouts.trajectories import rows_by_walker
 from verify.reading.records import Records

@@ -8,8 +8,8 @@ from itertools import islice
 import numpy as np
 
 from exactspider.errors import InvalidDataError
-from exactspider.support.arrays import Floats, Integers
 from exactspider.support.files.text_tables.fields import FRACTION, NUMBER
+from exactspider.support.numbers.arrays import Floats, Integers
 
 LARGEST = 1e100
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")

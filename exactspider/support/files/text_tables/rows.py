@@ -12,7 +12,6 @@ import numpy as np
 import pandas as pd
 
 from exactspider.errors import InvalidDataError
-from exactspider.support.arrays import Floats, Integers
 from exactspider.support.files.columns import Account, Columns, skipped_lines
 from exactspider.support.files.headings import Naming, Vocabulary
 from exactspider.support.files.streams import Source
@@ -21,6 +20,7 @@ from exactspider.support.files.text_tables.fields import count_filled, is_numeri
 from exactspider.support.files.text_tables.lines import Padding, text_blocks
 from exactspider.support.files.text_tables.numbers import LARGEST, Numbers, bad_entry
 from exactspider.support.files.text_tables.opening import Opening, find_opening, words_of
+from exactspider.support.numbers.arrays import Floats, Integers
 from exactspider.support.wording import counted, listed
 
 # pandas pays for each block and each of its columns, so NumPy is faster for small or wide ones.
