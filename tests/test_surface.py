@@ -75,7 +75,8 @@ WITH_OPTIONS = [
 
 def called(name, **options):
     parameters = inspect.signature(PUBLIC[name]).parameters
-    options |= {key: NEEDED[key] for key, one in parameters.items() if one.default is one.empty}
+    needed = [k for k, p in parameters.items() if p.default is p.empty and p.kind != p.VAR_KEYWORD]
+    options |= {key: NEEDED[key] for key in needed + ["spans"] * ("spans" in parameters)}
     if name == "exactspider.visited_law":
         options |= {"spider": exactspider.Spider(2, 1), "digits": 2}
     if "cache" in parameters:
@@ -89,6 +90,7 @@ def test_none_means_the_default_for_limits_and_progress(name):
     assert called(name, **dict.fromkeys(options_of(PUBLIC[name]))) == called(name)
 
 
+# A formula counts this spider's configurations, so there is nothing to report.
 @pytest.mark.parametrize("name", sorted({*WITH_OPTIONS} - {"exactspider.count_configurations"}))
 def test_what_has_a_limit_reports_progress(name):
     stages = []

@@ -23,7 +23,7 @@ from exactspider.support.numbers.arrays import (
     group_members,
 )
 from exactspider.support.numbers.inputs import Vector
-from exactspider.support.numbers.levels import BATCH_NODES, next_level
+from exactspider.support.runtime.levels import BATCH_NODES, next_level
 
 
 class Part(NamedTuple):

@@ -4,6 +4,9 @@
 number of sites, which can be done on the chain. Both average over the `starts`.
 """
 
-from exactspider.observables.memory.hops import HopMeans, after_hops
+import lazy_loader
 
-__all__ = ["HopMeans", "after_hops"]
+# Released paths. They load late, so that a declaration can be read without NumPy.
+__getattr__, __dir__, __all__ = lazy_loader.attach(
+    __name__, submod_attrs={"hops": ["HopMeans", "after_hops"]}
+)

@@ -7,6 +7,9 @@ a start that `smoothing` has rid of its fastest part, and invert a Laplace `tran
 gives the exact constant by which it exceeds 2dDt in the end.
 """
 
-from exactspider.observables.msd.curve import msd, msd_curve, msd_envelope
+import lazy_loader
 
-__all__ = ["msd", "msd_curve", "msd_envelope"]
+# Released paths. They load late, so that a declaration can be read without NumPy.
+__getattr__, __dir__, __all__ = lazy_loader.attach(
+    __name__, submod_attrs={"curve": ["msd", "msd_curve", "msd_envelope"]}
+)

@@ -5,11 +5,17 @@ of being attached. `lattice` answers on the lattice: from one leg by the closed 
 and otherwise by solving the chain of `attachments`.
 """
 
-from exactspider.observables.unbinding.moments import (
-    unbinding_moment,
-    unbinding_polynomial,
-    unbinding_time,
-    unbinding_variance,
-)
+import lazy_loader
 
-__all__ = ["unbinding_moment", "unbinding_polynomial", "unbinding_time", "unbinding_variance"]
+# Released paths. They load late, so that a declaration can be read without NumPy.
+__getattr__, __dir__, __all__ = lazy_loader.attach(
+    __name__,
+    submod_attrs={
+        "moments": [
+            "unbinding_moment",
+            "unbinding_polynomial",
+            "unbinding_time",
+            "unbinding_variance",
+        ]
+    },
+)

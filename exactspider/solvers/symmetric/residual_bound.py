@@ -9,7 +9,7 @@ import numpy as np
 
 from exactspider.solvers.system import System
 from exactspider.support.numbers.arrays import Integers
-from exactspider.support.numbers.levels import next_level
+from exactspider.support.runtime.levels import next_level
 
 
 @dataclass(frozen=True)

@@ -89,11 +89,11 @@ def test_small_batches_on_threads_change_nothing(spider, monkeypatch):
         "configurations.hops._BATCH_TRIES",
         "network.reduction._BATCH_HOPS",
         "solvers.system._BATCH_ENTRIES",
-        "solvers.lifting._DOT_ENTRIES",
+        "solvers.symmetric.lifting._DOT_ENTRIES",
     ):
         monkeypatch.setattr(f"exactspider.{name}", 200)
     for name in (
-        "support.levels.BATCH_NODES",
+        "support.runtime.levels.BATCH_NODES",
         "network.folded_classes.BATCH_NODES",
         "solvers.system._CACHED_ENTRIES",
         "solvers.exact._FOREST_FROM_ENTRIES",

@@ -62,7 +62,8 @@ def test_a_killed_solve_resumes():
     script = (
         "import os, signal\n"
         "from exactspider import *\n"
-        "from exactspider.solvers import checkpoints; checkpoints.SAVE_EVERY_SECONDS = 0\n"
+        "from exactspider.solvers.symmetric import checkpoints\n"
+        "checkpoints.SAVE_EVERY_SECONDS = 0\n"
         "def die(stage, done, total):\n"
         "    if stage == 'Lifting' and 2 * done > total: os.kill(os.getpid(), signal.SIGKILL)\n"
         "diffusion(Spider(5, 3), cache=False, progress=die)"

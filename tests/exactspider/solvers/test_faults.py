@@ -129,7 +129,8 @@ def test_losing_the_scheduler_is_one_message_and_keeps_finished_cells(cache_fold
 
     line = "table --legs 3 --span 6..30 --metric manhattan --scheduler"
     impatient = (
-        "from exactspider.support import executors; executors._CONNECT_SECONDS = 2\n"
+        "from exactspider.support.runtime import executors\n"
+        "executors._CONNECT_SECONDS = 2\n"
         "from exactspider.cli.main import main; main()"
     )
     cluster = LocalCluster(

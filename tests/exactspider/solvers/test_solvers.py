@@ -204,7 +204,7 @@ def test_without_numba_the_fraction_is_the_same():
     printed = run_python(
         "import sys; sys.modules['numba'] = None\n"
         "from exactspider import *\n"
-        "from exactspider.solvers import inner; inner._KERNEL_LOAD_WORK = 0\n"
+        "from exactspider.solvers.symmetric import inner; inner._KERNEL_LOAD_WORK = 0\n"
         "print(diffusion(Spider(3, 4), solver='lifting').value)"
     )
     assert Fraction(printed) == diffusion(Spider(3, 4), solver="dense").value

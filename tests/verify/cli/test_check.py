@@ -126,7 +126,10 @@ def test_a_real_pipe_of_gzip():
         (f"good.csv {SPIDER} --plot report.txt", ".png"),
         ("good.csv --legs 5 --span 1", "at most 4 fit"),
         (f"{SPIDER} --estimate 1", "--error"),
-        ("--legs 3 --rate 2 --estimate 5 --error 1 --time 2", "leave out --quantity and --time"),
+        (
+            "--legs 3 --span 2 --site-rate 2 --estimate 5 --error 1 --time 2",
+            "leave out --quantity and --time",
+        ),
         (f"{SPIDER} --estimate 1 --error 1 --r 2", "an estimate without --time"),
         (f"{SPIDER} --estimate 1 --error 1 --window 2", "goes with a FILE"),
     ],
