@@ -21,6 +21,8 @@ _LEAST_SHARE = 0.99
 _LEAST_MOVING = 0.05
 _TELLING_ROWS = 200_000
 _MOST_TIES = 0.1
+# Positions at fixed times may lack a few rows: this share of them must be there.
+_LEAST_FILLED = 0.9
 _FEWEST_TO_STOP_TOGETHER = 100
 _MOST_IDLE_WAITS = 1.6
 # In units of a leg's mean wait for one direction.
@@ -97,18 +99,25 @@ def hops_from_table(table: Records, setup: Setup) -> Hops:
     )
 
 
+def _moments(times: Floats) -> Integers:
+    """Number the different times. Those that were summed differ in their last digits."""
+    return np.asarray(pd.factorize(times.clip(-1e38, 1e38).astype(np.float32))[0])
+
+
 def _has_own_times(table: Records) -> bool:
     """Tell whether each walker keeps its own times, or a lone walker uneven ones."""
-    times, walkers = pd.unique(table.columns["time"]), len(table.codes("walker", sort=False)[1])
-    if walkers == 1:
-        gaps = np.diff(np.sort(times))
+    times, (walkers, labels) = table.columns["time"], table.codes("walker", sort=False)
+    if len(labels) == 1:
+        gaps = np.diff(np.unique(times))
         return len(gaps) > 1 and float(np.mean(abs(gaps / np.median(gaps) - 1) > 0.2)) > 0.25
-    if len(table) == walkers * len(times):
+    # Hashing millions of different times is slow, and the first rows often settle it.
+    if len(table) < _LEAST_FILLED * len(labels) * (_moments(times[:_TELLING_ROWS]).max() + 1):
+        return True
+    if len(table) == len(labels) * len(pd.unique(times)):
         return False
-    # Times that were summed differ in their last digits, and a few missing rows are no new form.
-    moments = pd.factorize(table.columns["time"].clip(-1e38, 1e38).astype(np.float32))[0]
-    filled = len(pd.unique(table.codes("walker", sort=False)[0] * len(times) + moments))
-    return bool(filled < 0.9 * walkers * (moments.max() + 1))
+    moments = _moments(times)
+    count = moments.max() + 1
+    return bool(len(pd.unique(walkers * count + moments)) < _LEAST_FILLED * len(labels) * count)
 
 
 def holds_hops(table: Records, setup: Setup) -> bool:
