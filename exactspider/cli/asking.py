@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import click
+from click.core import ParameterSource
 
 from exactspider.cli.common import OPTIONS, echo_numbers, echo_value, parameter_option, plot_option
 from exactspider.cli.toolkit import (
@@ -37,8 +38,8 @@ _PLOTTED_STEPS, _PLOTTED_DIGITS = 40, 3
 class Reply:
     """What a command has found out, and will print.
 
-    `keys` go into the JSON beside the walker's and `numbers`. `lines` follow the usual text, and
-    `text` replaces it, as `draw` does the usual plot.
+    `keys` go into the JSON beside the walker's, and `records` follow the usual `numbers`. `lines`
+    follow the usual text, and `text` replaces it, as `draw` does the usual plot.
     """
 
     question: Question
@@ -48,6 +49,7 @@ class Reply:
     cache: bool
     answers: list[tuple[Question, Answer]] = field(default_factory=list)
     keys: Record = field(default_factory=dict)
+    records: list[Record] = field(default_factory=list)
     lines: list[str] = field(default_factory=list)
     text: list[str] = field(default_factory=list)
     draw: Callable[[], Picture] | None = None
@@ -134,6 +136,14 @@ def _options_of(question: Question, has_plot: bool) -> list[Callable[[Command], 
     ]
 
 
+def _warn_of_idle_options(question: Question) -> None:
+    context = click.get_current_context()
+    for flag in context.command.params:
+        is_given = context.get_parameter_source(str(flag.name)) is ParameterSource.COMMANDLINE
+        if is_given and getattr(flag, "hidden", False):
+            click.echo(f"Warning: {flag.opts[0]} has no effect on {question.name}.", err=True)
+
+
 def question_command(
     question: Question, *, has_plot: bool | None = None
 ) -> Callable[[Command], click.Command]:
@@ -142,6 +152,7 @@ def question_command(
     def decorate(fill: Command) -> click.Command:
         def run(as_json: bool, no_cache: bool, plot: str | None = None, **given: Any) -> None:
             walker = given.pop("walker") if "walker" in given else given.pop("spider")
+            _warn_of_idle_options(question)
             name = question.parameter.name if question.parameter else ""
             values: list[Any] = read_values(texts, name) if (texts := given.pop(name, ())) else []
             options = {key: given.pop(key) for key in question.options if key in given}
@@ -150,7 +161,7 @@ def question_command(
             if as_json:
                 known = walker_setting(walker)
                 records = [row | known for _, answer in reply.answers for row in answer.records()]
-                echo_numbers(walker_record(walker) | reply.keys, records)
+                echo_numbers(walker_record(walker) | reply.keys, records + reply.records)
             elif reply.text:
                 click.echo("\n".join(reply.text))
             else:

@@ -24,6 +24,7 @@ _WITH_MEMORY = (
     modules={name: f"exactspider.cli.{module}" for name, module in _MODULES.items()},
     pointers={
         "--r": _WITH_MEMORY,
+        "--time": "at finite times, see exactspider msd and exactspider visited",
         "--out": "exactspider table --quantity Q --out FILE writes a file",
     },
 )

@@ -28,6 +28,7 @@ from exactspider.store.records import Record, bounds_record
 from exactspider.support.commands import times_option
 from exactspider.support.numbers.inputs import non_negative_number, positive_float
 from exactspider.support.numbers.rational import decimal_text
+from exactspider.support.numbers.records import estimate_record
 
 _AMPLITUDE_DIGITS = 15
 
@@ -108,6 +109,10 @@ def _visited_law(reply: Reply, times: list[str]) -> None:
         "curve": [{"time": str(time), "approximation": value} for time, value in points],
         "source": source,
     }
+    reply.records = [
+        estimate_record(answer.quantity, "visited", {**answer.setting, "time": str(t)}, n, None)
+        for t, n in points
+    ]
     reply.text = [
         f"A = {a:.{_AMPLITUDE_DIGITS}g} (from the exact D)",
         f"B = {b}",

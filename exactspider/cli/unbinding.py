@@ -35,6 +35,8 @@ _MOST_TERMS_SHOWN = 8
 def command(legs: str, rate: str | None, attached: str | None, as_json: bool, **asked: Any) -> None:
     from exactspider.store.records import bounds_record
 
+    if rate is not None and ("," in rate or ".." in rate):
+        raise InvalidValueError("give one --rate; for several, use table --quantity unbinding")
     count, digits = whole_number(legs, "legs", 1), significant_digits(asked["digits"])
     start = unbinding.read_attached(attached, count)
     attachment = None if rate is None else non_negative_number(rate, "rate")

@@ -15,12 +15,16 @@ _DECIMAL_DIGITS = 20
 
 
 def rounded_text(value: Fraction | Bounds, digits: int) -> str | None:
-    """Round correctly, to `digits` or as many fewer as bounds allow; None if they allow none."""
+    """Round correctly to `digits`, or to one more where bounds hold a tie, or else to fewer.
+
+    Return None if the bounds allow no digit.
+    """
     if not isinstance(value, Bounds):
         return decimal_text(value, digits)
-    for count in range(digits, 0, -1):
+    for count in (digits, digits + 1, *range(digits - 1, 0, -1)):
         if round_significant(value.lower, count) == round_significant(value.upper, count):
-            return decimal_text(value.midpoint, count)
+            # The midpoint may be a short decimal, and without its zeros would look exact.
+            return max((decimal_text(x, count) for x in (value.lower, value.upper)), key=len)
     return None
 
 
@@ -62,6 +66,7 @@ class Answer:
         The spider's fields and the parameters, as they stand in JSON.
     numbers
         By name: a fraction, `Bounds`, an `Approximation`, or a `Missing` with the reason.
+        ``answer[name]`` gives one of them.
     digits
         The digits that were asked for, if any.
     source
@@ -77,6 +82,9 @@ class Answer:
     def __repr__(self) -> str:
         numbers = ", ".join(f"{name} {_brief(value)}" for name, value in self.numbers.items())
         return f"<Answer {numbers}>"
+
+    def __getitem__(self, name: str) -> Value:
+        return self.numbers[name]
 
     @property
     def value(self) -> Value:

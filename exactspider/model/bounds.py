@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import decimal
+import math
 import operator
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -38,9 +39,9 @@ class Bounds:
 
     `float` gives the midpoint. A format such as ``.4f`` gives the correctly rounded value where
     both ends round to it, and otherwise both ends, rounded outward. Arithmetic with bounds or
-    fractions, and `abs`, give bounds on the result. `round` and the comparisons ``<``, ``<=``,
-    ``>`` and ``>=`` give the answer for the true value, or raise `UndecidedError`. ``==`` only
-    tells whether two intervals have the same ends.
+    fractions, whole powers and `abs` give bounds on the result. `round`, `int`, `math.floor`,
+    `math.ceil` and the comparisons ``<``, ``<=``, ``>`` and ``>=`` give the answer for the true
+    value, or raise `UndecidedError`. ``==`` only tells whether two intervals have the same ends.
 
     Bounds on D from `diffusion_bounds` also have a ``tensor`` and a ``velocity``.
 
@@ -111,10 +112,29 @@ class Bounds:
         least, greatest = max(self.lower, -self.upper, Fraction(0)), max(-self.lower, self.upper)
         return Bounds(Rational(least), Rational(greatest))
 
+    def __pow__(self, exponent: int) -> Bounds:
+        if (exponent := operator.index(exponent)) < 0:
+            return 1 / self**-exponent
+        base = self if exponent % 2 else abs(self)
+        return Bounds(Rational(base.lower**exponent), Rational(base.upper**exponent))
+
     def __round__(self, ndigits: int | None = None) -> int | Rational:
-        if (nearest := round(self.lower, ndigits)) != round(self.upper, ndigits):
-            raise UndecidedError(f"the ends of {self.brief} round differently; ask for more digits")
+        nearest = self._rounded_by(lambda end: round(end, ndigits))
         return int(nearest) if ndigits is None else Rational(nearest)
+
+    def __floor__(self) -> int:
+        return int(self._rounded_by(math.floor))
+
+    def __ceil__(self) -> int:
+        return int(self._rounded_by(math.ceil))
+
+    def __int__(self) -> int:
+        return int(self._rounded_by(math.trunc))
+
+    def _rounded_by(self, rounding: Callable[[Fraction], int | Fraction]) -> int | Fraction:
+        if (rounded := rounding(self.lower)) != rounding(self.upper):
+            raise UndecidedError(f"the ends of {self.brief} round differently; ask for more digits")
+        return rounded
 
     def __lt__(self, other: Bounds | Fraction | float) -> bool:
         return self._compared(operator.lt, other)

@@ -48,4 +48,4 @@ class Curve(tuple[Point, ...]):
         """
         values: list[Any] = [v.midpoint if isinstance(v, Bounds) else Fraction(v) for v in self]
         (title, name), line = self._labels, Line("", sorted(zip(self.times, values, strict=True)))
-        return draw_lines(title, "time $t$", name, [line]).saved(path)
+        return draw_lines(title, "time $t$", {name: [line]}).saved(path)

@@ -37,7 +37,7 @@ def plot_answers(
     *,
     names_fixed: bool = False,
 ) -> Picture:
-    """Draw the numbers named in `titles`. The answers `between` make the lines smooth.
+    """Draw a panel for each number in `titles`. The answers `between` make the lines smooth.
 
     With `names_fixed`, the title begins with what does not vary.
     """
@@ -54,26 +54,24 @@ def plot_answers(
     keys = [key for key in axes if key in answers[0].setting]
     x, *others = [key for key in keys if len({a.setting[key] for a in answers}) > 1] or keys[:1]
 
-    def lines(source: Sequence[Answer]) -> dict[str, _Points]:
+    def points_of(name: str, source: Sequence[Answer]) -> dict[str, _Points]:
         found: dict[str, _Points] = {}
         for answer in source:
             at = [f"{axes[key][0]} = {axes[key][2](answer.setting[key])}" for key in others[::-1]]
-            for name in titles:
-                if not isinstance(value := answer.numbers[name], Missing):
-                    label = ", ".join([*at, *[titles[name]] * (len(titles) > 1)])
-                    found.setdefault(label, []).append(
-                        (axes[x][1](answer.setting[x]), size_of(value))
-                    )
+            if not isinstance(value := answer[name], Missing):
+                point = axes[x][1](answer.setting[x]), size_of(value)
+                found.setdefault(", ".join(at), []).append(point)
         return {label: sorted(points) for label, points in found.items()}
 
-    paths = lines([*answers, *between])
-    if not (
-        drawn := [Line(label, points, paths[label]) for label, points in lines(answers).items()]
-    ):
+    panels = {}
+    for name, y_label in titles.items():
+        paths = points_of(name, [*answers, *between])
+        if marked := points_of(name, answers):
+            panels[y_label] = [Line(label, marked[label], paths[label]) for label in marked]
+    if not panels:
         raise UnsupportedError("there is no number to draw")
     fixed = [
         f"{axes[k][0]} = {axes[k][2](answers[0].setting[k])}" for k in keys if k not in (x, *others)
     ]
     heading = ", ".join(filter(None, [*fixed[::-1] * names_fixed, title]))
-    y_label = next(iter(titles.values())) if len(titles) == 1 else "value"
-    return draw_lines(heading, f"{x} {axes[x][0]}", y_label, drawn)
+    return draw_lines(heading, f"{x} {axes[x][0]}", panels)

@@ -31,4 +31,5 @@ def plot_large_spans(
             label = f"closed form {each.amplitude}".replace("*pi", "π").replace("pi", "π")
             axes.plot(0, float(each.amplitude), "<", color=line.get_color(), label=label)
         axes.set(xlabel="1/S", ylabel="S (D₁/L − D)")
+        axes.ticklabel_format(axis="y", useOffset=False)
     return figure

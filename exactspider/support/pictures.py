@@ -1,10 +1,10 @@
-"""Drawing one set of axes."""
+"""Drawing on one set of axes, or on a few above each other."""
 
 from __future__ import annotations
 
 import math
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -14,10 +14,10 @@ if TYPE_CHECKING:
 
     from exactspider.support.figures import Picture
 
-_TITLE_WIDTH = 75
+_TITLE_WIDTH, _PANEL_HEIGHT = 75, 2.8
 _MARKERS = "osD^v"
-# Values that spread over more than this factor get a logarithmic axis.
-_WIDE = 300
+# Values that spread over this factor get a logarithmic axis.
+_WIDE = 100
 _LARGEST_DRAWN = 10**300
 
 
@@ -30,18 +30,19 @@ class Line(NamedTuple):
 
 
 @contextmanager
-def picture(title: str) -> Iterator[tuple[Picture, Axes]]:
-    """Give a figure and its axes to draw on, and then add the legend."""
+def picture(title: str, panels: int = 1) -> Iterator[tuple[Picture, Axes]]:
+    """Give a figure and the first of its `panels` to draw on, and then add the legend."""
     from exactspider.support.figures import Picture
 
-    figure = Picture()
-    axes = figure.subplots()
+    figure = Picture() if panels == 1 else Picture((7, _PANEL_HEIGHT * panels))
+    axes = figure.subplots(panels, sharex=True, squeeze=False)[0, 0]
     axes.set_title(
         textwrap.fill(title, _TITLE_WIDTH, break_on_hyphens=False),
         parse_math=False,
         fontsize="medium",
     )
-    axes.grid(alpha=0.25)
+    for panel in figure.axes:
+        panel.grid(alpha=0.25)
     yield figure, axes
     if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
@@ -54,7 +55,7 @@ def log10(value: Fraction) -> float:
 
 def is_wide(values: Sequence[Fraction]) -> bool:
     """Tell whether values call for a logarithmic axis."""
-    return 0 < _WIDE * min(values, default=0) < max(values, default=0)
+    return 0 < _WIDE * min(values, default=0) <= max(values, default=0)
 
 
 def spread_logarithmically(first: Fraction, last: Fraction, count: int) -> list[Fraction]:
@@ -72,32 +73,45 @@ def _scale(values: Sequence[Fraction]) -> str:
     return "log" if is_wide(values) else "linear"
 
 
-def draw_lines(title: str, x_label: str, y_label: str, lines: Sequence[Line]) -> Picture:
-    """Draw lines of exact points, on axes that suit their range."""
-    marked = [point for line in lines for point in line.points]
-    scales = [_scale([point[axis] for point in marked]) for axis in (0, 1)]
+def _drawn(values: Sequence[Fraction], scale: str) -> list[float]:
+    if scale == "exponent":
+        return [log10(value) if value > 0 else math.nan for value in values]
+    return [*map(float, values)]
 
-    def drawn(points: Sequence[tuple[Fraction, Fraction]]) -> list[list[float]]:
-        return [
-            [float(p[axis]) for p in points]
-            if scale != "exponent"
-            else [log10(p[axis]) if p[axis] > 0 else math.nan for p in points]
-            for axis, scale in enumerate(scales)
-        ]
 
-    with picture(title) as (figure, axes):
-        for index, line in enumerate(lines):
-            style: dict[str, Any] = {
-                "color": f"C{index}",
-                "marker": _MARKERS[index // 10 % len(_MARKERS)],
-            }
-            axes.plot(*drawn(line.path or line.points), color=style["color"], linewidth=1)
-            axes.plot(*drawn(line.points), **style, markersize=3.5, linewidth=0, label=line.label)
-        for name, label, scale in zip("xy", (x_label, y_label), scales, strict=True):
-            text = f"log₁₀ of {label}" if scale == "exponent" else label
+def _label(text: str, scale: str) -> str:
+    return f"log₁₀ of {text}" if scale == "exponent" else text
+
+
+def draw_lines(title: str, x_label: str, panels: Mapping[str, Sequence[Line]]) -> Picture:
+    """Draw lines of exact points, on axes that suit their range. A panel's key is its label."""
+    every = [line for lines in panels.values() for line in lines]
+    labels = [*dict.fromkeys(line.label for line in every)]
+    xs = [x for line in every for x, _ in line.points]
+    x_scale = _scale(xs)
+    with picture(title, len(panels)) as (figure, first):
+        for axes, (y_label, lines) in zip(figure.axes, panels.items(), strict=True):
+            y_scale = _scale([y for line in lines for _, y in line.points])
+            for line in lines:
+                index = labels.index(line.label)
+                for points, style in (
+                    (line.path or line.points, {"lw": 1}),
+                    (line.points, _marks(index)),
+                ):
+                    x, y = zip(*points, strict=True)
+                    axes.plot(_drawn(x, x_scale), _drawn(y, y_scale), color=f"C{index}", **style)
             axes.set(
-                **{f"{name}label": text, f"{name}scale": "log" if scale == "log" else "linear"}
+                ylabel=_label(y_label, y_scale), yscale="log" if y_scale == "log" else "linear"
             )
-        if scales[0] == "linear" and all(x.denominator == 1 for x, _ in marked):
+        # The one legend names the lines of every panel.
+        for index, label in enumerate(labels):
+            first.plot([], [], color=f"C{index}", label=label, **_marks(index))
+        axes.set(xlabel=_label(x_label, x_scale), xscale="log" if x_scale == "log" else "linear")
+        if x_scale == "linear" and all(x.denominator == 1 for x in xs):
             axes.locator_params(axis="x", integer=True)
     return figure
+
+
+def _marks(index: int) -> dict[str, Any]:
+    # The colours repeat after ten lines.
+    return {"marker": _MARKERS[index // 10 % len(_MARKERS)], "markersize": 3.5, "linewidth": 0}

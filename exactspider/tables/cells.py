@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from exactspider.errors import ImpossibleSpiderError, TooLargeError
+from exactspider.model.question import Missing, Value
 from exactspider.model.results import ClassBounds, ClosedClass, Diffusion, Enclosure, values_text
 from exactspider.model.spider import Spider
 from exactspider.observables.diffusion import lookup
@@ -31,6 +32,13 @@ class Cell:
     def __repr__(self) -> str:
         outcome = values_text(self.classes) if self.classes else self.status
         return f"<Cell L = {self.spider.legs}, S = {self.spider.span}: {outcome}>"
+
+    @property
+    def value(self) -> Value:
+        """D or bounds on it, or why there is none. Raises `ClassesDifferError` for several."""
+        if self.result is None:
+            return Missing("impossible" if self.status == "impossible" else "too-large", self.note)
+        return self.result.bounds if isinstance(self.result, Enclosure) else self.result.value
 
     @property
     def classes(self) -> tuple[ClosedClass | ClassBounds, ...]:

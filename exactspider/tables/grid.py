@@ -194,7 +194,7 @@ class Table(Generic[Entry]):
         -------
         pandas.DataFrame
             The column `D`, or `exact` for another quantity, holds the fractions that are known.
-            `decimal`, the bounds, the span and the parameter hold floats.
+            `decimal`, the span and the parameter hold floats, as do the bounds, rounded outward.
 
         Examples
         --------

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from exactspider.model.answer import Answer, rounded_text
@@ -46,6 +48,13 @@ def _as_float(value: Fraction) -> float:
     return float(decimal_text(value, 17))
 
 
+def _outward(value: Fraction, direction: float) -> float:
+    """Round an end of an interval to a float that keeps the interval true."""
+    nearest = _as_float(value)
+    is_inside = nearest < value if direction > 0 else nearest > value
+    return math.nextafter(nearest, direction) if is_inside else nearest
+
+
 class AnswerTable:
     """What `Table` needs to know about the answers to one question."""
 
@@ -75,17 +84,17 @@ class AnswerTable:
         sizes |= {"span": distance_size} if "span" in self.columns else {}
         if parameter := self.question.parameter:
             sizes[parameter.name] = parameter.size
+        ends = {"lower": -math.inf, "upper": math.inf}
         for key, size in sizes.items():
-            frame[key] = [
-                float("nan") if r[key] is None else _as_float(size(r[key])) for r in self.rows
-            ]
+            convert = partial(_outward, direction=ends[key]) if key in ends else _as_float
+            frame[key] = [math.nan if r[key] is None else convert(size(r[key])) for r in self.rows]
         frame["exact"] = pandas.Series(
             [r["exact"] and stored_number(r["exact"]) for r in self.rows], dtype=object
         )
         return frame
 
     def _place(self, answer: Answer, notation: Notation) -> tuple[str, str]:
-        """Name an answer's row and column. The last thing that varies runs across."""
+        """Name an answer's place in the grid: the last thing that varies, and all the rest."""
         setting, parameter = answer.setting, self.question.parameter
         parts = [f"L={setting['legs']}", *([f"S={setting['span']}"] if "span" in setting else [])]
         parts += (
@@ -112,7 +121,7 @@ class AnswerTable:
             notes.append("These values are numerical, and their errors are not proven.")
         elif digits is not None:
             notes.append(
-                f"Correctly rounded to {digits} significant digits, or as many as are proven."
+                f"Correctly rounded to {digits} significant digits, or as near to it as is proven."
             )
         elif not all(
             isinstance(v, Missing | Bounds | Approximation) or is_shown_whole(v) for v in values

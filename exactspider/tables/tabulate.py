@@ -40,6 +40,12 @@ _SPIDER_DEFAULTS = {
     "passing": True,
     "centipede": False,
 }
+# What stands in Python for an option of the command.
+_OPTIONS_AS_KEYWORDS = {
+    "span": "the keyword is spans",
+    **dict.fromkeys(("jobs", "scheduler"), "pass executor=, such as one from open_executor"),
+    **dict.fromkeys(("out", "format"), "use to_file or render on the result"),
+}
 
 
 def table(
@@ -104,7 +110,7 @@ def table(
 
     Examples
     --------
-    >>> [str(cell.result.value) for cell in table(2, "2..3", metric="euclidean")]
+    >>> [str(cell.value) for cell in table(2, "2..3", metric="euclidean")]
     ['1/4', '7/20', '3/8', '5/14']
     >>> [str(answer.value) for answer in table("2..3", quantity="unbinding", rate=[1, 10])]
     ['2', '13/2', '10/3', '281/6']
@@ -114,9 +120,11 @@ def table(
     options: dict[str, Any] = {
         name: value for name, value in parameters.items() if value is not None
     }
+    for name in options.keys() & _OPTIONS_AS_KEYWORDS:
+        raise InvalidValueError(f"table takes no {name}; {_OPTIONS_AS_KEYWORDS[name]}")
     if quantity == "diffusion":
         if options:
-            raise InvalidValueError(f"diffusion takes no {min(options)}; choose another quantity")
+            raise InvalidValueError(f"a table of diffusion takes no {min(options)}")
         wanted = None if digits is None else significant_digits(digits)
         how = Options(cache, max_configurations=max_configurations)
         work = [cells.Request(spider, wanted, how) for spider in _spiders(legs, spans, rules, 1)]

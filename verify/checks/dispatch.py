@@ -54,6 +54,17 @@ def _refuse_options(kind: str, setup: Setup, form: Form) -> None:
     form.refuse_unused(description, *_OPTIONS.get(kind, ()))
 
 
+def _idle_options(kind: str, form: Form, block: Block | None = None) -> tuple[str, ...]:
+    """Say which options have no bearing. Scripts may pass them, so they are not refused."""
+    arrays = block and len(block.account.origins) + len(block.account.unused)
+    is_idle = {
+        "columns": block and form.columns and len(form.columns) != arrays,
+        "side-by-side": form.side_by_side and (block or kind in ("curve", "estimate", "unbinding")),
+        "quantity": kind == "visited" and form.quantity not in (None, "visited"),
+    }
+    return tuple(f"--{name} has no effect on these data." for name in is_idle if is_idle[name])
+
+
 def _judge_block(block: Block, setup: Setup, form: Form) -> Report:
     kind = "visited" if block.positions is None else "positions"
     if form.kind not in (None, kind):
@@ -66,7 +77,8 @@ def _judge_block(block: Block, setup: Setup, form: Form) -> Report:
     else:
         data = trajectories_from_arrays(setup.spider, times, block.positions)
         report = judge_positions(data, setup, form.window, visits)
-    return replace(report, reading=block.account.sentence(DESCRIPTIONS[kind]))
+    notes = (*_idle_options(kind, form, block), *report.notes)
+    return replace(report, notes=notes, reading=block.account.sentence(DESCRIPTIONS[kind]))
 
 
 def _judge_hops(take: Callable[[], Records], setup: Setup, form: Form) -> Report:
@@ -135,4 +147,6 @@ def judge_reading(
         notes, reading, held = table.notes, table.account.sentence(DESCRIPTIONS[kind]), [table]
         del table
         report = _judge_table(kind, held.pop, setup, form, duration)
-    return replace(report, notes=(*notes, *report.notes), reading=reading)
+    return replace(
+        report, notes=(*notes, *_idle_options(kind, form), *report.notes), reading=reading
+    )

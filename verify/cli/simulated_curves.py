@@ -7,6 +7,7 @@ import numpy as np
 
 from exactspider import InvalidValueError, Spider, exact_number
 from exactspider.cli.toolkit import walker_line
+from exactspider.model.ranges import read_values
 from exactspider.support.numbers.arrays import Floats
 from exactspider.support.numbers.inputs import positive_float
 from verify.cli.simulated_request import Named, Request, record
@@ -43,12 +44,14 @@ def answer(request: Request) -> None:
 
 
 def _choose_times(end: str | None, points: int | None, times: str | None, fit: bool) -> Floats:
-    if times is None and end is not None and "," in end:
+    if times is None and end is not None and ("," in end or ".." in end):
         end, times = None, end
     if times is not None:
         if end is not None or points is not None:
             raise InvalidValueError("give either --times, or one --time and --points")
-        return np.array(read_times(times.replace(",", " ").split()))
+        items = times.replace(",", " ").split()
+        listed = [*map(str, read_values(items, "times"))] if ".." in times else items
+        return np.array(read_times(listed))
     default = _DEFAULT_FIT_TIME if fit else _DEFAULT_TIME
     last = positive_float(default if end is None else end, "time")
     if fit and points is None:

@@ -22,7 +22,7 @@ def answer(request: Request) -> None:
         keys = {"D": {name: fields.pop(name) for name in ("value", "error")}, **fields, **options}
         pairs = combinations_with_replacement(range(spider.dimension), 2)
         means = [(f"D_{AXES[i]}{AXES[j]}", estimate.tensor[i][j]) for i, j in pairs]
-        means += zip(("V_x", "V_y", "V_z"), estimate.velocity, strict=False)
+        means += zip(("v_x", "v_y", "v_z"), estimate.velocity, strict=False)
         named: list[Named] = [("diffusion", *item, {}) for item in [("D", estimate), *means]]
         return request.echo_json(keys, {"start": sites_text(start), "walkers": walkers}, named)
     velocity = f"velocity = ({', '.join(map(str, estimate.velocity))}) in lattice coordinates"

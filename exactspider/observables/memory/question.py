@@ -23,6 +23,8 @@ AFTER_HOPS = Question(
     "memory",
     """Exact means for a spider that is slower on new sites.
 
+    It needs --start, and one of --hops and --sites.
+
     \b
     Examples:
       exactspider memory --legs 2 --span 1 --start "0,0 1,0" --r 1/2 --hops 4

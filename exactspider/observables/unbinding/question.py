@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from exactspider.errors import TooLargeError
+from exactspider.errors import InvalidStartError, TooLargeError
 from exactspider.model.question import Missing, Numbers, Output, Question, Value, number_parameter
 from exactspider.model.spider import Spider
-from exactspider.support.numbers.inputs import stored_number
+from exactspider.support.numbers.inputs import stored_number, whole_number
 from exactspider.support.numbers.rational import shortened
 
 
@@ -29,6 +29,8 @@ _ON_THE_LATTICE = {
 def _mean_times(legs: int, rates: list[str], attached: Any = None, **_: Any) -> Iterator[Numbers]:
     from exactspider.observables.unbinding.moments import unbinding_time
 
+    if attached is not None and whole_number(attached, "attached", 0) > legs:
+        raise InvalidStartError(f"attached must be at most the number of legs, {legs}")
     return ({"mean_time": unbinding_time(legs, rate, attached=attached)} for rate in rates)
 
 

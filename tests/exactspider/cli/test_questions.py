@@ -258,3 +258,58 @@ def test_a_wrong_guess_is_pointed_to_the_right_call():
 def test_options_that_have_no_bearing_are_not_offered():
     assert "--gait" not in printed("lattice-unbinding --help")
     assert "--centipede" not in printed("visited-law --help")
+
+
+@pytest.mark.parametrize("digits", [6, 15, 25])
+def test_the_floats_of_a_frame_still_enclose_the_value(digits):
+    times = range(1, 9)
+    frame = table(3, 2, quantity="msd", time=times, digits=digits).to_pandas()
+    truths = es.msd_curve(Spider(3, 2), times, digits=40)
+    for lower, truth, upper in zip(frame["lower"], truths, frame["upper"], strict=True):
+        assert lower < truth < upper
+
+
+def test_a_tie_gains_a_digit_and_bounds_never_look_exact():
+    # The biped's mean square displacement is the time itself.
+    cells = table(2, 1, quantity="msd", time="0.25,0.5,1.25,15", digits=2)
+    assert [row.split()[1] for row in cells.render().splitlines()[1:5]] == ["0.25", "0.50", "1.25", "15"]
+    assert table(2, 1, quantity="msd", time=0.25, digits=1).to_pandas()["decimal"][0] == 0.25
+
+
+def test_every_cell_gives_its_numbers():
+    cells = table("2,5", 1)
+    assert (cells[2, 1].value, cells[5, 1].value.status) == (Fraction(1, 4), "impossible")
+    assert Fraction(639787661, 3422292312) in table(3, 2, digits=4, cache=False)[0].value
+    (answer,) = table(2, 1, quantity="lattice-unbinding", rate=1)
+    assert answer["time_from_all"] == es.lattice_unbinding(BIPED, 1).time_from_all
+
+
+def test_too_few_legs_for_the_start_mark_only_their_cell():
+    one, two = table("1..2", quantity="unbinding", rate=1, attached=2)
+    assert (one.value.status, two.value) == ("undefined", 2)
+
+
+def test_each_number_has_its_own_panel():
+    figure = table(2, "1,2", quantity="lattice-unbinding", rate="0.1,1,10").plot()
+    titles = [output.title for output in question_named("lattice-unbinding").outputs.values()]
+    assert [axes.get_ylabel() for axes in figure.axes] == titles
+    assert figure.axes[-1].get_xscale() == "log"
+
+
+@pytest.mark.parametrize(("guess", "pointer"), [("span", "spans"), ("jobs", "executor=")])
+def test_an_option_of_the_command_is_pointed_to_its_keyword(guess, pointer):
+    with pytest.raises(InvalidValueError, match=pointer):
+        table(2, **{guess: 1})
+
+
+def test_a_released_option_without_effect_says_so():
+    line = "lattice-unbinding --legs 2 --span 1 --rate 1"
+    assert "--gait has no effect" in invoke(f"{line} --gait '1,0:2 -1,0:1'").stderr
+    assert not invoke(line).stderr
+
+
+def test_the_long_time_curve_is_among_the_numbers():
+    document = json.loads(printed("visited-law --legs 2 --span 1 --time 100 --json"))
+    last = document["numbers"][-1]
+    assert (last["name"], last["time"], last["status"]) == ("visited", "100", "estimate")
+    assert float(last["decimal"]) == document["curve"][0]["approximation"]

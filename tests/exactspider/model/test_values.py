@@ -86,6 +86,13 @@ def test_bounds_answer_for_the_true_value_or_refuse(one, other):
     first, second = Bounds(Rational(a), Rational(b)), Bounds(Rational(c), Rational(d))
     assert abs(x) in abs(first)
     assert abs(first).lower == (0 if a <= 0 <= b else min(abs(a), abs(b)))
+    assert all(x**power in first**power for power in range(4))
+    for rounding in (int, round, math.floor, math.ceil):
+        if rounding(a) == rounding(b):
+            assert rounding(first) == rounding(x)
+        else:
+            with pytest.raises(UndecidedError, match="round differently"):
+                rounding(first)
     if c <= 0 <= d:
         with pytest.raises(UndecidedError, match="holds 0"):
             first / second
@@ -93,6 +100,7 @@ def test_bounds_answer_for_the_true_value_or_refuse(one, other):
         assert x / y in first / second
         assert x / y in first / y
         assert x / y in x / second
+        assert y**-2 in second**-2
     for holds, is_decided in [
         (operator.lt, b < c or a >= d),
         (operator.le, b <= c or a > d),

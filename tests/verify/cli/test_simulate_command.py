@@ -148,7 +148,7 @@ def test_numbers_of_a_network_name_its_file():
 @pytest.mark.parametrize(
     ("mode", "key", "quantity", "names"),
     [
-        ("--diffusion", "D", "diffusion", "D D_xx D_xy D_yy V_x V_y"),
+        ("--diffusion", "D", "diffusion", "D D_xx D_xy D_yy v_x v_y"),
         ("--radius 1", "time", "exit-time", "mean_time"),
         ("--site-rate 0.1", "time", "lattice-unbinding", "time_from_all"),
         (

@@ -392,3 +392,13 @@ def test_a_random_table_is_read_as_written_or_refused(check):
         assert evidence(report) == expected, random_positions(seed)
         read_rightly += 1
     assert read_rightly > 60
+
+
+def test_options_without_bearing_are_pointed_out(check):
+    np.save(array := io.BytesIO(), centres())
+    assert not [n for n in check(array.getvalue(), times=TIMES).notes if "no effect" in n]
+    report = check(array.getvalue(), times=TIMES, columns="x,y", side_by_side="legs")
+    assert [note.split()[0] for note in report.notes if "no effect" in note] == [
+        "--columns",
+        "--side-by-side",
+    ]
