@@ -51,13 +51,13 @@ def p_text(check: Check) -> str:
 def sensitivity_text(report: Contents) -> str:
     """Say how small an error the sample would show."""
     if report.detectable_error is None:
-        reach = "No size of error is sure to show in this sample"
+        power = "No size of error is sure to show in this sample"
     else:
-        reach = (
+        power = (
             f"This sample detects an error of {_percent(report.detectable_error)} "
             f"in {_percent(POWER)} of runs"
         )
-    text = f"{reach}; the tolerance is {_percent(report.tolerance)}."
+    text = f"{power}; the tolerance is {_percent(report.tolerance)}."
     if report.walkers_needed:
         text += f"\nAbout {report.walkers_needed:,} walkers are needed."
     return text

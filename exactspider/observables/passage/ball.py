@@ -95,7 +95,7 @@ class Ball:
 
 
 def law_of_exit(
-    ball: Ball, weights: ExactIntegers, reach: StateLimit, expected: int, progress: Progress
+    ball: Ball, weights: ExactIntegers, limit: StateLimit, expected: int, progress: Progress
 ) -> tuple[PassageLaw, Fraction]:
     """Search outward from starts with these `weights`, for about `expected` states.
 
@@ -116,8 +116,8 @@ def law_of_exit(
         fresh = [key for key in listed if key not in numbers]
         numbers.update((key, number) for number, key in enumerate(fresh, len(found)))
         found += fresh
-        if len(found) > reach.states:
-            raise reach.refusal(expected)
+        if len(found) > limit.states:
+            raise limit.refusal(expected)
         batches.append((counts, np.array([*map(numbers.get, listed)], np.int32)[which], kinds))
         done += len(keys)
         progress("Listing states", done, max(expected, len(found)))

@@ -81,8 +81,8 @@ def exit_time(
     >>> print(exit_time(Spider(legs=2, span=1), 2, start=[(0, 0), (1, 0)]))
     281/64
     """
-    reach, progress = StateLimit.of_fractions(max_states, "exit_time_bounds"), progress or silent
-    return reach.fraction(mean_time(_law(spider, radius, start, reach, progress)), progress)
+    limit, progress = StateLimit.of_fractions(max_states, "exit_time_bounds"), progress or silent
+    return limit.fraction(mean_time(_law(spider, radius, start, limit, progress)), progress)
 
 
 def exit_time_bounds(
@@ -166,24 +166,24 @@ def _law(
     walker: Spider | Network,
     radius: SpanLike,
     start: Start | None,
-    reach: StateLimit,
+    limit: StateLimit,
     progress: Progress,
 ) -> PassageLaw:
     if isinstance(walker, Spider):
         squared = spider_radius(radius, walker)
-        if fewest_states(walker, squared) > reach.states:
-            raise reach.refusal()
+        if fewest_states(walker, squared) > limit.states:
+            raise limit.refusal()
     else:
         squared = squared_radius(radius)
         if walker.removes_rounding:
             walker = with_exact_periods(walker)
         elif walker.rounding:
-            most = min(reach.states, limits.PASSAGE_ROUNDED_STATES)
-            reach = replace(reach, states=most, advice=_ROUNDING_ADVICE)
+            most = min(limit.states, limits.PASSAGE_ROUNDED_STATES)
+            limit = replace(limit, states=most, advice=_ROUNDING_ADVICE)
     try:
-        network = network_of(walker, max(reach.states, limits.GRAPH_CONFIGURATIONS), progress)
+        network = network_of(walker, max(limit.states, limits.GRAPH_CONFIGURATIONS), progress)
     except TooLargeError:
-        raise reach.refusal() from None
+        raise limit.refusal() from None
     weights = start_weights(network, chosen_start(walker, start), progress)
     state = None if given_state(walker, start) is None else int(weights.argmax())
     if not squared:
@@ -196,9 +196,9 @@ def _law(
     )
     ball = Ball(network, squared, symmetries)
     fewest, likely = forecast(ball, state)
-    if fewest > reach.states:
-        raise reach.refusal(likely)
-    law, farthest = law_of_exit(ball, weights, reach, likely, progress)
+    if fewest > limit.states:
+        raise limit.refusal(likely)
+    law, farthest = law_of_exit(ball, weights, limit, likely, progress)
     if isinstance(walker, Network):
         require_clear_radius(radius, farthest, ball.squared_unit, _blur(walker, squared))
     if not always_ends(law.chain):

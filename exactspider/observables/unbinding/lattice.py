@@ -163,8 +163,8 @@ def lattice_unbinding(
     >>> print(biped.time_from_one, biped.time_from_all, biped.square_run_from_one)
     41 83/2 60
     """
-    reach = StateLimit.of_fractions(max_states, "lattice_unbinding_bounds")
-    return LatticeUnbinding(*_read(spider, rate), reach, None, progress or silent)
+    limit = StateLimit.of_fractions(max_states, "lattice_unbinding_bounds")
+    return LatticeUnbinding(*_read(spider, rate), limit, None, progress or silent)
 
 
 def lattice_unbinding_bounds(
@@ -201,8 +201,8 @@ def lattice_unbinding_bounds(
     >>> f"{lattice_unbinding_bounds(Spider(legs=5, span=3), 1).time_from_all:.4f}"
     '95841.0234'
     """
-    reach, wanted = StateLimit.of_digits(max_states), significant_digits(digits)
-    return LatticeUnbinding(*_read(spider, rate), reach, wanted, progress or silent)
+    limit, wanted = StateLimit.of_digits(max_states), significant_digits(digits)
+    return LatticeUnbinding(*_read(spider, rate), limit, wanted, progress or silent)
 
 
 def lattice_unbinding_law(
@@ -249,8 +249,8 @@ def lattice_unbinding_law(
     is_uniform = given_state(spider, start) is None
     if not is_uniform and held < spider.legs:
         raise InvalidValueError("a start places all legs, so it does not go with fewer attached")
-    symmetries, reach = point_group(spider.geometry), StateLimit.of_digits(max_states)
-    states = _attachments(spider, attachment, symmetries, reach, progress or silent)
+    symmetries, limit = point_group(spider.geometry), StateLimit.of_digits(max_states)
+    states = _attachments(spider, attachment, symmetries, limit, progress or silent)
     if is_uniform:
         starts = states.sizes * (states.attached == held)
     else:
@@ -277,18 +277,18 @@ def _attachments(
     spider: Spider,
     rate: Fraction,
     symmetries: tuple[Matrix, ...],
-    reach: StateLimit,
+    limit: StateLimit,
     progress: Progress,
 ) -> Attachments:
     """Count the states, and list them if they are few enough."""
-    most, total = reach.states * len(symmetries), 0
+    most, total = limit.states * len(symmetries), 0
     for legs in range(1, spider.legs + 1):
         try:
             total += count_configurations(with_legs(spider, legs), max_configurations=most)
         except TooLargeError:
-            raise reach.refusal() from None
+            raise limit.refusal() from None
         if total > most:
-            raise reach.refusal(-(-total // len(symmetries)) if legs == spider.legs else 0)
+            raise limit.refusal(-(-total // len(symmetries)) if legs == spider.legs else 0)
     return Attachments(spider, rate, symmetries, progress)
 
 

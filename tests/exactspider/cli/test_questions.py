@@ -272,7 +272,12 @@ def test_the_floats_of_a_frame_still_enclose_the_value(digits):
 def test_a_tie_gains_a_digit_and_bounds_never_look_exact():
     # The biped's mean square displacement is the time itself.
     cells = table(2, 1, quantity="msd", time="0.25,0.5,1.25,15", digits=2)
-    assert [row.split()[1] for row in cells.render().splitlines()[1:5]] == ["0.25", "0.50", "1.25", "15"]
+    assert [row.split()[1] for row in cells.render().splitlines()[1:5]] == [
+        "0.25",
+        "0.50",
+        "1.25",
+        "15",
+    ]
     assert table(2, 1, quantity="msd", time=0.25, digits=1).to_pandas()["decimal"][0] == 0.25
 
 

@@ -49,7 +49,7 @@ def compare_times(times: Floats, exact: Prediction, unit: float) -> Iterator[Com
     for point in exact.transform:
         s = point.s / unit
         allowed = (point.mean[0] - s * blur, point.mean[1] + s * blur)
-        weights = BoundedMean.of(np.exp(-s * times), reach=1)
+        weights = BoundedMean.of(np.exp(-s * times), deviation=1)
         name = f"mean of exp(-T/{1 / s:.4g})"
         yield weights.compare(name, allowed, point.variance + 4 * s * blur, "")
     rounding = last_place(times) / 2 if exact.survival else 0.0

@@ -122,9 +122,9 @@ def _recent_course(history: History, direction: Circumstance) -> Iterator[Circum
     projections = history.rules.centre_steps @ basis(history.rules.spider).T
     for window in (*_WINDOWS, len(ages)):
         span = "since the start" if window == len(ages) else f"over the last {window} hops"
-        reach = projections @ _recent_sums(steps, ages, window).T
-        known = reach.max(axis=0) > 1e-9
-        groups = (reach.argmax(axis=0) == np.arange(len(hops))[:, None]) & known
+        along = projections @ _recent_sums(steps, ages, window).T
+        known = along.max(axis=0) > 1e-9
+        groups = (along.argmax(axis=0) == np.arange(len(hops))[:, None]) & known
         yield replace(direction, subject=f"the course {span}", groups=groups, known=known)
     sums = _recent_sums(np.nan_to_num(history.waits - 0.5), ages, _WINDOWS[-1])
     pace = _by_length("the mean of the recent waits", np.where(ages > 0, sums, np.nan))

@@ -27,8 +27,8 @@ def _refuse_misread(log: EventLog, row: int, rules: Rules) -> None:
             "order, so their sequence is unknown; sort the rows or write more digits"
         )
     step = np.abs(log.sites[row] - log.sites[log.latest[log.legs[row], row - 1]])
-    reach = np.abs(rules.hops).max()
-    if step.max() > 2 * reach and step.max() >= np.ptp(log.sites[:, step.argmax()]) + 1 - reach:
+    stride = np.abs(rules.hops).max()
+    if step.max() > 2 * stride and step.max() >= np.ptp(log.sites[:, step.argmax()]) + 1 - stride:
         raise InvalidDataError(
             f"{log.where(row)}: the leg jumps {step.max()} sites, across the whole range of the "
             f"data; {UNWRAP}"

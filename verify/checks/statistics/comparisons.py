@@ -210,23 +210,23 @@ def bennett_p_value(surplus: float | Floats, variance: float | Floats) -> Floats
 
 @dataclass(frozen=True)
 class BoundedMean:
-    """The mean of independent values, none of which is further than `reach` from its own mean."""
+    """The mean of independent values, each within `deviation` of its own mean."""
 
     count: int
     mean: float
     variance: float
-    reach: float
+    deviation: float
 
     @classmethod
-    def of(cls, values: Floats, reach: float) -> "BoundedMean":
+    def of(cls, values: Floats, deviation: float) -> "BoundedMean":
         """Summarise a sample."""
-        return cls(len(values), float(values.mean()), float(values.var()), reach)
+        return cls(len(values), float(values.mean()), float(values.var()), deviation)
 
     def compare(self, name: str, exact: Range, floor: float, detail: str) -> Comparison:
         """Test the mean by Bennett's bound, with the variance about `exact` or else the `floor`."""
         gap = max(distance(self.mean, exact) - _PREDICTION_ERROR, 0)
-        variance = self.count * max(self.variance + gap**2, floor, 1e-12) / self.reach**2
-        p_value = float(bennett_p_value(self.count * gap / self.reach, variance))
+        variance = self.count * max(self.variance + gap**2, floor, 1e-12) / self.deviation**2
+        p_value = float(bennett_p_value(self.count * gap / self.deviation, variance))
         error = math.sqrt(self.variance / self.count)
         return Comparison(name, self.mean, error, exact, p_value, detail=detail)
 
