@@ -29,7 +29,9 @@ def cycles_of(network: Network, hops: slice = slice(None)) -> Cycles:
     size, kinds = len(network), network.kinds[hops]
     sources, targets = hop_sources(network)[hops], network.targets[hops]
     shifts = exact_integers(network.hop_kinds.shifts, 4 * size).reshape(-1, network.dimension)
-    links = csr_array((np.ones(len(sources), dtype=bool), (sources, targets)), shape=(size, size))
+    # SciPy 1.14 finds paths only with 32-bit indices.
+    ends = sources.astype(np.int32), targets.astype(np.int32)
+    links = csr_array((np.ones(len(sources), dtype=bool), ends), shape=(size, size))
     roots = np.unique(connected_components(links, directed=False)[1], return_index=True)[1]
     ancestors = dijkstra(links, False, roots, True, unweighted=True, min_only=True)[1]
     positions = np.zeros((size, network.dimension), dtype=shifts.dtype)

@@ -209,7 +209,8 @@ def _has_row_names(rows: list[list[str]], first_line: str, labels: int) -> bool:
 
 def find_opening(text: str, vocabulary: Vocabulary) -> Opening:
     """Inspect the start of a file."""
-    if not text.strip():
+    # Rows may yet follow so long a stretch of blanks.
+    if not text.strip() and len(text) < _OPENING_LINES:
         raise InvalidDataError("the file is empty")
     lines = text.removesuffix("\n").split("\n", _OPENING_LINES)[:_OPENING_LINES]
     sample, labels = _sample(lines), len(vocabulary.labels)
