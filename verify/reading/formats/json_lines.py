@@ -4,6 +4,7 @@ import json
 import reprlib
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,7 @@ def _is_content(line: str) -> bool:
 
 def is_json_lines(opening: str) -> bool:
     """Look at a file's first lines. One line of JSON may also be the title of a text table."""
-    lines = [line.lstrip() for line in opening.splitlines() if _is_content(line)][:2]
+    lines = [line.lstrip() for line in islice(filter(_is_content, opening.splitlines()), 2)]
     return bool(lines) and all(line.startswith("{") for line in lines)
 
 

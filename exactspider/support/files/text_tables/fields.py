@@ -29,7 +29,7 @@ def _quoted_fields(line: str, separator: str | None) -> list[str]:
 def split(line: str, separator: str | None) -> list[str]:
     """Split a line into trimmed, unquoted fields. A `separator` of None stands for blanks."""
     fields = _quoted_fields(line, separator) if '"' in line else line.split(separator)
-    return [field.strip() for field in fields]
+    return [*map(str.strip, fields)]
 
 
 def ends_in_quotes(text: str, separator: str | None) -> bool:
@@ -44,12 +44,15 @@ def is_numeric(field: str) -> bool:
 
 def count_numbers(fields: Iterable[str]) -> int:
     """Count the numeric fields."""
-    return sum(map(is_numeric, fields))
+    return sum(map(bool, map(_NUMERIC.fullmatch, fields)))
 
 
 def count_filled(fields: list[str]) -> int:
     """Count the fields up to the last that is not empty."""
-    return next((place for place in range(len(fields), 0, -1) if fields[place - 1]), 0)
+    count = len(fields)
+    while count and not fields[count - 1]:
+        count -= 1
+    return count
 
 
 def hashes(line: str, separator: str | None) -> Iterator[int]:

@@ -29,6 +29,7 @@ _SEPARATOR_LINES = 40
 # The header is looked for this far above the first row, and below a few rows of settings.
 _LINES_ABOVE, _LINES_BELOW, _ROWS_OF_SETTINGS = 1000, 20, 3
 
+_DIGIT = re.compile("[0-9]")
 _MARKED = re.compile(rf"\s*({HASH.pattern}|//|[%!@]\s)")
 _HEADER_MARK = re.compile(r"^[#%!/ ]*((columns?|fields?)\s*:)?", re.IGNORECASE)
 _SENTENCE = re.compile(r"(?<!\S)(the|of|at|by|for|in|on|with|and|is|are|my|our)\s", re.IGNORECASE)
@@ -134,7 +135,7 @@ def _sample(lines: list[str]) -> dict[int, str]:
     with_digits = (
         (index, line)
         for index, line in enumerate(lines)
-        if re.search("[0-9]", line) and not _MARKED.match(line) and not _PROSE.fullmatch(line)
+        if _DIGIT.search(line) and not _MARKED.match(line) and not _PROSE.fullmatch(line)
     )
     sample = list(islice(with_digits, _SAMPLE_LINES))
     longest = max((len(line) for _, line in sample), default=1)
@@ -143,7 +144,7 @@ def _sample(lines: list[str]) -> dict[int, str]:
 
 def _fields(line: str, separator: str | None) -> list[str]:
     """Split a row whose width is not known yet, without what is plainly a comment."""
-    for at in hashes(line, separator):
+    for at in hashes(line, separator) if "#" in line else ():
         is_apart = line[at - 1].isspace()
         if is_apart or line[at + 1 : at + 2].isspace():
             fields = split(line[:at], separator)
@@ -154,8 +155,8 @@ def _fields(line: str, separator: str | None) -> list[str]:
 
 def _share_of_numbers(fields: list[str], labels: int) -> float:
     """Return the share of numbers among the fields that need not be labels."""
-    numbers = count_numbers(field for field in fields if not field.endswith(","))
-    return numbers / max(sum(map(bool, fields)) - labels, numbers, 1)
+    numbers = count_numbers([field for field in fields if field[-1:] != ","])
+    return numbers / max(len(fields) - fields.count("") - labels, numbers, 1)
 
 
 def _separator(lines: list[str], others: list[str], labels: int) -> str | None:
