@@ -20,11 +20,11 @@ from exactspider.cli.toolkit import (
 from exactspider.errors import InvalidValueError
 from exactspider.model.answer import Answer
 from exactspider.model.question import Question
-from exactspider.model.ranges import read_values
 from exactspider.model.spider import EQUILIBRIUM, Spider, chosen_start, title_of
 from exactspider.observables.asking import Request
 from exactspider.store.records import Record
 from exactspider.support.commands import Command, json_option, progress_bar
+from exactspider.support.numbers.lists import read_values
 
 if TYPE_CHECKING:
     from exactspider.network.graph import Network

@@ -2,41 +2,40 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from itertools import islice
-from typing import TypeAlias, TypeVar
+from typing import TypeAlias
 
 from exactspider import limits
 from exactspider.errors import InvalidValueError, TooLargeError
 from exactspider.model.lattice import EUCLIDEAN, Lattice
 from exactspider.model.span import Span, is_squared_distance, read_span, squared_span
 from exactspider.support.numbers.inputs import Number, quoted, whole_number
+from exactspider.support.numbers.lists import limited_list, list_items, too_long
 
 # Up to the longest span, more than one whole number in this many is a squared lattice distance.
 _MOST_SQUARES_PER_DISTANCE = 20
 
 # One value, several, or text with ranges.
 Values: TypeAlias = Number | Iterable[Number]
-Value = TypeVar("Value")
 
 
 def read_leg_counts(value: object) -> list[int]:
     """Return the sorted leg counts that `value` names."""
 
     def counts() -> Iterator[int]:
-        for ends in _items(value):
+        for ends in list_items(value):
             first, last = (whole_number(ends[i], "legs", 1, limits.MAX_LEGS) for i in (0, -1))
             if first > last:
                 raise InvalidValueError(f"the range of legs {first}..{last} runs backwards")
             yield from range(first, last + 1)
 
-    return sorted(set(_listed(counts(), "leg counts")))
+    return sorted(set(limited_list(counts(), "leg counts")))
 
 
 def read_spans(value: object, metric: str, lattice: Lattice) -> list[Span]:
     """Return the sorted spans that `value` names; a range holds every threshold within it."""
 
     def spans() -> Iterator[Span]:
-        for ends in _items(value):
+        for ends in list_items(value):
             first, last = (read_span(ends[i], metric, lattice) for i in (0, -1))
             if len(ends) == 1:
                 yield first
@@ -55,62 +54,16 @@ def read_spans(value: object, metric: str, lattice: Lattice) -> list[Span]:
                 whole = range(first.floor, last.floor + 1)
                 yield from (Span(n * n) for n in whole if n * n >= lowest)
 
-    return sorted(set(_listed(spans(), "spans")))
-
-
-def read_values(value: object, name: str) -> list[object]:
-    """Return the values of a parameter in their order. A range holds the whole numbers in it."""
-
-    def values() -> Iterator[object]:
-        for ends in _items(value):
-            if len(ends) == 1:
-                yield ends[0]
-                continue
-            first, last = (whole_number(end, f"an end of a range of {name}", 0) for end in ends)
-            if first > last:
-                raise InvalidValueError(f"the range of {name} {first}..{last} runs backwards")
-            yield from range(first, last + 1)
-
-    return _listed(values(), name)
+    return sorted(set(limited_list(spans(), "spans")))
 
 
 def _admit_squares(squares: range) -> None:
     """Refuse a Euclidean range before each of its squares is factorised."""
     count = squares.stop - squares.start
     if count > _MOST_SQUARES_PER_DISTANCE * limits.TABLE_CELLS:
-        raise _too_long("spans")
+        raise too_long("spans")
     if squares.stop > limits.EUCLIDEAN_BIPED_SPAN**2 + 1 and count > limits.HUGE_SQUARED_SPANS:
         raise TooLargeError(
             f"a range of Euclidean spans past {limits.EUCLIDEAN_BIPED_SPAN:,} may cover at most "
             f"{limits.HUGE_SQUARED_SPANS:,} whole squares"
         )
-
-
-def _too_long(name: str) -> TooLargeError:
-    return TooLargeError(f"the list of {name} is past the limit of {limits.TABLE_CELLS:,} values")
-
-
-def _items(value: object) -> Iterator[tuple[object, ...]]:
-    """Yield single values, and ranges as pairs of ends."""
-    if isinstance(value, str):
-        for item in value.split(","):
-            ends = tuple(item.split(".."))
-            if len(ends) > 2 or "..." in item:
-                raise InvalidValueError(f"a range is written like 2..5, not {quoted(item)}")
-            yield ends
-    elif isinstance(value, range) and value.step == 1 and value:
-        yield value[0], value[-1]
-    elif isinstance(value, Iterable):
-        for element in value:
-            yield from _items(element) if isinstance(element, str) else [(element,)]
-    else:
-        yield (value,)
-
-
-def _listed(values: Iterator[Value], name: str) -> list[Value]:
-    found = list(islice(values, limits.TABLE_CELLS + 1))
-    if len(found) > limits.TABLE_CELLS:
-        raise _too_long(name)
-    if not found:
-        raise InvalidValueError(f"the list of {name} is empty")
-    return found

@@ -19,12 +19,13 @@ from exactspider.model.answer import Answer
 from exactspider.model.gait import GaitLike
 from exactspider.model.lattice import lattice_named, metric_named
 from exactspider.model.question import Missing, Question
-from exactspider.model.ranges import Values, read_leg_counts, read_spans, read_values
+from exactspider.model.ranges import Values, read_leg_counts, read_spans
 from exactspider.model.spider import Sites, Spider
 from exactspider.observables.asking import Request
 from exactspider.observables.catalogue import question_named
 from exactspider.observables.diffusion.options import Options
 from exactspider.support.numbers.inputs import WholeNumber, significant_digits
+from exactspider.support.numbers.lists import read_values
 from exactspider.support.progress import Progress, silent
 from exactspider.tables import cells
 from exactspider.tables.grid import Table

@@ -7,9 +7,9 @@ import numpy as np
 
 from exactspider import InvalidValueError, Spider, exact_number
 from exactspider.cli.toolkit import walker_line
-from exactspider.model.ranges import read_values
 from exactspider.support.numbers.arrays import Floats
 from exactspider.support.numbers.inputs import positive_float
+from exactspider.support.numbers.lists import read_values
 from verify.cli.simulated_request import Named, Request, record
 from verify.simulation import files
 from verify.simulation.fits import Fit, check_fittable, fitting_times, forms_for
