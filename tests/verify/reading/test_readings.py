@@ -339,7 +339,7 @@ ODD_FILES = {
     "line 1: x is a list": lambda: json_with("[[0,1],[2]]"),
     "line 1: x is too large": lambda: json_with("9" * 400),
     "line 1: x is a list;": lambda: json_with("[" * 900 + "]" * 900),
-    "line 1 is not one whole JSON": lambda: json_with("[" * 9000 + "]" * 9000),
+    "line 1 is not one whole JSON": lambda: json_with("[" * 90_000 + "]" * 90_000),
     "holds lists among its names": lambda: (
         json.dumps({"walker": "a", "time": 0}) + "\n" + json.dumps({"walker": [1], "time": 0})
     ),
