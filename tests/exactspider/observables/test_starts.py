@@ -91,6 +91,12 @@ def test_a_drawn_start_changes_nothing_that_does_not_depend_on_it(word):
     assert "2/125" in invoke(f"{offset} {word}").output
 
 
+def test_a_uniform_start_is_the_default():
+    tripod = Spider(3, 2)
+    assert es.msd(tripod, 1, start="uniform") == es.msd(tripod, 1)
+    assert es.diffusion(tripod, start="uniform") == es.diffusion(tripod)
+
+
 QUESTIONS = [
     partial(es.msd, time=1),
     partial(es.visited_sites, time=1),
