@@ -379,10 +379,8 @@ def large_rate_unbinding_time(legs: WholeNumber, rate: Number) -> Rational:
     >>> print(large_rate_unbinding_time(4, 10))
     250
     """
-    count, attachment = (
-        whole_number(legs, "legs", 1, limits.MAX_LEGS),
-        non_negative_number(rate, "rate"),
-    )
+    count = whole_number(legs, "legs", 1, limits.MAX_LEGS)
+    attachment = non_negative_number(rate, "rate")
     check_result_size(count, attachment)
     return Rational(attachment ** (count - 1) / count)
 

@@ -1,6 +1,7 @@
 """The exactspider command.
 
-`main` lists the commands, and each has a module of its name that defines `command`. `toolkit` has
-the options that describe a spider, and `common` the other options and the ways of printing. A
-command imports the library inside its function, so that ``--help`` stays quick.
+`main` lists the commands. `asking` makes one of any declared question, and `questions` adds what
+some have beyond that; each of the rest has a module of its name. `toolkit` has the options that
+describe a spider, and `common` the others. Heavy libraries are imported inside a command's
+function, so that ``--help`` stays quick.
 """

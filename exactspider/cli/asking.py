@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Any, cast
 
 import click
 from click.core import ParameterSource
 
-from exactspider.cli.common import OPTIONS, echo_numbers, echo_value, parameter_option, plot_option
+from exactspider.cli.common import OPTIONS, echo_numbers, parameter_option, plot_option
 from exactspider.cli.toolkit import (
     spider_options,
     walker_line,
@@ -18,36 +19,41 @@ from exactspider.cli.toolkit import (
     walker_setting,
 )
 from exactspider.errors import InvalidValueError
-from exactspider.model.answer import Answer
+from exactspider.model.answer import Answer, answer_lines
 from exactspider.model.question import Question
 from exactspider.model.spider import EQUILIBRIUM, Spider, chosen_start, title_of
 from exactspider.observables.asking import Request
 from exactspider.store.records import Record
 from exactspider.support.commands import Command, json_option, progress_bar
+from exactspider.support.numbers.inputs import whole_number
 from exactspider.support.numbers.lists import read_values
 
 if TYPE_CHECKING:
-    from exactspider.network.graph import Network
     from exactspider.support.figures import Picture
 
 # A curve is drawn through so many more points, each with a few digits.
 _PLOTTED_STEPS, _PLOTTED_DIGITS = 40, 3
+_WALKER_OPTIONS: dict[str, Callable[[Command], Command]] = {
+    "any": walker_options,
+    "spider": spider_options,
+    "legs": click.option("--legs", required=True, metavar="L", help="Number of legs."),
+}
 
 
 @dataclass
 class Reply:
     """What a command has found out, and will print.
 
-    `keys` go into the JSON beside the walker's, and `records` follow the usual `numbers`. `lines`
-    follow the usual text, and `text` replaces it, as `draw` does the usual plot.
+    `ask` adds to the `answers` and their `text`, and to the `records` that JSON gives as `numbers`.
+    `keys` go into the JSON beside the walker's, `lines` end the text, and `draw` replaces the plot.
     """
 
     question: Question
-    walker: Spider | Network
+    walker: Any
     values: list[str]
     options: dict[str, Any]
     cache: bool
-    answers: list[tuple[Question, Answer]] = field(default_factory=list)
+    answers: list[Answer] = field(default_factory=list)
     keys: Record = field(default_factory=dict)
     records: list[Record] = field(default_factory=list)
     lines: list[str] = field(default_factory=list)
@@ -68,49 +74,45 @@ class Reply:
         if question.parameter and not values:
             raise InvalidValueError(f"give --{question.parameter.name}")
         options = {name: self.options.get(name) for name in question.options}
+        request = Request.read(question, self.walker, values, options, self.cache)
         with progress_bar() as progress:
-            answers = Request.read(question, self.walker, values, options, self.cache).answers(
-                progress
-            )
-        self.answers += [(question, answer) for answer in answers]
+            answers = request.answers(progress)
+        self.answers += answers if question is self.question else []
+        for answer in answers:
+            self.text += answer_lines(question, answer)
+            self.records += [record | walker_setting(self.walker) for record in answer.records()]
         return answers
 
-    def echo_numbers(self) -> None:
-        """Print each number on a line."""
-        for question, answer in self.answers:
-            parameter = question.parameter
-            at = parameter.shown(answer.setting[parameter.name]) if parameter else ""
-            if question.heading:
-                click.echo(question.heading.format(at))
-            for name, value in answer.numbers.items():
-                echo_value(question.outputs[name].label.format(at), value, answer.digits)
-
-    def echo_setting(self) -> None:
-        """Print the walker, its start and the convention."""
-        click.echo(walker_line(self.walker))
-        if "start" in self.question.options:
+    def setting_lines(self) -> Iterator[str]:
+        """Describe the walker, its start and the convention."""
+        if self.question.walkers != "legs":
+            yield walker_line(self.walker)
+        # Without a parameter, such as a time, a start only picks a closed class.
+        if "start" in self.question.options and (self.question.parameter or self.start):
             states = "configurations" if isinstance(self.walker, Spider) else "states"
             start = "drawn in equilibrium" if self.start is EQUILIBRIUM else self.start
-            click.echo(f"Start: {f'drawn uniformly from the {states}' if start is None else start}")
+            yield f"Start: {f'drawn uniformly from the {states}' if start is None else start}"
         if self.question.convention:
-            click.echo(f"Convention: {self.question.convention}")
+            yield f"Convention: {self.question.convention}"
 
     def picture(self) -> Picture:
         """Draw the question's numbers against its parameter."""
         from exactspider.plots.answers import plot_answers
 
-        question, between = self.question, list[Answer]()
-        answers = [answer for asked, answer in self.answers if asked is question]
+        question, answers, between = self.question, self.answers, list[Answer]()
         if not answers or not (parameter := question.parameter):
             raise InvalidValueError("there is no curve to draw")
+        if question.plot:
+            return cast(
+                "Picture", resolve_name(f"exactspider.plots.{question.plot}")(self.walker, answers)
+            )
         if question.is_curve:
             sizes = [parameter.size(answer.setting[parameter.name]) for answer in answers]
             options = self.options | {"digits": _PLOTTED_DIGITS}
             with progress_bar() as progress:
                 smooth = Request.read(question, self.walker, _between(sizes), options, cache=False)
                 between = smooth.answers(progress)
-        titles = {name: output.title for name, output in question.outputs.items()}
-        return plot_answers(answers, parameter, titles, title_of(self.walker), between)
+        return plot_answers(answers, parameter, question.titles, title_of(self.walker), between)
 
 
 def _between(sizes: Sequence[Any]) -> list[Any]:
@@ -127,7 +129,7 @@ def _options_of(question: Question, has_plot: bool) -> list[Callable[[Command], 
     digits = click.option("--digits", metavar="N", help=f"Give N significant digits{default}")
     named = OPTIONS | {"digits": digits}
     return [
-        walker_options if question.walkers == "any" else spider_options,
+        _WALKER_OPTIONS[question.walkers],
         *([parameter_option(question.parameter)] if question.parameter else []),
         *(named[name] for name in question.options if name != "cache"),
         OPTIONS["cache"],
@@ -151,7 +153,9 @@ def question_command(
 
     def decorate(fill: Command) -> click.Command:
         def run(as_json: bool, no_cache: bool, plot: str | None = None, **given: Any) -> None:
-            walker = given.pop("walker") if "walker" in given else given.pop("spider")
+            walker = given.pop("walker" if question.walkers == "any" else question.walkers)
+            if question.walkers == "legs":
+                walker = whole_number(walker, "legs", 1)
             _warn_of_idle_options(question)
             name = question.parameter.name if question.parameter else ""
             values: list[Any] = read_values(texts, name) if (texts := given.pop(name, ())) else []
@@ -159,15 +163,9 @@ def question_command(
             fill(reply := Reply(question, walker, values, options, not no_cache), **given)
             figure = (reply.draw or reply.picture)() if plot else None
             if as_json:
-                known = walker_setting(walker)
-                records = [row | known for _, answer in reply.answers for row in answer.records()]
-                echo_numbers(walker_record(walker) | reply.keys, records + reply.records)
-            elif reply.text:
-                click.echo("\n".join(reply.text))
+                echo_numbers(walker_record(walker) | reply.keys, reply.records)
             else:
-                reply.echo_numbers()
-                reply.echo_setting()
-                click.echo("".join(f"{line}\n" for line in reply.lines), nl=False)
+                click.echo("\n".join([*reply.text, *reply.setting_lines(), *reply.lines]))
             if figure:
                 figure.saved(plot)
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import shlex
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -11,8 +10,7 @@ import click
 from click.core import ParameterSource
 
 from exactspider.cli.common import echo_numbers, limit_option, no_cache_option
-from exactspider.cli.forecast import forecasting
-from exactspider.cli.motion_text import echo_enclosed_class, echo_exact_class
+from exactspider.cli.motion_text import classes_lines
 from exactspider.cli.toolkit import (
     start_option,
     walker_line,
@@ -21,7 +19,7 @@ from exactspider.cli.toolkit import (
     walker_setting,
 )
 from exactspider.errors import TooLargeError
-from exactspider.model.results import ClassBounds, ClosedClass, Diffusion, Enclosure, values_text
+from exactspider.model.results import Diffusion, Enclosure, values_text
 from exactspider.model.spider import Spider
 from exactspider.observables.diffusion.lookup import enclosure, exact_result
 from exactspider.observables.diffusion.options import SOLVERS, OnlyDigitsError, Options
@@ -30,6 +28,7 @@ from exactspider.support.commands import (
     json_option,
     progress_bar,
 )
+from exactspider.support.forecast import forecasting
 
 if TYPE_CHECKING:
     from exactspider.network.graph import Network
@@ -43,7 +42,6 @@ _NETWORK_KIND_NOTES = {
     "caged": "The walker is caged: it hops, but every cycle of hops returns it to the same place.",
 }
 _SOURCES = {"shipped": "from the shipped tables", "cache": "from the cache", "computed": "computed"}
-_MOST_CLASSES_SHOWN = 12
 _QUICK_DIGITS = 12
 # These options serve the fraction, and are left out of the command for digits.
 _FOR_FRACTIONS = ("solver", "no_checkpoint", "max_configurations")
@@ -107,7 +105,7 @@ def command(
 
     classes = result.relevant_classes if isinstance(result, Diffusion) else result.classes
     notes = _KIND_NOTES if isinstance(walker, Spider) else _NETWORK_KIND_NOTES
-    _echo_classes(classes, result.digits if isinstance(result, Enclosure) else 0, notes)
+    click.echo("\n".join(classes_lines(classes, getattr(result, "digits", None), notes)))
     if result.drifts_apart:
         click.echo("Their velocities differ: from a start that can end in two, there is no D.")
     noun = "configuration" if isinstance(walker, Spider) else "state"
@@ -152,31 +150,3 @@ def _command_for_digits() -> str:
             value = context.params[name]
             words += [option.opts[0]] if value is True else [option.opts[0], str(value)]
     return shlex.join([*words, "--digits", str(_QUICK_DIGITS)])
-
-
-def _echo_classes(
-    classes: Sequence[ClosedClass | ClassBounds], digits: int, notes: dict[str, str]
-) -> None:
-    if len(classes) == 1 or {closed.kind for closed in classes} in ({"frozen"}, {"caged"}):
-        _echo_class(classes[0], digits)
-        if classes[0].kind in notes:
-            click.echo(notes[classes[0].kind])
-        if len(classes) > 1:
-            click.echo(f"This holds in each of its {len(classes):,} closed classes.")
-        return
-    from exactspider.network.spelling import label_text
-
-    click.echo(f"{len(classes):,} closed classes, each with its own D; --start picks one.")
-    for closed in classes[:_MOST_CLASSES_SHOWN]:
-        example = label_text(closed.example)
-        click.echo(f'Class of {closed.size:,}, {closed.kind}, e.g. "{example}"')
-        _echo_class(closed, digits, indent="  ")
-    if len(classes) > _MOST_CLASSES_SHOWN:
-        click.echo(f"... and {len(classes) - _MOST_CLASSES_SHOWN:,} more; --json lists them all.")
-
-
-def _echo_class(closed: ClosedClass | ClassBounds, digits: int, indent: str = "") -> None:
-    if isinstance(closed, ClassBounds):
-        echo_enclosed_class(closed, digits, indent)
-    else:
-        echo_exact_class(closed, indent)

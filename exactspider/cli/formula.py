@@ -1,14 +1,13 @@
 """exactspider formula"""
 
 import inspect
-from fractions import Fraction
 
 import click
 
 from exactspider import closed_forms
-from exactspider.cli.common import echo_exact, echo_numbers
+from exactspider.cli.common import echo_numbers
 from exactspider.errors import InvalidValueError
-from exactspider.model.answer import value_record
+from exactspider.model.answer import value_record, value_text
 from exactspider.support.commands import Suggested, echo_json, json_option
 from exactspider.support.numbers.rational import Rational
 
@@ -45,9 +44,9 @@ def command(name: str | None, as_json: bool, **options: object) -> None:
     if set(needed) != set(given):
         flags = " ".join(f"--{option}" for option in needed).replace("--pass", "--[no-]pass")
         raise InvalidValueError(f"{key} takes exactly these options: {flags}")
-    value: Fraction = Rational(function(**given))
+    value = Rational(function(**given))
     if as_json:
-        record = value_record("formula", key, given, Rational(value), None)
+        record = value_record("formula", key, given, value, None)
         echo_numbers({"formula": key, "value": str(value)}, [record])
     else:
-        echo_exact(key, value)
+        click.echo(value_text(key, value))

@@ -1,22 +1,20 @@
 """exactspider large-span"""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from exactspider.cli.common import (
-    jobs_option,
-    limit_option,
-    no_cache_option,
-    plot_option,
-    with_numbers,
-)
+from exactspider.cli.common import jobs_option, limit_option, no_cache_option, plot_option
 from exactspider.cli.toolkit import lattice_option, metric_option
-from exactspider.model.answer import value_record
+from exactspider.model.answer import Answer
 from exactspider.model.approximation import Approximation
 from exactspider.model.ranges import read_leg_counts
+from exactspider.store.records import Record, bounds_record, spider_record
 from exactspider.support.commands import echo_json, json_option, progress_bar
+from exactspider.support.numbers.records import with_numbers
 
 if TYPE_CHECKING:
     from exactspider.tables.large_span import LargeSpan
@@ -45,70 +43,52 @@ def command(
     Example:
       exactspider large-span --legs 3 --span 2..16 --plot tripod.png
     """
-    from exactspider.store.records import bounds_record
     from exactspider.support.runtime.executors import open_executor
-    from exactspider.tables.large_span import DIGITS, large_span
+    from exactspider.tables.large_span import large_span
 
     with open_executor(jobs) as executor, progress_bar() as progress:
         options |= {"executor": executor, "cache": not no_cache, "progress": progress}
         series = [large_span(count, span, **options) for count in read_leg_counts(legs)]
-    records = []
-    for each in series:
-        spider = each.rows[0].spider
-        records.append(
-            with_numbers(
-                {
-                    "legs": each.legs,
-                    "metric": spider.metric,
-                    "metric_formula": spider.metric_formula,
-                    "lattice": spider.lattice,
-                    "rows": [
-                        {
-                            "span": str(row.span),
-                            "D": bounds_record(row.value, DIGITS),
-                            "scaled": bounds_record(row.scaled, DIGITS),
-                        }
-                        for row in each.rows
-                    ],
-                    "too_large": [*map(str, each.too_large)],
-                    "amplitude": str(each.amplitude),
-                    "amplitude_value": float(each.amplitude),
-                    "amplitude_is_proven": each.amplitude_is_proven,
-                    "amplitude_estimate": each.amplitude_estimate,
-                    "amplitude_error": each.amplitude_error,
-                },
-                _numbers(each),
-            )
-        )
-        if as_json:
-            continue
-        click.echo(f"{each.legs} legs, {spider.setting}")
-        click.echo(f"{'S':>10}  S(D1/L - D), proven; D1 is the D of one leg")
-        for row in each.rows:
-            click.echo(
-                "{:>10}  [{}, {}]".format(str(row.span), *row.scaled.decimals(_SHOWN_DIGITS))
-            )
-        if each.too_large:
-            click.echo(f"{len(each.too_large)} span(s) from {each.too_large[0]} on are too large.")
-        standing = "proven" if each.amplitude_is_proven else "proven as a lower bound only"
-        closed_form = f"{each.amplitude} = {float(each.amplitude):.{_SHOWN_DIGITS}g}"
-        click.echo(f"Limit at large S: {closed_form} (closed form, {standing})")
-        click.echo(f"Extrapolated:     {each.amplitude_text} (an estimate, not proven)")
     if as_json:
-        echo_json(records)
+        echo_json([*map(_document, series)])
+    else:
+        click.echo("\n".join(line for each in series for line in _lines(each)))
     if plot is not None:
         from exactspider.plots.large_span import plot_large_spans
 
         plot_large_spans(series).saved(plot)
 
 
-def _numbers(series: "LargeSpan") -> Iterator[dict[str, Any]]:
-    from exactspider.store.records import spider_record
+def _lines(series: LargeSpan) -> Iterator[str]:
+    yield f"{series.legs} legs, {series.rows[0].spider.setting}"
+    yield f"{'S':>10}  S(D1/L - D), proven; D1 is the D of one leg"
+    for row in series.rows:
+        yield "{:>10}  [{}, {}]".format(str(row.span), *row.scaled.decimals(_SHOWN_DIGITS))
+    if series.too_large:
+        yield f"{len(series.too_large)} span(s) from {series.too_large[0]} on are too large."
+    standing = "proven" if series.amplitude_is_proven else "proven as a lower bound only"
+    closed_form = f"{series.amplitude} = {float(series.amplitude):.{_SHOWN_DIGITS}g}"
+    yield f"Limit at large S: {closed_form} (closed form, {standing})"
+    yield f"Extrapolated:     {series.amplitude_text} (an estimate, not proven)"
+
+
+def _document(series: LargeSpan) -> Record:
     from exactspider.tables.large_span import DIGITS
 
+    rows, numbers = [], []
     for row in series.rows:
-        for name, value in (("D", row.value), ("scaled", row.scaled)):
-            yield value_record("large-span", name, spider_record(row.spider), value, DIGITS)
-    limit = spider_record(row.spider) | {"span": None}
+        values, spider = {"D": row.value, "scaled": row.scaled}, spider_record(row.spider)
+        rows.append(
+            {"span": spider["span"], **{n: bounds_record(v, DIGITS) for n, v in values.items()}}
+        )
+        numbers += Answer("large-span", spider, values, DIGITS).records()
     estimate = Approximation(series.amplitude_estimate, series.amplitude_error)
-    yield value_record("large-span", "amplitude_estimate", limit, estimate, None)
+    numbers += Answer(
+        "large-span", spider | {"span": None}, {"amplitude_estimate": estimate}
+    ).records()
+    keys = {key: spider[key] for key in ("legs", "metric", "metric_formula", "lattice")}
+    keys |= {"rows": rows, "too_large": [*map(str, series.too_large)]}
+    keys |= {"amplitude": str(series.amplitude), "amplitude_value": float(series.amplitude)}
+    for name in ("amplitude_is_proven", "amplitude_estimate", "amplitude_error"):
+        keys[name] = getattr(series, name)
+    return with_numbers(keys, numbers)

@@ -6,7 +6,7 @@ from exactspider import __version__
 from exactspider.observables.catalogue import QUESTIONS
 from exactspider.support.commands import Program
 
-_OWN_MODULES = ("unbinding", "network", "formula", "large-span", "table", "cache", "data")
+_OWN_MODULES = ("network", "formula", "large-span", "table", "cache", "data")
 _MODULES = {
     "diffusion": "diffusion",
     **dict.fromkeys((*QUESTIONS, "memory"), "questions"),

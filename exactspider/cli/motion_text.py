@@ -1,85 +1,80 @@
-"""Printing the D, tensor and velocity of one closed class."""
+"""The D, tensor and velocity of each closed class, as lines of text."""
 
-from collections.abc import Sequence
-from fractions import Fraction
+from collections.abc import Iterator, Sequence
+from textwrap import indent
+from typing import Any
 
-import click
-
-from exactspider.cli.common import echo_exact, echo_value
-from exactspider.model.bounds import Bounds, TensorBounds, VectorBounds
+from exactspider.model.answer import value_text
+from exactspider.model.bounds import Bounds
 from exactspider.model.results import ClassBounds, ClosedClass
 from exactspider.model.results.cartesian import Surd, cartesian_tensor, cartesian_vector
-from exactspider.store.records import named_entries
-from exactspider.support.numbers.rational import Rational, brief, decimal_text, shortened
+from exactspider.model.results.motion import entrywise, named_entries
 
-_ZERO = Bounds.exactly(0)
+_MOST_CLASSES_SHOWN = 12
 _SURD_DIGITS = 15
 
 
-def echo_exact_class(closed: ClosedClass, indent: str) -> None:
-    """Print D, and the tensor and velocity where they say more."""
-    echo_exact(f"{indent}D", closed.value)
-    assert closed.gram is not None
-    tensor = [[*map(_fraction_text, row)] for row in closed.tensor]
-    velocity = [*map(_fraction_text, closed.velocity)]
-    axes = range(len(tensor))
-    if any(closed.tensor[i][j] != closed.value * (i == j) for i in axes for j in axes):
-        click.echo(f"{indent}Tensor (lattice coordinates): {_row([*map(_row, tensor)])}")
-        cartesian = [
-            [*map(_surd_text, row)] for row in cartesian_tensor(closed.gram, closed.tensor)
-        ]
-        if cartesian != tensor:
-            click.echo(f"{indent}Tensor (Cartesian): {_row([*map(_row, cartesian)])}")
-    if any(closed.velocity):
-        click.echo(f"{indent}Velocity (lattice coordinates): {_row(velocity)}")
-        drift = [*map(_surd_text, cartesian_vector(closed.gram, closed.velocity))]
-        if drift != velocity:
-            click.echo(f"{indent}Velocity (Cartesian): {_row(drift)}")
-
-
-def echo_enclosed_class(closed: ClassBounds, digits: int, indent: str) -> None:
-    """Print bounds on D, and on the tensor and velocity where they say more."""
-    echo_value(f"{indent}D", closed.bounds, digits)
-    if (motion := closed.motion) is None:
-        click.echo(f"{indent}  (stored without its tensor and velocity; --json adds them)")
+def classes_lines(
+    classes: Sequence[ClosedClass | ClassBounds], digits: int | None, notes: dict[str, str]
+) -> Iterator[str]:
+    """Describe the classes, or one for all where they are at rest. `notes` explains the kinds."""
+    if len(classes) == 1 or {closed.kind for closed in classes} in ({"frozen"}, {"caged"}):
+        yield from _class_lines(classes[0], digits)
+        if classes[0].kind in notes:
+            yield notes[classes[0].kind]
+        if len(classes) > 1:
+            yield f"This holds in each of its {len(classes):,} closed classes."
         return
-    lattice = _entries(motion.tensor, motion.velocity, closed.bounds)
-    cartesian = _entries(motion.cartesian_tensor, motion.cartesian_velocity, closed.bounds)
-    frames = {"In lattice coordinates:": lattice}
-    if cartesian != lattice:
-        frames["In Cartesian coordinates:"] = cartesian
-    for title, entries in frames.items():
-        if entries:
-            click.echo(indent + title)
-        for name, entry in entries.items():
-            if entry == _ZERO:
-                click.echo(f"{indent}  {name} = 0")
-            else:
-                echo_value(f"{indent}  {name}", entry, 0 if Fraction(0) in entry else digits)
+    from exactspider.network.spelling import label_text
+
+    yield f"{len(classes):,} closed classes, each with its own D; --start picks one."
+    for closed in classes[:_MOST_CLASSES_SHOWN]:
+        yield f'Class of {closed.size:,}, {closed.kind}, e.g. "{label_text(closed.example)}"'
+        yield from (indent(line, "  ") for line in _class_lines(closed, digits))
+    if len(classes) > _MOST_CLASSES_SHOWN:
+        yield f"... and {len(classes) - _MOST_CLASSES_SHOWN:,} more; --json lists them all."
 
 
-def _entries(tensor: TensorBounds, velocity: VectorBounds, value: Bounds) -> dict[str, Bounds]:
-    """Name the entries, leaving out a tensor that is D times the identity and a velocity of 0."""
-    axes, entries = range(len(velocity)), named_entries(tensor, velocity)
+def _class_lines(closed: ClosedClass | ClassBounds, digits: int | None) -> Iterator[str]:
+    """Give D, and the tensor and velocity where they say more."""
+    value = closed.bounds if isinstance(closed, ClassBounds) else closed.value
+    yield value_text("D", value, digits)
+    if isinstance(closed, ClosedClass):
+        assert closed.gram is not None
+        surds = (
+            cartesian_tensor(closed.gram, closed.tensor),
+            cartesian_vector(closed.gram, closed.velocity),
+        )
+        frames = [(closed.tensor, closed.velocity), entrywise(_surd_value, surds)]
+    elif (motion := closed.motion) is not None:
+        frames = [
+            (motion.tensor, motion.velocity),
+            (motion.cartesian_tensor, motion.cartesian_velocity),
+        ]
+    else:
+        yield "  (stored without its tensor and velocity; --json adds them)"
+        return
+    lattice, cartesian = (_entry_lines(t, v, value, digits or _SURD_DIGITS) for t, v in frames)
+    if lattice:
+        yield from ["In lattice coordinates:", *lattice]
+    if cartesian and cartesian != lattice:
+        yield from ["In Cartesian coordinates:", *cartesian]
+
+
+def _surd_value(surd: Surd) -> Any:
+    return surd.enclosed(2 * _SURD_DIGITS) if surd.rational is None else surd.rational
+
+
+def _entry_lines(tensor: Any, velocity: Any, value: Any, digits: int) -> list[str]:
+    """Leave out a tensor that is D times the identity, and a velocity of 0."""
+    axes, zero, lines = range(len(velocity)), value * 0, []
     is_shown = {
         "D": any(tensor[i][j] != value * (i == j) for i in axes for j in axes[i:]),
-        "v": any(entry != _ZERO for entry in velocity),
+        "v": any(entry != zero for entry in velocity),
     }
-    return {name: entry for name, entry in entries.items() if is_shown[name[0]]}
-
-
-def _fraction_text(value: Fraction) -> str:
-    """Write a fraction, with its decimal if it is too long to take in."""
-    text = shortened(value)
-    return text if brief(value) == text else f"{text} ~ {decimal_text(value)}"
-
-
-def _surd_text(surd: Surd) -> str:
-    rational = surd.rational
-    if rational is not None:
-        return _fraction_text(rational)
-    return f"~{decimal_text(Rational(surd.enclosed(2 * _SURD_DIGITS).midpoint), _SURD_DIGITS)}"
-
-
-def _row(texts: Sequence[str]) -> str:
-    return f"({', '.join(texts)})"
+    for name, entry in named_entries(tensor, velocity).items():
+        if is_shown[name[0]]:
+            has_digits = not isinstance(entry, Bounds) or 0 not in entry
+            text = value_text(name, entry, digits * has_digits, with_length=False)
+            lines.append(f"  {name} = 0" if entry == zero else f"  {text}")
+    return lines

@@ -1,17 +1,17 @@
 """The commands of the declared questions.
 
 A question needs nothing here. These functions add what a command has beyond its declaration: keys
-of its JSON from before `numbers`, further options, or a plot of its own.
+of its JSON from before `numbers`, or further options.
 """
 
 from __future__ import annotations
 
 from functools import partial
-from importlib import import_module
-from typing import Any, cast
+from typing import cast
 
 import click
 
+from exactspider.cli import unbinding
 from exactspider.cli.asking import Reply, question_command
 from exactspider.errors import InvalidValueError
 from exactspider.model.answer import Answer
@@ -20,21 +20,17 @@ from exactspider.model.bounds import Bounds
 from exactspider.model.gait import vector_text
 from exactspider.model.question import Missing
 from exactspider.model.radius import squared_radius
-from exactspider.model.spider import Spider, given_state
+from exactspider.model.spider import given_state
 from exactspider.observables.catalogue import QUESTIONS, question_named
 from exactspider.observables.memory.question import AFTER_HOPS, TIME_TO_VISIT
 from exactspider.observables.msd.question import OFFSET
 from exactspider.store.records import Record, bounds_record
 from exactspider.support.commands import times_option
-from exactspider.support.numbers.inputs import non_negative_number, positive_float
+from exactspider.support.numbers.inputs import positive_float, read_times
 from exactspider.support.numbers.rational import decimal_text
 from exactspider.support.numbers.records import estimate_record
 
 _AMPLITUDE_DIGITS = 15
-
-
-def _plot(module: str, name: str, *arguments: Any) -> Any:
-    return getattr(import_module(f"exactspider.plots.{module}"), name)(*arguments)
 
 
 def _value_keys(answer: Answer, name: str) -> Record | None:
@@ -59,11 +55,11 @@ def _count(reply: Reply, rates: bool) -> None:
     import exactspider
 
     reply.keys["configurations"] = count = int(cast(int, reply.ask()[0].value))
-    reply.text = [f"Configurations: {count:,}", f"Spider: {reply.walker}"]
+    reply.text = [f"Configurations: {count:,}"]
     if rates:
-        listed = exactspider.hop_rates(cast(Spider, reply.walker), **reply.options)
+        listed = exactspider.hop_rates(reply.walker, **reply.options)
         reply.keys["rates"] = [{"legs": legs, "rate": str(rate)} for legs, rate in listed.items()]
-        reply.text += [
+        reply.lines = [
             f"{' '.join(map(vector_text, k))}  rate {rate}" for k, rate in listed.items()
         ]
 
@@ -91,16 +87,14 @@ def _visited(reply: Reply) -> None:
 @times_option("Times at which to give the long-time curve, e.g. 1e3,1e6.")
 def _visited_law(reply: Reply, times: list[str]) -> None:
     from exactspider.observables.visited.law import VisitedLaw
+    from exactspider.plots.visited import plot_visited_law
     from exactspider.store.shipped import find_shipped_b
 
     latest = max((positive_float(time, "time", or_zero=True) for time in times), default=0)
-    (answer,), spider = reply.ask(), cast(Spider, reply.walker)
+    (answer,), spider = reply.ask(), reply.walker
     a, b = cast(Bounds, answer.numbers["A"]), cast(Approximation, answer.numbers["B"])
     source = "shipped" if reply.cache and b == find_shipped_b(spider) else answer.source
-    law, durations = (
-        VisitedLaw(spider, a, b, source),
-        [non_negative_number(t, "time") for t in times],
-    )
+    law, durations = VisitedLaw(spider, a, b, source), read_times(times)
     points = list(zip(durations, law.curve(durations), strict=True))
     reply.keys = {
         "start": reply.start,
@@ -109,7 +103,7 @@ def _visited_law(reply: Reply, times: list[str]) -> None:
         "curve": [{"time": str(time), "approximation": value} for time, value in points],
         "source": source,
     }
-    reply.records = [
+    reply.records += [
         estimate_record(answer.quantity, "visited", {**answer.setting, "time": str(t)}, n, None)
         for t, n in points
     ]
@@ -117,32 +111,27 @@ def _visited_law(reply: Reply, times: list[str]) -> None:
         f"A = {a:.{_AMPLITUDE_DIGITS}g} (from the exact D)",
         f"B = {b}",
         *(f"<N>({decimal_text(t)}) ~ {n:.6g} (long-time curve, no bound)" for t, n in points),
-        f"Spider: {spider}",
     ]
-    reply.draw = partial(_plot, "visited", "plot_visited_law", law, reply.start, latest)
+    reply.draw = partial(plot_visited_law, law, reply.start, latest)
 
 
 @question_command(question_named("exit-time"))
 def _exit_time(reply: Reply) -> None:
-    answers = reply.ask()
     rows = [
         {"radius": (radius := a.setting["radius"]), "squared_radius": str(squared_radius(radius))}
         | (_value_keys(a, "mean_time") or {})
-        for a in answers
+        for a in reply.ask()
     ]
     reply.keys = {"start": reply.start, "exit_times": rows}
-    reply.draw = partial(_plot, "passage", "plot_exit_times", reply.walker, answers)
 
 
 @question_command(question_named("lattice-unbinding"))
 def _lattice_unbinding(reply: Reply) -> None:
-    answers = reply.ask()
     reply.keys["rates"] = [
         {"rate": a.setting["rate"], **{name: _value_keys(a, name) for name in a.numbers}}
         | {"left_out": {n: v.note for n, v in a.numbers.items() if isinstance(v, Missing)}}
-        for a in answers
+        for a in reply.ask()
     ]
-    reply.draw = partial(_plot, "passage", "plot_lattice_unbinding", reply.walker, answers)
 
 
 @question_command(AFTER_HOPS, has_plot=False)
@@ -161,7 +150,16 @@ def _memory(reply: Reply, sites: str | None) -> None:
     ]
 
 
-_OWN = (_count, _msd, _visited, _visited_law, _exit_time, _lattice_unbinding, _memory)
+_OWN = (
+    _count,
+    _msd,
+    _visited,
+    _visited_law,
+    _exit_time,
+    _lattice_unbinding,
+    _memory,
+    unbinding.command,
+)
 COMMANDS = {str(command.name): command for command in _OWN}
-for _name in {*QUESTIONS} - {*COMMANDS, "unbinding"}:
+for _name in {*QUESTIONS} - {*COMMANDS}:
     COMMANDS[_name] = question_command(question_named(_name))(Reply.ask)

@@ -171,21 +171,21 @@ def _take_network(path: str, reading: dict[str, Any], options: dict[str, Any]) -
     return network
 
 
-def walker_record(walker: Spider | Network) -> dict[str, Any]:
+def walker_record(walker: Spider | Network | int) -> dict[str, Any]:
     """Describe, for JSON, the walker that `walker_options` passed."""
-    from exactspider.store.records import spider_record
+    from exactspider.store.records import walker_identity
 
-    if isinstance(walker, Spider):
-        return spider_record(walker)
+    if isinstance(walker, Spider | int):
+        return walker_identity(walker)
     path = click.get_current_context().params["network"]
     sizes = {"states": len(walker), "hops": len(walker.targets), "dimension": walker.dimension}
     return {"network": path, **sizes, "notes": list(walker.notes)}
 
 
-def walker_setting(walker: Spider | Network) -> dict[str, Any]:
+def walker_setting(walker: Spider | Network | int) -> dict[str, Any]:
     """Like `walker_record`, with just the fields that stand beside each number."""
     record = walker_record(walker)
-    return record if isinstance(walker, Spider) else {"network": record["network"]}
+    return {"network": record["network"]} if "network" in record else record
 
 
 def walker_line(walker: Spider | Network) -> str:

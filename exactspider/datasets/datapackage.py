@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from pathlib import Path
 
 from exactspider.datasets import catalogue, lattice_unbinding_table, visited_table
-from exactspider.datasets.shipped_table import Rows, ShippedTable
+from exactspider.datasets.shipped_table import Fields, Rows, ShippedTable, spider_fields
 from exactspider.model.gait import vector_text
 from exactspider.model.results import ClassBounds, ClosedClass, isotropic_tensor
 from exactspider.observables.diffusion.options import Options
@@ -28,11 +28,7 @@ _LONGEST_INLINE_FRACTION = 250
 _SOLVED_DIGITS = shipped.PROVEN_DIGITS + 10
 
 _DIFFUSION_FIELDS = {
-    "lattice": ("string", "Always square."),
-    "metric": ("string", "von-neumann or euclidean."),
-    "metric_formula": ("string", "The distance between two legs."),
-    "legs": ("integer", "The number of legs."),
-    "span": ("string", "The longest distance allowed between two legs."),
+    **spider_fields("square", "von-neumann or euclidean."),
     "span_squared": ("integer", "The span's square."),
     "configurations": ("integer", "Leg sets up to translation, in all classes together."),
     "class": ("integer", "The closed class, numbered from the largest."),
@@ -130,7 +126,7 @@ def _class_columns(closed: ClosedClass | ClassBounds) -> dict[str, object]:
     return columns | {"fraction": closed.value}
 
 
-def _schema(fields: dict[str, tuple[str, str]], key: Sequence[str]) -> dict[str, object]:
+def _schema(fields: Fields, key: Sequence[str]) -> dict[str, object]:
     described = [
         {"name": n, "type": kind, "description": text} for n, (kind, text) in fields.items()
     ]

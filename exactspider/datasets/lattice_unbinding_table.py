@@ -1,6 +1,6 @@
 """The shipped table of unbinding times on the lattice, for small spiders."""
 
-from exactspider.datasets.shipped_table import Rows, ShippedTable
+from exactspider.datasets.shipped_table import Rows, ShippedTable, spider_columns, spider_fields
 from exactspider.model.spider import Spider
 from exactspider.observables.unbinding.lattice import QUANTITIES, lattice_unbinding
 from exactspider.support.numbers.rational import Rational, decimal_text
@@ -16,11 +16,7 @@ def _rows(spider: Spider) -> Rows:
     results = [lattice_unbinding(spider, rate) for rate in _RATES]
     return [
         {
-            "lattice": spider.lattice,
-            "metric": spider.metric,
-            "metric_formula": spider.metric_formula,
-            "legs": spider.legs,
-            "span": spider.span,
+            **spider_columns(spider),
             "rate": decimal_text(result.rate),
             "quantity": quantity,
             "decimal": decimal_text(getattr(result, quantity), DECIMAL_DIGITS),
@@ -35,11 +31,7 @@ TABLE = ShippedTable(
     "lattice-unbinding.csv",
     "Mean unbinding times and square runs on the square lattice",
     {
-        "lattice": ("string", "Always square."),
-        "metric": ("string", "von-neumann or euclidean."),
-        "metric_formula": ("string", "The distance between two legs."),
-        "legs": ("integer", "The number of legs."),
-        "span": ("string", "The longest distance allowed between two attached legs."),
+        **spider_fields("square", "von-neumann or euclidean.", "attached legs"),
         "rate": (
             "number",
             "The rate at which a detached leg attaches to each site open to it. An attached leg "

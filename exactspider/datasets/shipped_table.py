@@ -4,9 +4,27 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from exactspider.model.spider import Spider
+from exactspider.store.records import spider_record
 
 Rows = Sequence[Mapping[str, object]]
 StoredRows = list[dict[str, str]]
+Fields = dict[str, tuple[str, str]]
+
+
+def spider_fields(lattice: str, metric: str, between: str = "legs") -> Fields:
+    """Describe the columns with which each row begins."""
+    return {
+        "lattice": ("string", f"Always {lattice}."),
+        "metric": ("string", metric),
+        "metric_formula": ("string", "The distance between two legs."),
+        "legs": ("integer", "The number of legs."),
+        "span": ("string", f"The longest distance allowed between two {between}."),
+    }
+
+
+def spider_columns(spider: Spider) -> dict[str, object]:
+    """Fill those columns."""
+    return {name: spider_record(spider)[name] for name in spider_fields("", "")}
 
 
 def same_text(fresh: Rows, stored: StoredRows) -> bool:
@@ -22,8 +40,7 @@ class ShippedTable:
     Attributes
     ----------
     fields
-        The Frictionless type and the description of each column. They include `metric`, `legs`
-        and `span`, and may include `lattice`.
+        The Frictionless type and the description of each column. They begin with `spider_fields`.
     key
         The columns that tell rows apart.
     rows
@@ -35,7 +52,7 @@ class ShippedTable:
 
     file: str
     title: str
-    fields: dict[str, tuple[str, str]]
+    fields: Fields
     key: tuple[str, ...]
     spiders: Sequence[Spider]
     rows: Callable[[Spider], Rows]

@@ -1,6 +1,13 @@
 """The shipped table of A and B for the spiders of the paper."""
 
-from exactspider.datasets.shipped_table import Rows, ShippedTable, StoredRows, same_text
+from exactspider.datasets.shipped_table import (
+    Rows,
+    ShippedTable,
+    StoredRows,
+    same_text,
+    spider_columns,
+    spider_fields,
+)
 from exactspider.model.approximation import Approximation
 from exactspider.model.spider import Spider
 from exactspider.observables.counting import count_configurations
@@ -20,11 +27,7 @@ def _rows(spider: Spider) -> Rows:
 
 def _rows_with(spider: Spider, b: Approximation) -> Rows:
     row = {
-        "lattice": spider.lattice,
-        "metric": spider.metric,
-        "metric_formula": spider.metric_formula,
-        "legs": spider.legs,
-        "span": spider.span,
+        **spider_columns(spider),
         "A": f"{amplitude(diffusion(spider, cache=False).tensor):.{DECIMAL_DIGITS}g}",
         "B": b.value,
         "B_error": b.error,
@@ -49,11 +52,7 @@ TABLE = ShippedTable(
     shipped.VISITED_TABLE,
     "The constants of the law <N> = At/ln(Bt) for the mean number of visited sites",
     {
-        "lattice": ("string", "Always square."),
-        "metric": ("string", "Always von-neumann."),
-        "metric_formula": ("string", "The distance between two legs."),
-        "legs": ("integer", "The number of legs."),
-        "span": ("string", "The longest distance allowed between two legs."),
+        **spider_fields("square", "Always von-neumann."),
         "A": ("number", f"4 pi D, correctly rounded to {DECIMAL_DIGITS} significant digits."),
         "B": ("number", "B, extrapolated from hitting times on tori."),
         "B_error": ("number", "An estimate of the most by which B is off."),

@@ -1,14 +1,20 @@
 """A question's numbers for one walker, and the ways to write a number."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 from exactspider.model.approximation import Approximation
 from exactspider.model.bounds import Bounds
-from exactspider.model.question import Missing, Numbers, Value
-from exactspider.support.numbers.rational import brief, decimal_text, round_significant
+from exactspider.model.question import Missing, Numbers, Question, Value
+from exactspider.support.numbers.rational import (
+    Rational,
+    brief,
+    decimal_text,
+    round_significant,
+    shortened,
+)
 from exactspider.support.numbers.records import estimate_record, number_record
 
 _DECIMAL_DIGITS = 20
@@ -44,6 +50,25 @@ def value_record(
     return number_record(
         quantity, name, setting, "proven", decimal=decimal, lower=lower, upper=upper
     )
+
+
+def value_text(
+    name: str, value: Value | Fraction, digits: int | None = None, *, with_length: bool = True
+) -> str:
+    """Write a number for what it is: a fraction with its decimal, and its length if shortened."""
+    if isinstance(value, Missing):
+        return f"{name} is left out: {value.note}"
+    if isinstance(value, Approximation):
+        return f"{name} = {value}"
+    if isinstance(value, Bounds):
+        return "{} in [{}, {}] (proven)".format(name, *value.decimals(digits or 0))
+    text, decimal = shortened(value), decimal_text(value)
+    if text != decimal:
+        text += f" {'=' if round_significant(value, 15) == value else '~'} {decimal}"
+    if with_length and "..." in text:
+        lengths = " over ".join(f"{len(part):,}" for part in str(Rational(value)).split("/"))
+        text += f"\n  ({lengths} digits; --json prints them all)"
+    return f"{name} = {text}"
 
 
 def _brief(value: Value) -> str:
@@ -97,3 +122,13 @@ class Answer:
             value_record(self.quantity, name, self.setting, value, self.digits)
             for name, value in self.numbers.items()
         ]
+
+
+def answer_lines(question: Question, answer: Answer) -> Iterator[str]:
+    """Write each number on a line, under the question's heading."""
+    parameter = question.parameter
+    at = parameter.shown(answer.setting[parameter.name]) if parameter else ""
+    if question.heading:
+        yield question.heading.format(at)
+    for name, value in answer.numbers.items():
+        yield value_text(question.outputs[name].label.format(at), value, answer.digits)

@@ -103,6 +103,9 @@ class Question:
         A line to print above the numbers of each value, where their labels do not give it.
     convention
         What a reader of the numbers must know.
+    plot
+        A function in `exactspider.plots` that draws the answers for one walker better than the
+        plain curve does. It is called as ``plot(walker, answers)``.
     """
 
     name: str
@@ -117,3 +120,9 @@ class Question:
     ignores: tuple[str, ...] = ()
     heading: str = ""
     convention: str = ""
+    plot: str = ""
+
+    @property
+    def titles(self) -> dict[str, str]:
+        """The title of each output."""
+        return {name: output.title for name, output in self.outputs.items()}

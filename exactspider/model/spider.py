@@ -1,5 +1,6 @@
 """The spider: legs, span, metric, lattice and gait, validated and in a standard form."""
 
+import shlex
 from collections.abc import Hashable, Iterable, Sized
 from contextlib import suppress
 from dataclasses import dataclass
@@ -127,19 +128,7 @@ class Spider:
         )
 
     def __repr__(self) -> str:
-        span = self.span.floor if self.span.is_whole else str(self.span)
-        arguments: dict[str, object] = {"legs": self.legs, "span": span}
-        if self.metric != metric_named(None, self.geometry):
-            arguments["metric"] = self.metric
-        if self.lattice != "square":
-            arguments["lattice"] = self.lattice
-        if not self.has_plain_gait:
-            arguments["gait"] = gait_text(self.gait)
-        if not self.passing:
-            arguments["passing"] = False
-        if self.centipede:
-            arguments["centipede"] = True
-        return f"Spider({', '.join(f'{name}={value!r}' for name, value in arguments.items())})"
+        return f"Spider({', '.join(f'{k}={value!r}' for k, value in _arguments(self).items())})"
 
     def __str__(self) -> str:
         span = f"span {self.span} between neighbours" if self.centipede else f"span {self.span}"
@@ -222,6 +211,23 @@ class Spider:
         return sites
 
 
+def _arguments(spider: Spider) -> dict[str, object]:
+    """Return the arguments that make this spider, without those that are the default."""
+    span = spider.span.floor if spider.span.is_whole else str(spider.span)
+    arguments: dict[str, object] = {"legs": spider.legs, "span": span}
+    if spider.metric != metric_named(None, spider.geometry):
+        arguments["metric"] = spider.metric
+    if spider.lattice != "square":
+        arguments["lattice"] = spider.lattice
+    if not spider.has_plain_gait:
+        arguments["gait"] = gait_text(spider.gait)
+    if not spider.passing:
+        arguments["passing"] = False
+    if spider.centipede:
+        arguments["centipede"] = True
+    return arguments
+
+
 def within_span(spider: Spider, offset: Any) -> Any:
     """Tell whether two legs may stand `offset` apart; its coordinates may be integers or arrays."""
     if spider.metric == EUCLIDEAN:
@@ -278,3 +284,13 @@ def title_of(walker: Spider | Sized) -> str:
     if isinstance(walker, Spider):
         return str(walker)
     return f"A network of {counted(len(walker), 'state')}"
+
+
+def simulating(spider: Spider, *options: object) -> str:
+    """Write the command that simulates this spider, for a refusal to offer."""
+    words = ["exactspider-verify", "simulate"]
+    for name, value in _arguments(spider).items():
+        words += (
+            [f"--{'no-' * (not value)}{name}"] if type(value) is bool else [f"--{name}", str(value)]
+        )
+    return shlex.join([*words, *map(str, options)])

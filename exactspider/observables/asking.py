@@ -67,9 +67,7 @@ class Request:
 
     @cached_property
     def _walker_setting(self) -> Record:
-        return (
-            {"legs": self.walker} if isinstance(self.walker, int) else walker_identity(self.walker)
-        )
+        return walker_identity(self.walker)
 
     def setting(self, value: str | None) -> Record:
         """Describe all that the numbers depend on. Limits and digits are no part of that."""
@@ -90,7 +88,7 @@ class Request:
         """Return the answers that the cache has, by the parameter's value."""
         found = {}
         for value in self.values if self.cache else ():
-            if numbers := user_cache.load_numbers(self.answer(value, {})):
+            if numbers := user_cache.load_numbers(self.answer(value, {}), self.question.outputs):
                 found[value] = self.answer(value, numbers, "cache")
         return found
 
@@ -119,7 +117,8 @@ class Request:
     def answers(self, progress: Progress = silent) -> list[Answer]:
         """Return an answer for each value."""
         found = self.stored()
-        for part in self.parts(found):
+        for done, part in enumerate(parts := [*self.parts(found)]):
+            progress("Values", done, len(parts))
             found |= (computed := part.computed(progress))
             self.remember(computed.values())
         return [found[value] for value in self.values]

@@ -43,14 +43,11 @@ def plot_answers(
     """
     # What can vary, by its key: its symbol, and how a value is placed and shown.
     axes: dict[str, tuple[str, Callable[[Any], Fraction], Callable[[Any], str]]] = {
-        **(
-            {parameter.name: (parameter.symbol, parameter.size, parameter.shown)}
-            if parameter
-            else {}
-        ),
         "span": ("S", distance_size, str),
         "legs": ("L", Fraction, str),
     }
+    if parameter:
+        axes = {parameter.name: (parameter.symbol, parameter.size, parameter.shown)} | axes
     keys = [key for key in axes if key in answers[0].setting]
     x, *others = [key for key in keys if len({a.setting[key] for a in answers}) > 1] or keys[:1]
 

@@ -7,9 +7,7 @@ from exactspider.support.figures import Picture
 from exactspider.support.pictures import picture
 
 
-def plot_large_spans(
-    series: Sequence[Any],
-) -> Picture:
+def plot_large_spans(series: Sequence[Any]) -> Picture:
     """Draw each `LargeSpan` against 1/S, with its limit and the estimate of that at 1/S = 0."""
     with picture(series[0].rows[0].spider.setting) as (figure, axes):
         for each in series:

@@ -1,6 +1,9 @@
 """A picture of the visited sites beside their long-time law."""
 
+from __future__ import annotations
+
 from contextlib import suppress
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -8,9 +11,11 @@ from exactspider.errors import TooLargeError
 from exactspider.model.spider import Sites
 from exactspider.observables.visited.curve import visited_curve
 from exactspider.observables.visited.law import VisitedLaw
-from exactspider.support.figures import Picture
 from exactspider.support.numbers.arrays import Floats
 from exactspider.support.pictures import picture
+
+if TYPE_CHECKING:
+    from exactspider.support.figures import Picture
 
 # The picture of the law spans these values of Bt, unless a later time is asked for.
 _EARLIEST, _LATEST = 1, 10**5

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
@@ -101,23 +101,24 @@ def store(walker: Spider | Network, result: Diffusion | Enclosure) -> None:
     )
 
 
-def _question_of(answer: Answer) -> Record:
-    return {"quantity": answer.quantity, **answer.setting, "digits": answer.digits}
+def _question_of(answer: Answer, names: Iterable[str]) -> Record:
+    asked = {"quantity": answer.quantity, "names": list(names)}
+    return asked | {**answer.setting, "digits": answer.digits}
 
 
-def load_numbers(asked: Answer) -> Numbers | None:
-    """Return the stored numbers for the setting of `asked`."""
+def load_numbers(asked: Answer, names: Iterable[str]) -> Numbers | None:
+    """Return the stored numbers of these `names`, for the setting of `asked`."""
 
     def read(content: Record) -> Numbers:
         return {name: read_value(record) for name, record in content["numbers"].items()}
 
-    return _loaded("answer", "question", _question_of(asked), read)
+    return _loaded("answer", "question", _question_of(asked, names), read)
 
 
 def store_numbers(answer: Answer) -> None:
     """Keep an answer; warn if that fails."""
     numbers = {name: stored_value(value) for name, value in answer.numbers.items()}
-    question = _question_of(answer)
+    question = _question_of(answer, numbers)
     save_document(_path(question, "answer"), FORMAT, {"question": question, "numbers": numbers})
 
 
@@ -145,7 +146,7 @@ def _own_files() -> Iterator[Path]:
 
 def _question_text(question: Record) -> str:
     spider = read_spider(question) if "span" in question else None
-    hidden = {"quantity", *(spider_record(spider) if spider else ())}
+    hidden = {"quantity", "names", *(spider_record(spider) if spider else ())}
     rest = (f"{k} {str(v)[:16]}" for k, v in question.items() if k not in hidden and v is not None)
     return ", ".join([f"{spider}: " * bool(spider) + question["quantity"], *rest])
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import asdict
 from itertools import chain
 from typing import TYPE_CHECKING, Any
@@ -20,7 +20,7 @@ from exactspider.model.results.cartesian import (
     cartesian_vector,
     orthonormal,
 )
-from exactspider.model.results.motion import entrywise
+from exactspider.model.results.motion import entrywise, named_entries
 from exactspider.model.spider import Spider
 from exactspider.support.files.documents import sha256
 from exactspider.support.numbers.inputs import stored_number
@@ -54,8 +54,10 @@ def read_spider(record: Mapping[str, Any]) -> Spider:
     return Spider(*shape, **{key: record[key] for key in ("gait", "passing", "centipede")})
 
 
-def walker_identity(walker: Spider | Network) -> Record:
+def walker_identity(walker: Spider | Network | int) -> Record:
     """Describe a walker so that only one with the same states and hops has the same record."""
+    if isinstance(walker, int):
+        return {"legs": walker}
     return spider_record(walker) if isinstance(walker, Spider) else {"network": _digest(walker)}
 
 
@@ -132,14 +134,6 @@ def diffusion_numbers(result: Diffusion | Enclosure, setting: Record) -> list[Re
     return records
 
 
-def named_entries(tensor: Any, velocity: Any) -> dict[str, Any]:
-    """Name the entries D_xx, D_xy, ... of a tensor, and v_x, ... of a velocity."""
-    axes = range(len(velocity))
-    names = "xyz" if len(axes) <= 3 else [f"[{axis + 1}]" for axis in axes]
-    entries = {f"D_{names[i]}{names[j]}": tensor[i][j] for i in axes for j in axes[i:]}
-    return entries | {f"v_{names[i]}": velocity[i] for i in axes}
-
-
 def read_result(record: Record, source: str, gram: Gram) -> Diffusion | Enclosure:
     """Rebuild what `result_record` wrote, for a result without a start."""
     count, method = record["configurations"], record["method"]
@@ -171,13 +165,7 @@ def _shared_motion(result: Enclosure, name: str) -> Any:
 
 
 def _entries_record(entries: Any, digits: int) -> Any:
-    return _as_lists(lambda entry: bounds_record(entry, digits), entries)
-
-
-def _as_lists(write: Callable[[Any], Any], entries: Any) -> Any:
-    if type(entries) not in (list, tuple):
-        return write(entries)
-    return [_as_lists(write, entry) for entry in entries]
+    return entrywise(lambda entry: bounds_record(entry, digits), entries)
 
 
 def _exact_class_record(closed: ClosedClass) -> Record:
@@ -190,7 +178,7 @@ def _exact_class_record(closed: ClosedClass) -> Record:
         "kind": closed.kind,
         "D": str(closed.value),
         "decimal": decimal_text(closed.value),
-        **{name: _as_lists(str, entries) for name, entries in motion.items()},
+        **{name: entrywise(str, entries) for name, entries in motion.items()},
         "example": closed.example,
     }
 

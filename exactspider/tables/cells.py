@@ -99,12 +99,8 @@ def _stored_cell(request: Request) -> Cell | None:
 
 
 def _computed_cell(request: Request, progress: Progress) -> Cell:
-    spider, digits, options = (
-        request.spider,
-        request.digits,
-        replace(request.options, progress=progress),
-    )
-    result: Diffusion | Enclosure
+    spider, digits, options = request
+    options = replace(options, progress=progress)
     try:
         if digits is not None:
             result = lookup.computed_enclosure(spider, digits + _GUARD_DIGITS, options)

@@ -92,15 +92,9 @@ class Table(Generic[Entry]):
     ) -> Entry | tuple[Entry, ...]:
         if not isinstance(key, tuple):
             return self.cells[key]
-        settings = [*map(_setting, self.cells)]
-        parameter = (
-            None if self.quantity == "diffusion" else question_named(self.quantity).parameter
-        )
-        names = [
-            "legs",
-            *["span"] * ("span" in settings[0]),
-            *([parameter.name] if parameter else []),
-        ]
+        settings, parameter = [*map(_setting, self.cells)], self._contents.parameter
+        names: list[str] = [name for name in ("legs", "span") if name in settings[0]]
+        names += [parameter.name] if parameter else []
         if len(key) != len(names):
             raise KeyError(f"this table is indexed by {', '.join(names)}")
         wanted = dict(zip(names, key, strict=True))

@@ -59,7 +59,7 @@ class AnswerTable:
     """What `Table` needs to know about the answers to one question."""
 
     def __init__(self, question: Question, answers: Sequence[Answer]) -> None:
-        self.question, self.answers = question, answers
+        self.question, self.answers, self.parameter = question, answers, question.parameter
         self.rows = [record for answer in answers for record in answer.records()]
         self.columns = list(dict.fromkeys(key for row in self.rows for key in row))
 
@@ -82,7 +82,7 @@ class AnswerTable:
         frame = pandas.DataFrame(self.rows, columns=self.columns)
         sizes: dict[str, Any] = {key: stored_number for key in VALUE_KEYS[1:] if key != "exact"}
         sizes |= {"span": distance_size} if "span" in self.columns else {}
-        if parameter := self.question.parameter:
+        if parameter := self.parameter:
             sizes[parameter.name] = parameter.size
         ends = {"lower": -math.inf, "upper": math.inf}
         for key, size in sizes.items():
@@ -95,21 +95,17 @@ class AnswerTable:
 
     def _place(self, answer: Answer, notation: Notation) -> tuple[str, str]:
         """Name an answer's place in the grid: the last thing that varies, and all the rest."""
-        setting, parameter = answer.setting, self.question.parameter
+        setting, parameter = answer.setting, self.parameter
         parts = [f"L={setting['legs']}", *([f"S={setting['span']}"] if "span" in setting else [])]
-        parts += (
-            [f"{parameter.symbol}={parameter.shown(setting[parameter.name])}"] if parameter else []
-        )
+        if parameter:
+            parts.append(f"{parameter.symbol}={parameter.shown(setting[parameter.name])}")
         *row, column = map(notation.formula, parts)
         return " ".join(row), column
 
     def _notes(self, name: str, notation: Notation) -> list[str]:
         values, digits = [answer.numbers[name] for answer in self.answers], self.answers[0].digits
-        question, missing = (
-            self.question,
-            {v.status: v.note for v in values if isinstance(v, Missing)},
-        )
-        title = question.outputs[name].title
+        missing = {value.status: value.note for value in values if isinstance(value, Missing)}
+        question, title = self.question, self.question.outputs[name].title
         symbols = ["L legs", *["span S"] * (question.walkers != "legs")]
         if parameter := question.parameter:
             symbols.append(
@@ -149,7 +145,5 @@ class AnswerTable:
 
     def picture(self) -> Picture:
         """Draw the numbers."""
-        titles = {name: output.title for name, output in self.question.outputs.items()}
-        return plot_answers(
-            self.answers, self.question.parameter, titles, self.setting, names_fixed=True
-        )
+        titles = self.question.titles
+        return plot_answers(self.answers, self.parameter, titles, self.setting, names_fixed=True)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -57,7 +56,7 @@ def _class_text(closed: ClosedClass | ClassBounds, digits: int | None, notation:
 def _cell_text(cell: Cell, digits: int | None, notation: Notation) -> str:
     if cell.result is None:
         return notation.impossible if cell.status == "impossible" else "too large"
-    values = Counter(
+    values = dict.fromkeys(
         _class_text(closed, digits, notation) + _KIND_SUFFIXES[closed.kind]
         for closed in cell.classes
     )
@@ -106,7 +105,7 @@ class DiffusionTable:
 
     def __init__(self, cells: Sequence[Cell], digits: int | None) -> None:
         self.cells, self.digits, first = cells, digits, cells[0].spider
-        self.setting = first.rules
+        self.setting, self.parameter = first.rules, None
         self.columns = [*_CSV_COLUMNS, *["centipede"] * first.centipede]
         self.columns += ["gait"] * (not first.has_plain_gait) + ["passing"] * (not first.passing)
 
@@ -155,13 +154,10 @@ class DiffusionTable:
 
     def grids(self, notation: Notation) -> list[Grid]:
         """Return the one grid of legs and spans."""
-        texts = {
-            (
-                notation.formula(f"L={cell.spider.legs}"),
-                notation.formula(f"S={cell.spider.span}"),
-            ): _cell_text(cell, self.digits, notation)
-            for cell in self.cells
-        }
+        texts = {}
+        for cell in self.cells:
+            row, column = map(notation.formula, (f"L={cell.spider.legs}", f"S={cell.spider.span}"))
+            texts[row, column] = _cell_text(cell, self.digits, notation)
         return [Grid.of(texts, _notes(self.cells, self.digits, notation))]
 
     def picture(self) -> Picture:

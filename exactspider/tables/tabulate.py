@@ -118,9 +118,7 @@ def table(
     """
     progress = progress or silent
     rules = dict(zip(_SPIDER_DEFAULTS, (metric, lattice, gait, passing, centipede), strict=True))
-    options: dict[str, Any] = {
-        name: value for name, value in parameters.items() if value is not None
-    }
+    options: dict[str, Any] = {k: value for k, value in parameters.items() if value is not None}
     for name in options.keys() & _OPTIONS_AS_KEYWORDS:
         raise InvalidValueError(f"table takes no {name}; {_OPTIONS_AS_KEYWORDS[name]}")
     if quantity == "diffusion":

@@ -20,6 +20,14 @@ def entrywise(function: Callable[..., Any], *arrays: Any) -> Any:
     return tuple(entrywise(function, *parts) for parts in zip(*arrays, strict=True))
 
 
+def named_entries(tensor: Any, velocity: Any) -> dict[str, Any]:
+    """Name the entries D_xx, D_xy, ... of a tensor, and v_x, ... of a velocity."""
+    axes = range(len(velocity))
+    names = "xyz" if len(axes) <= 3 else [f"[{axis + 1}]" for axis in axes]
+    entries = {f"D_{names[i]}{names[j]}": tensor[i][j] for i in axes for j in axes[i:]}
+    return entries | {f"v_{names[i]}": velocity[i] for i in axes}
+
+
 @dataclass(frozen=True, repr=False)
 class MotionBounds:
     """Bounds on the diffusion tensor and the velocity, in lattice and in Cartesian coordinates."""

@@ -1,6 +1,5 @@
 """How large a walker may be by default, and what to tell one that is larger."""
 
-import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from fractions import Fraction
@@ -8,9 +7,7 @@ from fractions import Fraction
 from exactspider import limits
 from exactspider.configurations.sizes import count_at_least, limit_for, may_exceed, reach
 from exactspider.errors import TooLargeError
-from exactspider.model.gait import gait_text
-from exactspider.model.lattice import metric_named
-from exactspider.model.spider import Spider, symmetry_matrices
+from exactspider.model.spider import Spider, simulating, symmetry_matrices
 from exactspider.network.graph import HopKinds, Network
 from exactspider.network.symmetry import group_along, plan_tensor
 from exactspider.observables.diffusion.options import OnlyDigitsError, Options
@@ -117,19 +114,4 @@ def _beyond_proof(spider: Spider) -> str:
         return "It is too large to simulate as well" + law * (
             spider.has_plain_gait and not spider.centipede
         )
-    words = [
-        "exactspider-verify",
-        "simulate",
-        "--legs",
-        str(spider.legs),
-        "--span",
-        str(spider.span),
-    ]
-    if spider.metric != metric_named(None, spider.geometry):
-        words += ["--metric", spider.metric]
-    if spider.lattice != "square":
-        words += ["--lattice", spider.lattice]
-    if not spider.has_plain_gait:
-        words += ["--gait", gait_text(spider.gait)]
-    words += ["--no-passing"] * (not spider.passing) + ["--centipede"] * spider.centipede
-    return f"For a simulated estimate with its error, run: {shlex.join([*words, '--diffusion'])}"
+    return f"For a simulated estimate with its error, run: {simulating(spider, '--diffusion')}"

@@ -125,10 +125,8 @@ def msd_curve(
     >>> [f"{bounds:.4f}" for bounds in msd_curve(Spider(legs=3, span=2), [1, 10])]
     ['0.7655', '7.4974']
     """
-    durations, wanted, progress = _read_times(times), _read_digits(digits), progress or silent
-    network = network_of(
-        spider, chosen_limit(max_configurations, limits.MSD_CONFIGURATIONS), progress
-    )
+    progress = progress or silent
+    network, durations, wanted = _read(spider, times, digits, max_configurations, progress)
     if (start := chosen_start(spider, start)) is EQUILIBRIUM:
         network = restrict(network, only_class(network))
         found = _in_equilibrium(network, durations, wanted, progress)
@@ -190,24 +188,20 @@ def msd_envelope(
     >>> f"{msd_envelope(Spider(legs=3, span=2), [1])[0]:.2f}"
     '[0.70, 0.84]'
     """
-    durations, wanted, progress = _read_times(times), _read_digits(digits), progress or silent
-    network = network_of(
-        spider, chosen_limit(max_configurations, limits.MSD_CONFIGURATIONS), progress
-    )
+    progress = progress or silent
+    network, durations, wanted = _read(spider, times, digits, max_configurations, progress)
     found = enclose(network, None, durations, wanted, progress)
     points = (found[time].rounded(wanted) for time in durations)
     return Curve(points, durations, title_of(spider), "mean squared displacement")
 
 
-def _read_times(times: Iterable[Number]) -> list[Rational]:
-    durations = read_times(times)
+def _read(
+    walker: Spider | Network, times: object, digits: object, limit: object, progress: Progress
+) -> tuple[Network, list[Rational], int]:
+    durations, wanted = read_times(times), significant_digits(digits)
     if max(durations, default=0) > limits.MSD_TIME:
         raise TooLargeError("time must be at most 1e100")
-    return durations
-
-
-def _read_digits(digits: WholeNumber) -> int:
-    wanted = significant_digits(digits)
     if wanted > limits.MSD_DIGITS:
         raise TooLargeError(f"finite-time results have at most {limits.MSD_DIGITS} digits")
-    return wanted
+    network = network_of(walker, chosen_limit(limit, limits.MSD_CONFIGURATIONS), progress)
+    return network, durations, wanted

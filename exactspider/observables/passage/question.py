@@ -39,4 +39,5 @@ EXIT_TIME = Question(
     outputs={"mean_time": Output("mean exit time", "Mean time to radius {}")},
     parameter=RADIUS,
     options=("start", "digits", "max_states"),
+    plot="passage:plot_exit_times",
 )

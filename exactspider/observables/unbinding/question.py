@@ -2,11 +2,25 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from exactspider.errors import InvalidStartError, TooLargeError
-from exactspider.model.question import Missing, Numbers, Output, Question, Value, number_parameter
+from exactspider.model.question import (
+    TIME,
+    Missing,
+    Numbers,
+    Output,
+    Question,
+    Value,
+    number_parameter,
+)
 from exactspider.model.spider import Spider
+from exactspider.observables.unbinding.moments import (
+    unbinding_moment,
+    unbinding_time,
+    unbinding_variance,
+)
 from exactspider.support.numbers.inputs import stored_number, whole_number
 from exactspider.support.numbers.rational import shortened
 
@@ -27,11 +41,29 @@ _ON_THE_LATTICE = {
 
 
 def _mean_times(legs: int, rates: list[str], attached: Any = None, **_: Any) -> Iterator[Numbers]:
-    from exactspider.observables.unbinding.moments import unbinding_time
-
     if attached is not None and whole_number(attached, "attached", 0) > legs:
         raise InvalidStartError(f"attached must be at most the number of legs, {legs}")
     return ({"mean_time": unbinding_time(legs, rate, attached=attached)} for rate in rates)
+
+
+def _variances(legs: int, rates: list[str], attached: Any = None, **_: Any) -> Iterator[Numbers]:
+    return ({"variance": unbinding_variance(legs, rate, attached=attached)} for rate in rates)
+
+
+def _moments(legs: int, orders: list[str], progress: Any, **options: Any) -> Iterator[Numbers]:
+    return ({"moment": unbinding_moment(legs, order, **options)} for order in orders)
+
+
+def _decay_rates(legs: int, rates: list[str], digits: int, **_: Any) -> Iterator[Numbers]:
+    from exactspider.observables.unbinding.survival import decay_rate
+
+    return ({"decay_rate": decay_rate(legs, rate, digits=digits)} for rate in rates)
+
+
+def _survival(legs: int, times: list[str], progress: Any, **options: Any) -> Iterator[Numbers]:
+    from exactspider.observables.unbinding.survival import attached_probability
+
+    return ({"attached_probability": attached_probability(legs, time=t, **options)} for t in times)
 
 
 def _within_reach(result: object, name: str) -> Value:
@@ -57,7 +89,8 @@ UNBINDING = Question(
     "unbinding",
     """The time until a spider has no leg attached.
 
-    An attached leg detaches at rate 1, and a detached one attaches at rate lambda.
+    An attached leg detaches at rate 1, and a detached one attaches at rate lambda. Without --rate,
+    the results are polynomials in lambda.
 
     \b
     Examples:
@@ -69,7 +102,32 @@ UNBINDING = Question(
     outputs={"mean_time": Output("mean unbinding time", "Mean of the unbinding time")},
     parameter=_RATE,
     options=("attached", "digits"),
+    heading="lambda = {}",
     convention="a leg detaches at rate 1 and attaches at rate lambda",
+)
+# What the command adds on request, at one rate at a time.
+_further = partial(replace, UNBINDING, heading="")
+VARIANCE = _further(
+    function=_variances, outputs={"variance": Output("variance", "Variance of the unbinding time")}
+)
+MOMENT = _further(
+    function=_moments,
+    outputs={"moment": Output("moment", "Moment {} of the unbinding time")},
+    parameter=number_parameter("order", "k", ""),
+    options=("rate", "attached"),
+)
+DECAY = _further(
+    function=_decay_rates,
+    outputs={"decay_rate": Output("decay rate", "Decay rate")},
+    options=("digits",),
+    digits=15,
+)
+SURVIVAL = _further(
+    function=_survival,
+    outputs={"attached_probability": Output("chance", "Attached probability at t = {}")},
+    parameter=TIME,
+    options=("rate", "attached", "digits"),
+    digits=15,
 )
 LATTICE_UNBINDING = Question(
     "lattice-unbinding",
@@ -96,4 +154,5 @@ LATTICE_UNBINDING = Question(
     heading="lambda = {}",
     ignores=("gait", "passing", "centipede"),
     convention="a leg detaches at rate 1 and attaches at rate lambda to each site",
+    plot="passage:plot_lattice_unbinding",
 )

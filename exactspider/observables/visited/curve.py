@@ -100,9 +100,8 @@ def visited_sites(
     if isinstance(time, Iterable) and not isinstance(time, str):
         raise InvalidValueError(f"time must be one number; visited_curve takes {quoted(time)}")
     limited = {"max_configurations": max_configurations, "max_work": max_work}
-    return visited_curve(spider, [time], start=start, digits=digits, progress=progress, **limited)[
-        0
-    ]
+    curve = visited_curve(spider, [time], start=start, digits=digits, progress=progress, **limited)
+    return curve[0]
 
 
 def visited_curve(

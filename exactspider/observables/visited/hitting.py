@@ -62,10 +62,8 @@ class HittingWalk:
     ) -> None:
         network = placements.network
         self._placements, self._number, self._growth = placements, number, growth
-        self._hop_chances, self._stay_chances = (
-            clock.hop_chances(number),
-            clock.stay_chances(number),
-        )
+        self._hop_chances = clock.hop_chances(number)
+        self._stay_chances = clock.stay_chances(number)
         turned = weights[placements.images].sum(axis=0)
         if turned.dtype == object:
             self._shares = twice_rounded(turned * Fraction(1, turned.sum()), number)

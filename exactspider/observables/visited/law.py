@@ -170,10 +170,8 @@ def visited_law(
     ('3.141593', '0.520826')
     """
     spider, digits = require_spider(spider), significant_digits(digits)
-    limit, progress = (
-        limit_or(limits.VISITED_LAW_STATES, max_states, "max_states"),
-        progress or silent,
-    )
+    limit = limit_or(limits.VISITED_LAW_STATES, max_states, "max_states")
+    progress = progress or silent
     most_configurations = chosen_limit(max_configurations, limits.VISITED_CONFIGURATIONS)
     require_planar_and_unbiased(spider)
     if digits > limits.VISITED_LAW_DIGITS:

@@ -1,11 +1,16 @@
 """The one form in which every command gives its numbers as JSON or CSV."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 # The version of every command's JSON.
 JSON_VERSION = 1
 VALUE_KEYS = ("status", "decimal", "exact", "lower", "upper", "error")
+
+
+def with_numbers(keys: Mapping[str, Any], records: Iterable[dict[str, Any]]) -> dict[str, Any]:
+    """Complete a command's JSON."""
+    return {"version": JSON_VERSION, **keys, "numbers": list(records)}
 
 
 def number_record(

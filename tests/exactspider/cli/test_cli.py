@@ -56,7 +56,7 @@ def test_a_long_fraction_is_shortened_for_people_only():
         ("diffusion --legs 7 --span 2", "caged"),
         ("diffusion --legs 13 --span 4 --metric euclidean", "6 closed classes"),
         ("diffusion --legs 3 --span 2 --metric euclidean --gait 1,0", "2 configuration(s) are tra"),
-        ("diffusion --legs 3 --span 2 --lattice chain --centipede --gait 1", "(2/5)"),
+        ("diffusion --legs 3 --span 2 --lattice chain --centipede --gait 1", "v_x = 2/5"),
         ("diffusion --legs 3 --span 2 --metric chebyshev", "max(|dx|, |dy|)"),
         ("count --legs 2 --span 2 --metric euclidean --rates", "0,0 1,1  rate 4"),
         ("unbinding --legs 2", "1/2 lambda + 3/2"),

@@ -228,7 +228,7 @@ def test_other_commands_give_numbers_too(line):
 def test_a_long_fraction_has_its_decimal_beside_it():
     line = "diffusion --legs 3 --span 2 --gait '1,0:2 -1,0 0,1 0,-1'"
     speed = es.diffusion(Spider(3, 2, gait="1,0:2 -1,0 0,1 0,-1")).velocity[0]
-    assert f"~ {speed:.15g}, 0)" in printed(line).partition("Velocity")[2]
+    assert f"~ {speed:.15g}\n  v_y = 0\n" in printed(line).partition("v_x = ")[2]
 
 
 def test_plots_are_returned_and_show_in_a_notebook():
@@ -318,3 +318,14 @@ def test_the_long_time_curve_is_among_the_numbers():
     last = document["numbers"][-1]
     assert (last["name"], last["time"], last["status"]) == ("visited", "100", "estimate")
     assert float(last["decimal"]) == document["curve"][0]["approximation"]
+
+
+def test_unbinding_takes_several_rates_and_keeps_each_of_its_numbers_apart():
+    line = "unbinding --legs 2 --rate 10,1 --variance --moment 2 --decay --time 1 --json"
+    first = json.loads(printed(line))["numbers"]
+    assert len(cache.entries()) == len(first) == 10
+    assert json.loads(printed(line))["numbers"] == first
+    exact = {(n["name"], n["rate"]): n["exact"] for n in first}
+    at_ten = [exact[name, "10"] for name in ("mean_time", "variance", "moment")]
+    assert at_ten == ["13/2", "165/4", "167/2"]
+    assert exact["mean_time", "1"] == "2"

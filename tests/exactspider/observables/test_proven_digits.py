@@ -22,11 +22,11 @@ from exactspider import (
     diffusion,
     diffusion_bounds,
 )
-from exactspider.cli import forecast
 from exactspider.observables.diffusion.lookup import enclosure
 from exactspider.observables.diffusion.options import Options
 from exactspider.solvers.certified.floating import LUSolver
 from exactspider.store import cache
+from exactspider.support import forecast
 from tests.conftest import REFERENCE
 from tests.exactspider.helpers import invoke
 from tests.oracles import spiders as oracle
