@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from exactspider import limits
 from exactspider.errors import InvalidDataError, TooLargeError
 from exactspider.support.files.columns import Account
-from exactspider.support.files.headings import Naming, Vocabulary, bare_name
+from exactspider.support.files.headings import Vocabulary, bare_name
 from exactspider.support.files.text_tables.fields import NUMBER
 from exactspider.support.wording import counted
 
@@ -114,7 +114,7 @@ def _without_positions(header: list[str]) -> list[str]:
     return ["" if has_both and n in _AXES else h for h, n in zip(header, names, strict=True)]
 
 
-def _refuse_doubtful_columns(names: list[str], naming: Naming, opening: Opening) -> None:
+def _refuse_doubtful_columns(names: list[str], naming: Account, opening: Opening) -> None:
     """Refuse where leaving a column out, or taking it, could quietly give another walker."""
     shifts = [bare_name(names[at]) for name, at in naming.positions.items() if name in SHIFTS]
     if 0 < len(bare := {*shifts} & {*_AXES}) < len(shifts):
@@ -136,7 +136,7 @@ def _refuse_doubtful_columns(names: list[str], naming: Naming, opening: Opening)
         )
 
 
-def name_columns(table: TextTable, given: list[str] | None) -> Naming:
+def name_columns(table: TextTable, given: list[str] | None) -> Account:
     """Take the names that are `given`, else those of the header, and else the usual order."""
     opening = table.opening
     if not given and not {"source", "rate"} <= {*map(_standard_name, opening.header)}:
@@ -147,6 +147,6 @@ def name_columns(table: TextTable, given: list[str] | None) -> Naming:
     for name in ("source", "target", *SHIFTS[:axes], "rate"):
         if name not in naming.positions:
             where = "--columns" if given else f"line {opening.header_line}"
-            raise InvalidDataError(f"{where}: {Account.of(naming).lacking(name)}")
+            raise InvalidDataError(f"{where}: {naming.lacking(name)}")
     _refuse_doubtful_columns(names, naming, opening)
     return naming

@@ -10,7 +10,8 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from exactspider import InvalidDataError, TooLargeError
-from exactspider.support.files.headings import Naming, Vocabulary, bare_name
+from exactspider.support.files.columns import Account
+from exactspider.support.files.headings import Vocabulary, bare_name
 from exactspider.support.wording import counted
 from verify import limits
 from verify.reading.form import Form
@@ -173,7 +174,7 @@ def in_context(given: Sequence[str], form: Form) -> list[str]:
     return header
 
 
-def name_columns(header: Sequence[str], width: int, form: Form, place: str) -> Naming:
+def name_columns(header: Sequence[str], width: int, form: Form, place: str) -> Account:
     """Name the `width` columns of a table that is not text. `place` is its name in messages."""
     if form.columns and len(form.columns) != width:
         raise InvalidDataError(

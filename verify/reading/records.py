@@ -1,6 +1,6 @@
 """A simulator's output as it was read: a table, a block of arrays, or several of those."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import TypeAlias
@@ -12,37 +12,13 @@ from exactspider.support.files.columns import Account, Columns
 from exactspider.support.numbers.arrays import Floats
 from verify.values import AXES, Integers
 
-# In a table joined from several files, each file's lines begin at a multiple of this.
-FILE_STRIDE = 2**32
-
 
 @dataclass(frozen=True)
 class Records(Columns):
-    """Columns under their standard names.
+    """Columns under their standard names."""
 
-    Attributes
-    ----------
-    places
-        For each file, the words before a line's number in a message.
-    names_walkers
-        False if the column of walkers was worked out, not read.
-    """
-
-    places: tuple[str, ...] = ("line",)
+    # False if the column of walkers was worked out, not read.
     names_walkers: bool = True
-
-    @property
-    def where(self) -> Callable[[int], str]:
-        """The function that names a row for a message. It keeps no column alive."""
-        lines, places = self.lines, self.places
-        if lines is None:
-            return super().where
-        return lambda row: f"{places[lines[row] // FILE_STRIDE]} {lines[row] % FILE_STRIDE}"
-
-    @property
-    def breaks(self) -> Integers:
-        """The rows that follow a blank line, a comment, a repeated header or another file."""
-        return np.flatnonzero(np.diff([0] if self.lines is None else self.lines) > 1) + 1
 
     @property
     def size(self) -> tuple[int, int]:
@@ -61,6 +37,19 @@ class Records(Columns):
         origins = {n: text for n, text in self.account.origins.items() if n not in used}
         account = replace(self.account, origins={**origins, name: origin})
         return replace(self, columns={**columns, name: column}, account=account)
+
+    def rearranged(self, columns: dict[str, Floats], rows: Integers) -> "Records":
+        """Take other `columns`, made from these `rows`. The `breaks` do not follow them."""
+        where = self.where
+        return replace(self, columns=columns, where=lambda row: where(rows[row]))
+
+    def not_negative(self, name: str) -> Floats:
+        """Return a column of times, waits or errors."""
+        (column,) = self.require(name)
+        if column.min() < 0:
+            noun = name.rpartition(".")[2]
+            raise InvalidDataError(f"{self.where(int(column.argmin()))}: the {noun} is negative")
+        return column
 
     def points(self, dimension: int, pattern: str = "{}") -> Floats:
         """Stack coordinate columns, and refuse motion along an axis that the lattice lacks."""

@@ -4,8 +4,9 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
 
+import numpy as np
+
 from exactspider.errors import InvalidDataError
-from exactspider.support.files.headings import Naming, by_number
 from exactspider.support.numbers.arrays import Floats, Integers
 from exactspider.support.wording import listed
 
@@ -17,6 +18,11 @@ def abridged(items: Sequence[str]) -> str:
     if len(items) > _MOST_LISTED:
         items = [*items[: _MOST_LISTED - 1], f"{len(items) - _MOST_LISTED + 1:,} more"]
     return listed(items, "and")
+
+
+def by_number(number: int) -> str:
+    """Show a column that has no heading."""
+    return f"column {number}"
 
 
 def skipped_lines(lines: Collection[int]) -> tuple[str, ...]:
@@ -41,8 +47,8 @@ class Account:
         Whatever else was left out, such as lines or sheets, in words.
     assumed
         The columns' names, if the file has none.
-    order
-        All the file's columns, from left to right.
+    order, positions
+        All the file's columns from left to right, and where among them each known one stands.
     """
 
     origins: dict[str, str] = field(default_factory=dict)
@@ -50,14 +56,7 @@ class Account:
     skipped: tuple[str, ...] = ()
     assumed: tuple[str, ...] = ()
     order: tuple[str, ...] = ()
-
-    @classmethod
-    def of(cls, naming: Naming, skipped: Sequence[str] = ()) -> "Account":
-        """Begin the account of a table whose known columns are all read."""
-        origins = {name: naming.shown[position] for name, position in naming.positions.items()}
-        taken = set(naming.positions.values())
-        unused = [shown for position, shown in enumerate(naming.shown) if position not in taken]
-        return cls(origins, tuple(unused), tuple(skipped), naming.assumed, naming.shown)
+    positions: dict[str, int] = field(default_factory=dict)
 
     def keeping(self, names: Collection[str]) -> "Account":
         """Count all but these columns as left out."""
@@ -97,8 +96,6 @@ class Columns:
 
     Attributes
     ----------
-    lines
-        Each row's line, if the table came from a text file.
     labels
         The distinct entries of each column of text. The column itself holds indices into them.
     faults
@@ -107,24 +104,28 @@ class Columns:
         What had to be assumed in reading the table.
     doubtful
         Names the last line if that has no line end, and so may have been cut short.
+    where
+        Names a row for a message. It keeps no column alive.
+    breaks
+        The rows that follow a blank line, a comment, a repeated header or another file.
     """
 
     columns: dict[str, Floats]
-    lines: Integers | None = None
     labels: dict[str, list[str]] = field(default_factory=dict)
     faults: dict[str, str] = field(default_factory=dict)
     account: Account = field(default_factory=Account)
     notes: tuple[str, ...] = ()
     doubtful: str | None = None
+    where: Callable[[int], str] = "row {}".format
+    breaks: Integers = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())))
 
-    @property
-    def where(self) -> Callable[[int], str]:
-        """The function that names a row for a message. It keeps no column alive."""
-        lines = self.lines
-        return lambda row: f"row {row}" if lines is None else f"line {lines[row]}"
+    def on_lines(self, lines: Integers) -> Self:
+        """Say on which line of a text file each row stands."""
+        breaks = np.flatnonzero(np.diff(lines) > 1) + 1
+        return replace(self, where=lambda row: f"line {lines[row]}", breaks=breaks)
 
     def noting(self, note: str) -> Self:
         """Add a note on what was assumed."""

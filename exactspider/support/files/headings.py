@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from exactspider.errors import InvalidDataError, InvalidValueError
+from exactspider.support.files.columns import Account, by_number
 
 _UNIT = re.compile(r"\s*(\([^()]*\)|\[[^][]*\])")
 _UNIT_AFTER = re.compile(r"(?<=\w)\s*[/_]\s*([nµμup]m|ang|å|[mµμunpf]?s|[kmgt]?hz)$")
@@ -22,11 +23,6 @@ def bare_name(heading: str) -> str:
     return re.sub(r"[\W_]", "", _UNIT_AFTER.sub("", without_units(heading).casefold()))
 
 
-def by_number(number: int) -> str:
-    """Show a column that has no heading."""
-    return f"column {number}"
-
-
 def read_column_names(columns: str | Sequence[str] | None) -> list[str] | None:
     """Read a `columns` argument."""
     if isinstance(columns, str):
@@ -35,25 +31,6 @@ def read_column_names(columns: str | Sequence[str] | None) -> list[str] | None:
     if names is not None and not any(names):
         raise InvalidValueError("columns must name the file's columns, separated by commas")
     return names
-
-
-@dataclass(frozen=True)
-class Naming:
-    """Which column is what.
-
-    Attributes
-    ----------
-    positions
-        Where each known column stands, by its standard name.
-    shown
-        Every column as a message shows it: by its heading, or else by its number.
-    assumed
-        The names, if they were assumed from the number of columns alone.
-    """
-
-    positions: dict[str, int]
-    shown: tuple[str, ...]
-    assumed: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -94,7 +71,7 @@ class Vocabulary:
 
     def match(
         self, names: Sequence[str], header: Sequence[str], where: str, *, assumed: bool = False
-    ) -> Naming:
+    ) -> Account:
         """Find the known columns among `names`, which stand for the file's own `header`.
 
         Of two columns that mean the same, the one with the closer spelling is taken.
@@ -123,11 +100,11 @@ class Vocabulary:
         for position, given in enumerate(names if not assumed else ()):
             if given and not self.standard_name(given):
                 headings[position] = headings[position] or given
-        return Naming(
-            {name: found[0][1] for name, found in rivals.items()},
-            tuple(reprlib.repr(h) if h else by_number(n) for n, h in enumerate(headings, 1)),
-            tuple(names) if assumed else (),
-        )
+        order = tuple(reprlib.repr(h) if h else by_number(n) for n, h in enumerate(headings, 1))
+        positions = {name: found[0][1] for name, found in rivals.items()}
+        origins, taken = {name: order[at] for name, at in positions.items()}, {*positions.values()}
+        unused = tuple(column for at, column in enumerate(order) if at not in taken)
+        return Account(origins, unused, (), tuple(names) if assumed else (), order, positions)
 
     @contextmanager
     def explaining(self, assumed: Sequence[str]) -> Iterator[None]:

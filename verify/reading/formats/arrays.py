@@ -10,9 +10,8 @@ import pandas as pd
 
 from exactspider import InvalidDataError
 from exactspider.support.files.columns import Account
-from exactspider.support.files.headings import Naming
 from exactspider.support.files.text_tables.numbers import LARGEST
-from exactspider.support.numbers.arrays import Floats, Integers
+from exactspider.support.numbers.arrays import Floats
 from verify.reading.form import Form
 from verify.reading.names import name_columns, require_size, standard_name, vocabulary
 from verify.reading.records import Block, Records
@@ -21,6 +20,8 @@ from verify.values import AXES
 _POSITIONS = ("positions", "position", "pos", "centres", "centers")
 # Larger whole numbers may round to the same float.
 _EXACT_FLOATS = 2**53
+# Gives a column by its position.
+_ColumnAt = Callable[[int], Any]
 
 
 class NamedColumns(Protocol):
@@ -85,7 +86,7 @@ def _numbers(values: Any, name: str, where: Callable[[int], str]) -> Floats:
 class ColumnReader:
     """Converts the named columns of a table to numbers, all at once or some rows at a time."""
 
-    def __init__(self, naming: Naming, form: Form) -> None:
+    def __init__(self, naming: Account, form: Form) -> None:
         self.naming, self.vocabulary = naming, vocabulary(form.dimension)
         self.parts: dict[str, list[Floats]] = {name: [] for name in naming.positions}
         self.labels: dict[str, dict[str, int]] = {}
@@ -121,8 +122,8 @@ class ColumnReader:
         numbers = [known.setdefault(str(text), len(known)) for text in texts]
         return np.asarray(np.array(numbers, dtype=float)[codes])
 
-    def take(self, column_at: Callable[[int], Any], rows: int, where: Callable[[int], str]) -> None:
-        """Read so many more `rows` of each column, which `column_at` gives by its position."""
+    def take(self, column_at: _ColumnAt, rows: int, where: Callable[[int], str]) -> None:
+        """Read so many more `rows` of each column."""
         require_size(self.rows + rows, (self.rows + rows) * len(self.parts))
         for name, position in self.naming.positions.items():
             try:
@@ -134,16 +135,16 @@ class ColumnReader:
                 self.parts[name].append(np.zeros(rows))
         self.rows += rows
 
-    def records(self, lines: Integers | None = None, skipped: Sequence[str] = ()) -> Records:
+    def records(self) -> Records:
         """Return all that was read."""
         if not self.rows:
             raise InvalidDataError("the table has no rows")
         columns = {n: p[0] if len(p) == 1 else np.concatenate(p) for n, p in self.parts.items()}
         labels = {name: list(known) for name, known in self.labels.items()}
-        return Records(columns, lines, labels, self.faults, Account.of(self.naming, skipped))
+        return Records(columns, labels, self.faults, self.naming)
 
 
-def read_columns(naming: Naming, column_at: Callable[[int], Any], rows: int, form: Form) -> Records:
+def read_columns(naming: Account, column_at: _ColumnAt, rows: int, form: Form) -> Records:
     """Read a table whose columns can be had whole."""
     reader = ColumnReader(naming, form)
     with reader.vocabulary.explaining(naming.assumed):
@@ -189,23 +190,18 @@ def table_from_columns(source: Any, form: Form) -> Records:
         return read_columns(naming, lambda at: source.iloc[:, at], len(source), form)
     keys = column_names(source) or []
     naming = name_columns([*map(str, keys)], len(keys), form, "the table")
-    columns = {at: source[keys[at]] for at in naming.positions.values()}
-    lengths = {name: _length(columns[at]) for name, at in naming.positions.items()}
+    lengths = {name: _length(source[keys[at]]) for name, at in naming.positions.items()}
     rows = max(1 if length is None else length for length in lengths.values())
-    for name, at in naming.positions.items():
-        # One number of walkers serves for a whole curve.
-        if lengths[name] in (None, 1) and (rows == 1 or name == "samples"):
-            columns[at] = np.resize(columns[at], rows)
-        elif lengths[name] != rows and name not in vocabulary(form.dimension).optional:
-            sizes = ", ".join(f"{name} {length or 1}" for name, length in lengths.items())
-            raise InvalidDataError(f"the columns must be flat and of one length, not {sizes}")
 
     def column_at(position: int) -> Any:
-        if _length(columns[position]) != rows:
-            raise InvalidDataError(
-                f"the columns must be flat and of one length, but {keys[position]} has no {rows:,}"
-            )
-        return columns[position]
+        length = _length(column := source[keys[position]])
+        # One number of walkers serves for a whole curve.
+        if length in (None, 1) and (rows == 1 or position == naming.positions.get("samples")):
+            return np.resize(column, rows)
+        if length != rows:
+            sizes = ", ".join(f"{name} {length or 1}" for name, length in lengths.items())
+            raise InvalidDataError(f"the columns must be flat and of one length, not {sizes}")
+        return column
 
     return read_columns(naming, column_at, rows, form)
 

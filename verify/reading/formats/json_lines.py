@@ -91,9 +91,10 @@ def read_json_lines(source: Source, form: Form) -> Records:
         lines.append(numbers)
     if reader is None:
         raise InvalidDataError("the file has no rows")
-    table = reader.records(np.concatenate(lines), skipped_lines(skipped))
+    table = reader.records().on_lines(np.concatenate(lines))
     unused = (*table.account.unused, *map(reprlib.repr, sorted(late_keys)))
-    return replace(table, account=replace(table.account, unused=unused))
+    account = replace(table.account, unused=unused, skipped=skipped_lines(skipped))
+    return replace(table, account=account)
 
 
 def _take(reader: ColumnReader, objects: _Objects, keys: list[str], numbers: Integers) -> None:

@@ -19,7 +19,6 @@ from exactspider import (
 )
 from exactspider.support.files.outputs import FilePath
 from exactspider.support.files.streams import Source, opened
-from exactspider.support.files.text_tables.rows import TextTable
 from exactspider.support.progress import silent
 from verify import limits
 from verify.reading.form import Form
@@ -29,7 +28,7 @@ from verify.reading.formats.numpy_files import read_npy, read_npz
 from verify.reading.formats.parquet import read_parquet
 from verify.reading.formats.text import read_text
 from verify.reading.formats.workbooks import read_workbook
-from verify.reading.names import require_size, vocabulary
+from verify.reading.names import require_size
 from verify.reading.records import Data, Parts, naming, pieces_of
 
 # Left in folders by Windows, and by Excel while a workbook is open.
@@ -58,9 +57,8 @@ def _files_in(folder: Path) -> list[Path]:
 
 def list_files(paths: FilePath | Sequence[FilePath]) -> list[FilePath]:
     """Replace each folder by its files, and refuse a file that would count twice."""
-    given = (
-        list(paths) if isinstance(paths, Sequence | Iterator) and not _is_path(paths) else [paths]
-    )
+    are_several = isinstance(paths, Sequence | Iterator) and not isinstance(paths, str | bytes)
+    given: Any = paths if are_several else [paths]
     files: dict[Any, Any] = {}
     for path in given:
         if not isinstance(path, str | os.PathLike):
@@ -74,10 +72,6 @@ def list_files(paths: FilePath | Sequence[FilePath]) -> list[FilePath]:
     if len(files) > limits.MAX_FILES:
         raise TooLargeError(f"at most {limits.MAX_FILES:,} files are read; join them into fewer")
     return list(files.values())
-
-
-def _is_path(value: object) -> bool:
-    return isinstance(value, str | bytes)
 
 
 def _rewound(source: Source) -> Any:
@@ -132,7 +126,7 @@ def _read_file(path: FilePath, form: Form) -> Data:
         refuse_foreign(source.start, source.opening)
         if is_json_lines(source.opening):
             return read_json_lines(source, form)
-        return read_text(TextTable(source, vocabulary(form.dimension)), form)
+        return read_text(source, form)
 
 
 def read_source(paths: FilePath | Sequence[FilePath], form: Form) -> Data:

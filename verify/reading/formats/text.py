@@ -3,11 +3,14 @@
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from exactspider.support.files.columns import skipped_lines
+from exactspider.support.files.streams import Source
 from exactspider.support.files.text_tables.opening import Opening
 from exactspider.support.files.text_tables.rows import TextTable
 from verify.reading.form import Form
-from verify.reading.names import MEANS, in_context, names_by_position, standard_name
+from verify.reading.names import MEANS, in_context, names_by_position, standard_name, vocabulary
 from verify.reading.records import Records
 
 _FEWEST_COUNTED = 20
@@ -24,16 +27,20 @@ def _names_by_axes(opening: Opening) -> list[str]:
 def _without_count(table: Records, opening: Opening) -> Records:
     """Leave out the first of a list of numbers if it counts the rest, or is pandas' heading 0."""
     first, *others = (row[0] for row in opening.rows)
-    if first not in ("0", str(len(table) - 1)) or first in others or table.lines is None:
+    if first not in ("0", str(len(table) - 1)) or first in others:
         return table
-    skipped = (*table.account.skipped, *skipped_lines(table.lines[:1].tolist()))
+    skipped = (*table.account.skipped, *skipped_lines([len(opening.above) + 1]))
     columns = {name: column[1:] for name, column in table.columns.items()}
-    account = replace(table.account, skipped=skipped)
-    return replace(table, columns=columns, lines=table.lines[1:], account=account)
+    return replace(
+        table.rearranged(columns, np.arange(1, len(table))),
+        account=replace(table.account, skipped=skipped),
+        breaks=table.breaks[table.breaks > 1] - 1,
+    )
 
 
-def read_text(table: TextTable, form: Form) -> Records:
+def read_text(source: Source, form: Form) -> Records:
     """Read the columns that the user names, else those of the header, and else the usual ones."""
+    table = TextTable(source, vocabulary(form.dimension))
     opening = table.opening
     names = (
         form.columns

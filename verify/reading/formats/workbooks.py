@@ -10,12 +10,11 @@ from typing import Any
 
 from exactspider import InvalidDataError, TooLargeError
 from exactspider.support.files.streams import Source
-from exactspider.support.files.text_tables.rows import TextTable
 from verify import limits
 from verify.reading.form import Form
 from verify.reading.formats.extras import import_extra
 from verify.reading.formats.text import read_text
-from verify.reading.names import standard_name, vocabulary
+from verify.reading.names import standard_name
 from verify.reading.records import Data, Parts
 
 _TITLE_ROWS = 30
@@ -35,9 +34,7 @@ def _cells_of(sheet: Any) -> _Cells:
     sheet.reset_dimensions()
     cells, size = {}, 0
     for number, row in enumerate(sheet.iter_rows(values_only=True)):
-        if row and (
-            filled := {at: str(cell) for at, cell in enumerate(row) if cell not in (None, "")}
-        ):
+        if filled := {at: str(cell) for at, cell in enumerate(row) if cell not in (None, "")}:
             size += len(row) + sum(map(len, filled.values()))
             if size > limits.WORKBOOK_BYTES:
                 _refuse_size()
@@ -72,12 +69,13 @@ def _read_sheet(name: str, cells: _Cells, form: Form) -> Data:
         return re.sub(r"\bline(?=s? [0-9])", "row", message)
 
     try:
-        table = read_text(TextTable(_as_text(cells), vocabulary(form.dimension)), form)
+        table = read_text(_as_text(cells), form)
     except InvalidDataError as error:
         raise InvalidDataError(f"sheet {name}: {in_rows(str(error))}") from None
+    where = table.where
     return replace(
         table,
-        places=("row",),
+        where=lambda row: in_rows(where(row)),
         faults={column: in_rows(fault) for column, fault in table.faults.items()},
         account=replace(table.account, skipped=tuple(map(in_rows, table.account.skipped))),
     )

@@ -59,10 +59,7 @@ def sums_waits(table: Records, form: Form) -> bool:
 
 
 def _summed_waits(table: Records, form: Form) -> Floats:
-    (waits,) = table.require("wait")
-    if waits.min() < 0:
-        raise InvalidDataError(f"{table.where(int(waits.argmin()))}: the wait is negative")
-    runs = _runs(table)
+    waits, runs = table.not_negative("wait"), _runs(table)
     times = pd.Series(waits).groupby(runs).cumsum()
     if form.waits_follow:
         times = times.groupby(runs).shift(fill_value=0)

@@ -54,9 +54,7 @@ def _spread(table: Records, value: str, kind: str, *, keep_zeros: bool) -> Float
     name = f"{value}.{kind}" if f"{value}.{kind}" in table.columns else kind
     if name not in table.columns:
         return None
-    column = table.columns[name]
-    if column.min() < 0:
-        raise InvalidDataError(f"{table.where(int(column.argmin()))}: the {kind} is negative")
+    column = table.not_negative(name)
     return np.where(keep_zeros & (column == 0), 0, column + _half_place(column))
 
 
@@ -105,9 +103,7 @@ def _share_from_times(times: Floats, setup: Setup) -> Floats:
 def curve_from_table(table: Records, setup: Setup, form: Form) -> Curve:
     """Arrange one curve, or average those of several runs."""
     value = mean_of(table, form)
-    (clock,), values = table.require("time"), table.columns[value]
-    if clock.min() < 0:
-        raise InvalidDataError(f"{table.where(int(clock.argmin()))}: the time is negative")
+    clock, values = table.not_negative("time"), table.columns[value]
     if clock.max() == 0:
         raise InvalidDataError("there are no values after time 0")
     if "walker" not in table.columns and len(np.unique(clock)) < len(clock):

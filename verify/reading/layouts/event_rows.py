@@ -128,10 +128,7 @@ def log_from_table(table: Records, setup: Setup) -> EventLog:
         )
     if table.leg_labels and "x" not in table.columns:
         table = one_row_per_leg(table, setup.spider)
-    (times,) = table.require("time")
-    if times.min() < 0:
-        raise InvalidDataError(f"{table.where(int(times.argmin()))}: the time is negative")
-    walkers = table.codes("walker")[0]
+    times, walkers = table.not_negative("time"), table.codes("walker")[0]
     legs, first_label = _leg_numbers(table, count)
     are_steps = "x" not in table.columns and "dx" in table.columns
     notes: tuple[str, ...] = ()

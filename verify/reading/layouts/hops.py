@@ -1,7 +1,7 @@
 """Centres that were written at every hop, and reading them off at fixed times."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -73,9 +73,7 @@ def _centres(table: Records, setup: Setup) -> Floats:
 
 def hops_from_table(table: Records, setup: Setup) -> Hops:
     """Sort the rows, keeping the table's order among equal times."""
-    (times,), walkers = table.require("time"), table.codes("walker")[0]
-    if times.min() < 0:
-        raise InvalidDataError(f"{table.where(int(times.argmin()))}: the time is negative")
+    times, walkers = table.not_negative("time"), table.codes("walker")[0]
     order = np.argsort(walkers, kind="stable")
     is_within = np.diff(walkers[order]) == 0
     if is_shuffled := bool((is_within & (np.diff(times[order]) < 0)).any()):
@@ -131,8 +129,7 @@ def holds_hops(table: Records, setup: Setup) -> bool:
     if np.count_nonzero(kept) > 2 * _TELLING_ROWS:
         kept &= times <= np.quantile(times[kept], _TELLING_ROWS / np.count_nonzero(kept))
     columns = {name: column[kept] for name, column in table.columns.items()}
-    lines = None if table.lines is None else table.lines[kept]
-    return hops_from_table(replace(table, columns=columns, lines=lines), setup).are_single
+    return hops_from_table(table.rearranged(columns, np.flatnonzero(kept)), setup).are_single
 
 
 def _stop_together(hops: Hops) -> bool:

@@ -1,7 +1,9 @@
 """Making one table of several files or sheets."""
 
+from bisect import bisect
 from collections import Counter
 from dataclasses import replace
+from itertools import accumulate
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from verify.reading.form import Form
 from verify.reading.layouts.blocks import table_of_block
 from verify.reading.layouts.clocks import with_times
 from verify.reading.layouts.runs import with_walkers
-from verify.reading.records import FILE_STRIDE, Block, Data, Parts, Records, naming
+from verify.reading.records import Block, Data, Parts, Records, naming
 
 _MOST_NOTES = 5
 
@@ -81,13 +83,15 @@ def _faults(parts: dict[str, Records], names: list[str]) -> dict[str, str]:
 
 
 def _stacked(parts: dict[str, Records], names: list[str], walkers: list[Floats] | None) -> Records:
-    places: list[str] = []
-    lines, doubtful, tables = [], None, list(parts.values())
-    for name, table in parts.items():
-        own = np.arange(len(table)) if table.lines is None else table.lines
-        lines.append(own + len(places) * FILE_STRIDE)
-        places += [f"{name}, {p}" for p in (("row",) if table.lines is None else table.places)]
-        doubtful = doubtful or (table.doubtful and f"{name}, {table.doubtful}")
+    tables, places = list(parts.values()), [(name, table.where) for name, table in parts.items()]
+    firsts = [0, *accumulate(map(len, tables[:-1]))]
+
+    def where(row: int) -> str:
+        name, within = places[part := bisect(firsts, row) - 1]
+        return f"{name}, {within(row - firsts[part])}"
+
+    breaks = np.concatenate([np.r_[0, t.breaks] + n for t, n in zip(tables, firsts, strict=True)])
+    doubtful = next((f"{name}, {t.doubtful}" for name, t in parts.items() if t.doubtful), None)
     pieces = {
         name: [t.columns[name] if name in t.columns else np.zeros(len(t)) for t in tables]
         for name in names
@@ -99,7 +103,7 @@ def _stacked(parts: dict[str, Records], names: list[str], walkers: list[Floats] 
     if walkers:
         pieces["walker"] = walkers
     columns = {name: np.concatenate(piece) for name, piece in pieces.items()}
-    return Records(columns, np.concatenate(lines), labels, doubtful=doubtful, places=tuple(places))
+    return Records(columns, labels, doubtful=doubtful, where=where, breaks=breaks[1:])
 
 
 def _account(parts: dict[str, Records]) -> Account:

@@ -1,7 +1,5 @@
 """Finding where each leg went, in a log that does not simply give its new site."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -95,6 +93,4 @@ def one_row_per_leg(table: Records, spider: Spider) -> Records:
     rows = order[places]
     found = {"walker": walkers[rows].astype(float), "time": times[rows], "leg": legs.astype(float)}
     found.update(zip(AXES, points[places, columns].T, strict=False))
-    lines = np.arange(len(table)) if table.lines is None else table.lines
-    places_named = ("row",) if table.lines is None else table.places
-    return replace(table, columns=found, lines=lines[rows], places=places_named)
+    return table.rearranged(found, rows)

@@ -5,10 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from exactspider import InvalidDataError
-from exactspider.support.numbers.arrays import Floats
+from exactspider.support.numbers.arrays import Floats, Integers
 from verify.reading.form import Form
 from verify.reading.records import Records
-from verify.values import Integers
 
 
 def _run_starts(table: Records, falls: Integers) -> Integers | None:

@@ -57,26 +57,14 @@ def _stacked(table: Records) -> Records:
         columns["time"] = np.tile(table.require("time")[0], len(numbers))
     runs = table.codes("walker")[0] * float(len(numbers))
     columns["walker"] = (runs + np.arange(len(numbers))[:, None]).ravel()
-    lines = np.arange(len(table)) if table.lines is None else table.lines
-    places = ("row",) if table.lines is None else table.places
-    shown = table.account.origins
-    origins = {
-        stem: " to ".join(dict.fromkeys(shown[group[n]] for n in (numbers[0], numbers[-1])))
-        for stem, group in groups.items()
-    }
     grouped = {name for group in groups.values() for name in group.values()}
     account = table.account.keeping(grouped | {"time", "walker"})
-    origins = {
-        name: text for name, text in account.origins.items() if name not in grouped
-    } | origins
-    stacked = replace(
-        table,
-        columns=columns,
-        lines=np.tile(lines, len(numbers)),
-        account=replace(account, origins=origins),
-        faults={},
-        places=places,
-    )
+    origins = {name: text for name, text in account.origins.items() if name not in grouped}
+    for stem, group in groups.items():
+        ends = (account.origins[group[number]] for number in (numbers[0], numbers[-1]))
+        origins[stem] = " to ".join(dict.fromkeys(ends))
+    stacked = table.rearranged(columns, np.tile(np.arange(len(table)), len(numbers)))
+    stacked = replace(stacked, account=replace(account, origins=origins), faults={})
     return stacked.noting(f"The columns were read as {len(numbers):,} walker(s) side by side.")
 
 

@@ -6,6 +6,7 @@ import re
 import reprlib
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
@@ -13,7 +14,7 @@ import pandas as pd
 
 from exactspider.errors import InvalidDataError
 from exactspider.support.files.columns import Account, Columns, skipped_lines
-from exactspider.support.files.headings import Naming, Vocabulary
+from exactspider.support.files.headings import Vocabulary
 from exactspider.support.files.streams import Source
 from exactspider.support.files.text_tables.comments import DECORATION, Comments, refuse_open_quote
 from exactspider.support.files.text_tables.fields import count_filled, is_numeric, split
@@ -55,7 +56,7 @@ class TextTable:
                 "above the row or in place of the numbers"
             )
 
-    def naming(self, names: Sequence[str], *, given: bool) -> Naming:
+    def naming(self, names: Sequence[str], *, given: bool) -> Account:
         """Match `names` that the user has `given`, or else the header's or assumed ones."""
         opening = self.opening
         where = "--columns" if given else f"line {opening.header_line}"
@@ -78,12 +79,9 @@ class TextTable:
 
     def _refuse_other_order(self, assumed: list[str]) -> None:
         """The lines above the rows may describe the columns without being a header."""
-        words = (
-            word for line in self.opening.above[-_DESCRIBING_LINES:] for word in words_of(line)
-        )
-        named = [
-            *dict.fromkeys(n for n in map(self._vocabulary.standard_name, words) if n in assumed)
-        ]
+        words = words_of(" ".join(self.opening.above[-_DESCRIBING_LINES:]))
+        names = dict.fromkeys(map(self._vocabulary.standard_name, words))
+        named = [name for name in names if name in assumed]
         if len(named) >= max(len(assumed) - 1, 3) and named != assumed[: len(named)]:
             raise InvalidDataError(
                 f"the lines above the table speak of {listed(named, 'and')}, but not as a header; "
@@ -95,7 +93,7 @@ class TextTable:
         *head, rest = rows.split("\n", _FIRST_BLOCK_LINES)
         return filter(None, chain(["".join(f"{row}\n" for row in head), rest], self._blocks))
 
-    def read(self, naming: Naming) -> Columns:
+    def read(self, naming: Account) -> Columns:
         """Read the named columns, block by block."""
         with self._vocabulary.explaining(naming.assumed):
             reader = _RowReader(self.opening, naming.positions, self._vocabulary)
@@ -204,9 +202,7 @@ class _RowReader:
         for row, (name, at) in zip(values, self.positions.items(), strict=True):
             if name in texts:
                 codes, found = pd.factorize(frame[at])
-                row[:] = np.array([self._code(name, text.strip()) for text in found.tolist()])[
-                    codes
-                ]
+                row[:] = np.take([self._code(name, text.strip()) for text in found.tolist()], codes)
             elif name in sound:
                 row[:] = frame[at].to_numpy()
         if not (np.abs(values) < LARGEST).all():
@@ -256,7 +252,7 @@ class _RowReader:
                 "above it and without a line end; was the file cut short?"
             )
 
-    def columns(self, naming: Naming) -> Columns:
+    def columns(self, naming: Account) -> Columns:
         """Join the blocks, and check what only the whole table shows."""
         if not self.rows:
             raise InvalidDataError("the file has no rows of numbers")
@@ -281,5 +277,5 @@ class _RowReader:
             notes.append(
                 f"Line {self.line}, the last, has no line end; make sure that the file is whole."
             )
-        account = Account.of(naming, skipped_lines(self.comments.texts))
-        return Columns(columns, lines, texts, self.faults, account, tuple(notes), doubtful)
+        account = replace(naming, skipped=skipped_lines(self.comments.texts))
+        return Columns(columns, texts, self.faults, account, tuple(notes), doubtful).on_lines(lines)
