@@ -286,6 +286,9 @@ REFUSED = {
         saved(np.save, table().iloc[[0, 1, 2, 3, 4, 4]])
     ),
     "run1: line 3: x is 'NaN'": lambda: check(folder([csv(table()), csv(changed(1, x="NaN"))])),
+    "run0 has the column x@9, which .*run1 lacks": lambda: check(
+        folder(csv(wide("run{walker}_{axis}", centres()[:count])) for count in (10, 9))
+    ),
     "run0 has the column y, which .*run1 lacks": lambda: check(
         folder([csv(table()), csv(table().drop(columns="y"))])
     ),

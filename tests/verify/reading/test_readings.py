@@ -280,6 +280,11 @@ def test_those_forms_hide_no_fault(check, name):
     assert "two legs share a site" in check(LOGS[name](log("no-exclusion"))).checks[0].detail
 
 
+def test_legs_that_move_together_are_illegal_even_if_their_moves_cancel(check):
+    text = "time,x1,x2,x3\n0,3,3,2\n1,4,4,1\n2,2,5,0\n3,5,2,5\n"
+    assert check(text, Spider(3, 5, lattice="chain"), kind="events").verdict == "fail"
+
+
 def test_rounded_waits(check):
     assert check(csv(with_waits(log()), float_format="%.2f")).verdict == "pass"
 

@@ -69,6 +69,8 @@ def _traced_legs(points: Floats, firsts: Flags) -> tuple[Integers, Integers, Int
     keys = packed([walkers[times], *(pd.factorize(axis)[0] for axis in sites.T)])
     order = np.lexsort((times, keys))
     latest = order[np.maximum.accumulate(np.where(order < arrivals, np.arange(len(order)), 0))]
+    if (keys[latest] != keys[order]).any():
+        return None
     origins = np.arange(arrivals)
     origins[order[order >= arrivals] - arrivals + begun] = latest[order >= arrivals]
     while (origins >= begun).any():

@@ -50,7 +50,7 @@ def _stacked(table: Records) -> Records:
         if missing := [number for number in numbers if number not in group]:
             raise InvalidDataError(f"the column {stem} of walker {missing[0]} is missing")
     columns = {
-        stem: np.concatenate([table.columns[group[number]] for number in numbers])
+        stem: np.concatenate(table.require(*(group[number] for number in numbers)))
         for stem, group in groups.items()
     }
     if "time" not in columns:
