@@ -37,6 +37,7 @@ class Form:
     holds_durations: bool = False
     # The other readings that `guesses` may try.
     time_comes_first: bool = False
+    axes_are_reversed: bool = False
     first_frame: int = 0
     waits_follow: bool = False
     times_are_rounded: bool = False

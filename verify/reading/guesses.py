@@ -10,10 +10,12 @@ import pandas as pd
 
 from exactspider.support.files.columns import abridged
 from verify.reading.form import Form
-from verify.reading.layouts.clocks import counts_rows, order_is_assumed, sums_waits
+from verify.reading.layouts.clocks import counts_rows, sums_waits
+from verify.reading.layouts.orders import may_begin_with_time
 from verify.reading.names import MEANS, SPREADS, is_coordinate
 from verify.reading.precision import look_rounded
 from verify.reading.records import Data, Records, pieces_of
+from verify.values import AXES
 
 # Times are looked at in so many files, and only if there are at most so many different ones.
 _MOST_FILES, _MOST_TIMES = 200, 10_000
@@ -37,19 +39,27 @@ def _have_rounded_times(tables: list[Records]) -> bool:
     return len(times) <= _MOST_TIMES and look_rounded(times[times > 0])
 
 
+def _other_orders(table: Records, form: Form) -> list[Guess]:
+    assumed, guesses = table.account.assumed, []
+    if may_begin_with_time(table) and not any((table.columns[n] % 1).any() for n in assumed[:2]):
+        text = f"the first column is the {assumed[1]}, and the second the walker"
+        guesses.append(Guess(replace(form, time_comes_first=True), text))
+    if any(name.startswith("y") for name in assumed):
+        text = f"the coordinates come in the order {','.join(AXES[: form.dimension][::-1])}"
+        guesses += [Guess(replace(form, axes_are_reversed=True), text)] + [
+            Guess(replace(form, time_comes_first=True, axes_are_reversed=True), f"{t}, and {text}")
+            for _, t in guesses
+        ]
+    return guesses
+
+
 def _other_readings(tables: list[Records], form: Form) -> Iterator[Guess]:
-    table = tables[0]
-    if order_is_assumed(table) and not any(
-        (table.columns[n] % 1).any() for n in ("walker", "time")
-    ):
-        text = "the first column is the time, and the second the walker"
-        yield Guess(replace(form, time_comes_first=True), text)
+    yield from _other_orders(table := tables[0], form)
     if counts_rows(table, form):
         yield Guess(replace(form, first_frame=1), "the first row comes one frame after the start")
     if sums_waits(table, form):
-        yield Guess(
-            replace(form, waits_follow=True), "each wait comes after its row, not before it"
-        )
+        text = "each wait comes after its row, not before it"
+        yield Guess(replace(form, waits_follow=True), text)
     if not form.holds_durations and _have_rounded_times(tables):
         yield Guess(replace(form, times_are_rounded=True), "their times were rounded in printing")
 
@@ -64,9 +74,8 @@ def _doubts_of_rows(table: Records, form: Form) -> Iterator[str]:
             yield f"a new run may begin on {place}; add a column walker"
     if {"time", "leg"} <= names.keys() and not form.columns:
         times, walkers = names["time"][:_MOST_TIMES], names.get("walker", np.zeros(1))[:_MOST_TIMES]
-        if (np.diff(walkers) >= 0).all() and np.count_nonzero(np.diff(times) < 0) > 0.4 * len(
-            times
-        ):
+        falls = np.count_nonzero(np.diff(times) < 0)
+        if (np.diff(walkers) >= 0).all() and falls > 0.4 * len(times):
             yield "the times are unsorted; if that column holds waits, name it dt with --columns"
 
 

@@ -62,14 +62,13 @@ def test_long_numbers_of_walkers_stay_apart(check, write):
     assert evidence(check(write(TABLE.assign(walker=TABLE.walker + 2**60)))) == plain()
 
 
-ORDERS = [o for o in itertools.permutations(TABLE.columns) if o.index("x") < o.index("y")]
-
-
-@pytest.mark.parametrize("order", ORDERS, ids=",".join)
+@pytest.mark.parametrize("order", list(itertools.permutations(TABLE.columns)), ids=",".join)
 def test_no_order_of_unnamed_columns_convicts(check, order):
     text = csv(TABLE[:400][list(order)], header=False)
     if order[2:] == ("x", "y"):
         assert evidence(check(text)) == evidence(check(TABLE[:400]))
+    elif order[2:] == ("y", "x"):
+        assert check(text).verdict == check(TABLE[:400]).verdict
     else:
         with pytest.raises(InvalidDataError, match=r"If that is not their order.*--columns"):
             check(text)
@@ -81,6 +80,15 @@ def test_whole_times_may_come_before_the_walkers(check):
     assert evidence(report) == evidence(check(rows))
     assert "first column is the time" in report.notes[0]
     assert "fixed times: time, walker, x and y" in report.reading
+
+
+@pytest.mark.parametrize("first", [["walker", "time"], ["time", "walker"]])
+@pytest.mark.parametrize("clock", [{}, {"frame_time": 1}])
+def test_unnamed_axes_may_be_reversed(check, first, clock):
+    rows = frame(run_of((0, 1, 2), 2000).centres, (0, 1, 2))
+    report = check(csv(rows[[*first, "y", "x"]], header=False), **clock)
+    assert evidence(report) == evidence(check(rows))
+    assert "come in the order y,x" in report.notes[0]
 
 
 def test_a_fault_stays_one_under_every_reading(check):

@@ -80,23 +80,9 @@ def with_regular_times(table: Records, form: Form) -> Records:
     return replace(table, columns={**table.columns, "time": restored[codes]})
 
 
-def order_is_assumed(table: Records) -> bool:
-    """Tell whether the first two columns were taken as walker and time for want of a header."""
-    return table.account.assumed[:2] == ("walker", "time") and "walker" not in table.labels
-
-
-def _with_time_first(table: Records) -> Records:
-    names, account = ("time", "walker", *table.account.assumed[2:]), table.account
-    origins = dict(zip(names, account.origins.values(), strict=True))
-    columns = dict(zip(names, table.columns.values(), strict=True))
-    return replace(table, columns=columns, account=replace(account, origins=origins, assumed=names))
-
-
 def with_times(table: Records, form: Form) -> Records:
     """Supply the column of times, if the table lacks it."""
     columns, origins = table.columns, table.account.origins
-    if order_is_assumed(table) and (form.time_comes_first or (columns["walker"] % 1).any()):
-        return _with_time_first(table)
     if any(name.startswith("time") for name in columns):
         refuse_second_clock(form)
         return table

@@ -13,6 +13,7 @@ from exactspider.support.numbers.arrays import Floats
 from verify.reading.form import Form
 from verify.reading.layouts.blocks import table_of_block
 from verify.reading.layouts.clocks import with_times
+from verify.reading.layouts.orders import in_order
 from verify.reading.layouts.runs import with_walkers
 from verify.reading.records import Block, Data, Parts, Records, naming
 
@@ -153,7 +154,7 @@ def one_table(data: Data, form: Form) -> Records:
     if isinstance(data, Block):
         return table_of_block(data, form)
     if not isinstance(data, Parts):
-        return with_times(data, form)
+        return with_times(in_order(data, form), form)
     parts = {}
     for name, part in data.parts.items():
         with naming(name):
