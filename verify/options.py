@@ -176,6 +176,8 @@ class Setup:
         if walker.dimension > 3:
             raise UnsupportedError("a network can be checked in at most three dimensions")
         state = read_state(options.pop("start", None))
+        if state is None and len(walker) == 1:
+            state = "uniform"
         leg = Spider(1, 1, lattice=("chain", "square", "cubic")[walker.dimension - 1])
         setup = replace(cls.read(leg, **options), network=walker, state=state)
         if setup.r != 1:
@@ -195,6 +197,13 @@ class Setup:
             raise InvalidValueError(
                 "memory (--r) does not go with unbinding, or with an estimate without --time"
             )
+
+    @property
+    def has_start(self) -> bool:
+        """Whether the options settle where the walkers start."""
+        if self.network is not None:
+            return self.state is not None
+        return self.start is not None or self.uniform_start or self.spider.legs == 1
 
     @property
     def subject(self) -> str:

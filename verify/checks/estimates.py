@@ -46,8 +46,7 @@ def _limit(setup: Setup) -> Range:
         bounds = diffusion_bounds(walker, digits=10)
         values = [bounds.lower, bounds.upper]
     except ClassesDifferError:
-        state = None if setup.state in ("uniform", "equilibrium") else setup.state
-        result = diffusion(walker, start=setup.start or state)
+        result = diffusion(walker, start=setup.start or setup.state)
         values = [result.classes[i].value for i in result.reachable or range(len(result.classes))]
     low, high = (float(d) * setup.spacing**2 * setup.hop_rate for d in (min(values), max(values)))
     return low, high

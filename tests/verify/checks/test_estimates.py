@@ -1,11 +1,17 @@
 import pytest
 from scipy import stats
 
-from exactspider import InvalidValueError, Spider, diffusion, msd, unbinding_time
+from exactspider import InvalidValueError, Network, Spider, diffusion, msd, unbinding_time
 from tests.verify.helpers import ROW, TRIPOD, named
 from verify import check_estimate
 
 D = 639787661 / 3422292312
+
+
+def two_walkers(slow, fast):
+    """Two states that never meet, with D = 1 and D = 3."""
+    states = [slow, slow, fast, fast]
+    return Network.from_arrays(states, states, [1, 1, 3, 3], [[1], [-1], [1], [-1]])
 
 
 @pytest.mark.parametrize(
@@ -55,6 +61,18 @@ def test_classes_that_differ_need_the_start():
     value = float(mobile.value)
     assert check_estimate(spider, value, value / 500).verdict == "inconclusive"
     assert check_estimate(spider, value, value / 500, start=mobile.example)
+
+
+@pytest.mark.parametrize("start", [None, "uniform", " Uniform", "equilibrium"])
+def test_a_drawn_start_allows_for_every_class(start):
+    (check,) = check_estimate(two_walkers("a", "b"), 1, 0.001, start=start).checks
+    assert (check.exact_lower, check.exact_upper) == (1, 3)
+
+
+def test_a_state_may_be_called_uniform():
+    network = two_walkers("uniform", "other")
+    assert check_estimate(network, 1, 0.001, start="uniform").verdict == "pass"
+    assert check_estimate(network, 3, 0.001, start="uniform").verdict == "fail"
 
 
 def test_a_frozen_spider():

@@ -46,6 +46,13 @@ def test_the_simulator_has_the_exact_spread(start):
         assert_agrees(estimate, msd(NETWORK, time, start=start).midpoint, within=0.02)
 
 
+def test_copied_walkers_fail_without_a_start_and_none_is_claimed():
+    run = simulate(NETWORK, [1, 5], walkers=200)
+    report = check_positions(NETWORK, run.times, np.tile(run.positions, (2, 1, 1)))
+    assert report.verdict == "fail"
+    assert report.data.endswith("start not known")
+
+
 def test_equilibrium_and_slanted_axes():
     run = simulate(TRAPPED, 1, walkers=200_000, start="equilibrium")
     assert_agrees(run.msd()[1], 4 / 101, within=0.02)

@@ -13,7 +13,6 @@ from exactspider import InvalidDataError
 from exactspider.support.wording import counted
 from verify.checks.curves.points import NAMES, Point, base_of, points_of
 from verify.checks.diagnosis import Search, fit_of
-from verify.checks.simulated.reference import state_of
 from verify.checks.statistics.comparisons import Comparison, worst_of
 from verify.checks.statistics.repeats import compare_repeats
 from verify.checks.statistics.schedule import log_spaced
@@ -108,7 +107,7 @@ def judge_curve(curve: Curve, setup: Setup) -> Report:
         comparisons.append(replace(worst, name=f"{worst.name}, the worst of {len(others)} more"))
     comparisons += compare_repeats(curve.runs - curve.runs[:, :1], lambda run: f"run {run + 1}")
     last, runs = points[-1], f", averaged over {len(curve.runs):,} runs" * (len(curve.runs) > 1)
-    start = Starts.declared(setup) if setup.network is None else f"start {state_of(setup)}"
+    start = Starts.declared(setup) if setup.network is None else f"start {setup.state}"
     times = f"{counted(len(curve.times), 'time')} up to {curve.times[-1]:g}"
     data = f"a curve of {NAMES[curve.quantity]} at {times}{runs}, {start}"
     report = conclude(comparisons, setup, data, last.samples, notes=notes, remedy=_REMEDY)

@@ -10,7 +10,8 @@ from exactspider import InvalidValueError, TooLargeError, UnsupportedError
 from exactspider.support.numbers.arrays import Floats
 from verify import limits
 from verify.checks.simulated.exact_means import exact_means
-from verify.checks.simulated.reference import Reference, has_start, require_start
+from verify.checks.simulated.motion import squared
+from verify.checks.simulated.reference import Reference, require_start
 from verify.checks.statistics.comparisons import Comparison, SkewedMean
 from verify.checks.statistics.reported import Reported
 from verify.options import Setup
@@ -97,7 +98,7 @@ def _exact(quantity: str, times: Floats, setup: Setup) -> dict[float, Range]:
         if quantity == "visited":
             raise UnsupportedError("a network has no sites to count; check its <R^2>")
         require_start(setup)
-    elif quantity == "visited" and not has_start(setup):
+    elif quantity == "visited" and not setup.has_start:
         raise InvalidValueError("the visited sites depend on the start; give it with --start")
     if setup.r != 1:
         return {}
@@ -109,12 +110,14 @@ def _exact(quantity: str, times: Floats, setup: Setup) -> dict[float, Range]:
     return {}
 
 
-def _gains(curve: Curve, times: Floats, setup: Setup, walkers: int) -> tuple[Floats, Reference]:
-    """Simulate, and return each of our walkers' gains at the times, in lattice units."""
+def _gains(curve: Curve, times: Floats, setup: Setup, walkers: int) -> tuple[Floats, list[str]]:
+    """Simulate; return each of our walkers' gains at the times, in lattice units, and notes."""
     key, is_msd = curve.means[-8:].tolist(), curve.quantity == "msd"
     ours = Reference.draw(setup, times, walkers=walkers, key=key, count_visited=not is_msd)
-    values = ours.squares if is_msd or ours.visited is None else ours.visited - setup.spider.legs
-    return values[:, np.searchsorted(ours.times, times)].astype(float), ours
+    columns = np.searchsorted(ours.times, times)
+    if is_msd or ours.visited is None:
+        return squared(ours.moves)[:, columns], ours.notes
+    return (ours.visited[:, columns] - setup.spider.legs).astype(float), ours.notes
 
 
 def _walkers_behind(curve: Curve, setup: Setup) -> int:
@@ -133,18 +136,17 @@ def _scatter(gains: Floats, grain: float, least: float, margin: float) -> Scatte
     return Scatter(grain, max(seen if gains.sum() > _FEWEST_HOPS * grain else 1.0, least))
 
 
-def points_of(curve: Curve, rows: Integers, setup: Setup) -> tuple[list[Point], tuple[str, ...]]:
+def points_of(curve: Curve, rows: Integers, setup: Setup) -> tuple[list[Point], list[str]]:
     """Pair the rows with their true means; the notes say what had to be simulated."""
     times, is_msd, base = curve.times[rows], curve.quantity == "msd", base_of(curve, setup)
     errors = np.zeros(len(rows)) if curve.errors is None else curve.errors[rows]
     exact, gains = _exact(curve.quantity, times, setup), np.zeros((1, len(rows)))
-    notes: tuple[str, ...] = ()
-    margin = _MARGIN if has_start(setup) else _MARGIN_FOR_ANY_START
+    notes: list[str] = []
+    margin = _MARGIN if setup.has_start else _MARGIN_FOR_ANY_START
     if len(exact) < len(times):
-        gains, reference = _gains(curve, times, setup, _walkers_behind(curve, setup))
-        notes = reference.notes
+        gains, notes = _gains(curve, times, setup, _walkers_behind(curve, setup))
     elif not errors.all():
-        start = setup.uniform_start or not has_start(setup)
+        start = setup.uniform_start or not setup.has_start
         few = replace(setup, uniform_start=start, reference_walkers=_SCATTER_WALKERS)
         latest = _SCATTER_TIME / setup.hop_rate if is_msd and setup.network is None else math.inf
         gains, _ = _gains(curve, np.minimum(times, latest), few, 1)

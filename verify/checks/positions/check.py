@@ -15,7 +15,6 @@ from verify.checks.positions.motion import Motion
 from verify.checks.positions.recording import as_walkers, explains_longer_windows
 from verify.checks.positions.wrapping import refuse_wrapped
 from verify.checks.simulated.check import compare_sample, is_quick, judge_sample
-from verify.checks.simulated.reference import has_start
 from verify.checks.simulated.sample import Sample
 from verify.checks.simulated.visits import compare_count_rules
 from verify.checks.starts import compare_uniform_starts, require_declared_start
@@ -74,7 +73,7 @@ def judge_positions(
     if visits is not None:
         visits = visits.from_time_zero(setup.spider.legs)
         is_cut = visits.counts.shape != data.points.shape[:2]
-        if is_cut or setup.network is not None or not (has_start(setup) or data.per_leg):
+        if is_cut or setup.network is not None or not (setup.has_start or data.per_leg):
             reason = "they need whole runs of a spider, and its start (--start)"
             visits, notes = None, [*notes, f"The visited sites were not checked: {reason}."]
     if setup.network is None:
@@ -109,7 +108,7 @@ def _judge_walkers(
         comparisons += compare_count_rules(visits, spider.legs)
     comparisons += tests
     counts = None if visits is None else visits.counts
-    sample = Sample(data.times, moves, counts, None if has_start(setup) else firsts)
+    sample = Sample(data.times, moves, counts, None if setup.has_start else firsts)
     motion = _exact_motion(sample, setup, firsts, is_off_lattice)
     contents = "legs" if data.per_leg else "centres"
     if motion is None:
@@ -139,7 +138,7 @@ def _exact_motion(
             starts = Starts.observed(setup.spider, firsts)
         return Motion(sample.moves, sample.times, setup, starts, is_off_lattice=is_off_lattice)
     except TooLargeError as error:
-        if has_start(setup) or firsts is not None:
+        if setup.has_start or firsts is not None:
             return None
         raise TooLargeError(
             error.cause,

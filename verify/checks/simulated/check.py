@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from exactspider import Spider
 from verify.checks.simulated.diagnosis import diagnose_sample
-from verify.checks.simulated.reference import EASY_WORK, state_of, work_per_walker
+from verify.checks.simulated.reference import EASY_WORK, work_per_walker
 from verify.checks.simulated.sample import Sample
 from verify.checks.simulated.visits import compare_count_rules
 from verify.checks.statistics.comparisons import Comparison, Sensitivity
@@ -20,13 +20,15 @@ from verify.simulation.confinement import confinement
 
 
 def _start_text(sample: Sample, setup: Setup) -> str:
-    if setup.network is not None:
-        return f"start {state_of(setup)}"
     if sample.starts is not None:
         return "starts as in the data"
+    if not setup.has_start:
+        return "start not known"
+    if setup.network is not None:
+        return f"start {setup.state}"
     if setup.start is not None or setup.uniform_start:
         return str(Starts.declared(setup))
-    return "the only possible start" if setup.spider.legs == 1 else "start not known"
+    return "the only possible start"
 
 
 def is_quick(sample: Sample, setup: Setup) -> bool:
@@ -44,7 +46,7 @@ def compare_sample(sample: Sample, setup: Setup) -> tuple[list[Comparison], list
         # Nothing may move, so each walker that stands still is full evidence.
         certain = Sensitivity(len(sample))
         tests = [replace(test, sensitivity=test.sensitivity and certain) for test in tests]
-    return tests, list(reference.notes)
+    return tests, reference.notes
 
 
 def judge_sample(sample: Sample, setup: Setup, rules: list[Comparison], contents: str) -> Report:

@@ -10,7 +10,6 @@ import numpy as np
 from exactspider import Bounds, SolverStalledError, TooLargeError, msd_curve, visited_curve
 from exactspider.support.numbers.arrays import Floats
 from verify import limits
-from verify.checks.simulated.reference import state_of
 from verify.checks.statistics.comparisons import Comparison, SkewedMean, distance
 from verify.options import Setup
 from verify.values import Range
@@ -23,7 +22,7 @@ _AGREEMENT = 4
 def _curve(setup: Setup, times: list[str]) -> tuple[Bounds, ...]:
     options: dict[str, Any] = {"digits": _DIGITS, "max_configurations": limits.PREDICTED_STATES}
     if setup.network is not None:
-        return msd_curve(setup.network, times, start=state_of(setup), **options)
+        return msd_curve(setup.network, times, start=setup.state, **options)
     options["max_work"] = limits.VISITED_WORK
     return visited_curve(setup.spider, times, start=setup.start, **options)
 

@@ -1,12 +1,10 @@
 """Our own simulator's walkers, run as the user's were."""
 
 import hashlib
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from exactspider import TooLargeError, UnsupportedError
 from exactspider.support.numbers.arrays import Floats
@@ -27,37 +25,24 @@ _FEWEST = 600
 EASY_WORK = 3 * 10**8
 
 
-def has_start(setup: Setup) -> bool:
-    """Tell whether the options settle where the walkers start."""
-    if setup.network is not None:
-        return setup.state is not None or len(setup.network) == 1
-    return setup.start is not None or setup.uniform_start or setup.spider.legs == 1
-
-
 def require_start(setup: Setup) -> None:
     """Refuse to simulate a reference from a start that would be a guess."""
-    if has_start(setup):
+    if setup.has_start:
         return
+    choices = 'the legs\' sites, as in "0,0 1,0", or uniform'
     if setup.network is not None:
         choices = "a state of the network, uniform or equilibrium"
-    else:
-        choices = 'the legs\' sites, as in "0,0 1,0", or uniform'
     raise UnsupportedError(
         f"these data are compared with a simulation, which needs their start: give --start "
         f"({choices})"
     )
 
 
-def state_of(setup: Setup) -> Hashable:
-    """Return a network's start, which may be left out if it has one state."""
-    return "uniform" if setup.state is None else setup.state
-
-
 def work_per_walker(setup: Setup, time: float) -> float:
     """Estimate the cost of one walker up to the user's `time`, in attempts of a tripod."""
     duration = time * setup.hop_rate
     if setup.network is not None:
-        return 3 * Hopping.of(setup.network).expected_hops(state_of(setup), duration)
+        return 3 * Hopping.of(setup.network).expected_hops(setup.state, duration)
     return attempt_rate(setup.spider, float(setup.r)) * duration * (setup.spider.legs + 5) / 8
 
 
@@ -93,16 +78,16 @@ class Reference:
     visited: Integers | None
     matched: Integers
     copies: int
-    notes: tuple[str, ...]
+    notes: list[str]
 
     @classmethod
     def draw(
         cls,
         setup: Setup,
-        times: ArrayLike,
+        times: Floats,
         *,
         walkers: int,
-        key: Sequence[float] = (),
+        key: Sequence[float],
         count_visited: bool = False,
         starts: Integers | None = None,
     ) -> "Reference":
@@ -113,14 +98,14 @@ class Reference:
         """
         if starts is None:
             require_start(setup)
-        moments = np.union1d(0.0, np.asarray(times, dtype=float))
+        moments = np.union1d(0.0, times)
         count, copies = _sizes(setup, moments, walkers)
         matched = np.arange(count) * walkers // count
         digest = hashlib.sha256(repr([*map(float, [walkers, *key])]).encode()).digest()
         seed = int.from_bytes(digest[:16])
         plan = Plan(tuple(moments * setup.hop_rate), count * copies, seed, progress=setup.progress)
         if setup.network is not None:
-            positions, visited = record_network(setup.network, state_of(setup), plan)
+            positions, visited = record_network(setup.network, setup.state, plan)
         else:
             start: Start | Integers
             if starts is not None:
@@ -143,12 +128,7 @@ class Reference:
                 f"Only {count:,} of your walkers were matched by simulated ones, so more of yours "
                 "will not help unless --reference-walkers is raised too."
             )
-        return cls(moments, positions, visited, matched, copies, tuple(notes))
-
-    @cached_property
-    def squares(self) -> Floats:
-        """R² by walker and time, in lattice units."""
-        return np.asarray(np.einsum("wtd,wtd->wt", self.moves, self.moves))
+        return cls(moments, positions, visited, matched, copies, notes)
 
     def groups(self, theirs: Floats | Integers, ours: Floats | Integers) -> Floats:
         """Stack values by member and group, with the user's walker as each group's first member."""

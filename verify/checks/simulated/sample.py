@@ -11,7 +11,7 @@ from exactspider.support.numbers.arrays import Floats
 from exactspider.support.wording import counted
 from verify.checks.simulated.exact_means import exact_means, sharpened
 from verify.checks.simulated.motion import compare_paths, compare_square, squared
-from verify.checks.simulated.reference import Reference, has_start
+from verify.checks.simulated.reference import Reference
 from verify.checks.simulated.visits import compare_count, compare_histories
 from verify.checks.statistics.comparisons import Comparison
 from verify.checks.statistics.schedule import chosen_times
@@ -47,7 +47,7 @@ class Sample:
 
     def has_start(self, setup: Setup) -> bool:
         """Tell whether the data or the options say where the walkers started."""
-        return self.starts is not None or has_start(setup)
+        return self.starts is not None or setup.has_start
 
     def thinned(self) -> "Sample":
         """Keep the first few times, those of the means, and evenly spaced ones."""
@@ -95,7 +95,7 @@ class Sample:
             for time, index in chosen.items():
                 test = compare_square(moves[:, :, index], time, setup)
                 if time in exact and setup.network is not None:
-                    theirs, ours = squared(self.moves[:, index]), reference.squares[:, index]
+                    theirs, ours = squared(self.moves[:, index]), squared(reference.moves[:, index])
                     mean = area * exact[time][0], area * exact[time][1]
                     test = sharpened(test, area * theirs, area * ours, mean, area * unit**2)
                 yield test
