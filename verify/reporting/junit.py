@@ -1,37 +1,26 @@
 """A report as JUnit XML."""
 
 import re
-from xml.etree import ElementTree
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from verify.reporting.contents import Contents
-from verify.reporting.text import (
-    diagnosis_lines,
-    estimate_text,
-    exact_text,
-    p_text,
-    report_text,
-    sensitivity_text,
-)
+from verify.reporting.text import cells, diagnosis_lines, report_text, sensitivity_text
 
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
+def _add(parent: Element, tag: str, text: str = "", **fields: str) -> Element:
+    element = SubElement(parent, tag, {name: _NOT_XML.sub("?", fields[name]) for name in fields})
+    element.text = _NOT_XML.sub("?", text)
+    return element
+
+
 def report_junit(report: Contents) -> str:
     """Write one test case per check, and one for the size of the sample."""
-
-    def add(
-        parent: ElementTree.Element, tag: str, text: str = "", **fields: str
-    ) -> ElementTree.Element:
-        element = ElementTree.SubElement(
-            parent, tag, {name: _NOT_XML.sub("?", value) for name, value in fields.items()}
-        )
-        element.text = _NOT_XML.sub("?", text)
-        return element
-
-    root = ElementTree.Element("testsuites")
+    root = Element("testsuites")
     inconclusive = report.verdict == "inconclusive"
     undecided = report.verdict == "fail" and (report.detectable_error or 1) > report.tolerance
-    suite = add(
+    suite = _add(
         root,
         "testsuite",
         name=report.subject,
@@ -41,16 +30,15 @@ def report_junit(report: Contents) -> str:
         skipped=str(int(undecided)),
     )
     for check in report.checks:
-        case = add(suite, "testcase", classname=check.case or "exactspider", name=check.name)
+        case = _add(suite, "testcase", classname=check.case or "exactspider", name=check.name)
         if check.failed:
-            message = check.detail or (
-                f"{estimate_text(check)} against {exact_text(check)}, adjusted p {p_text(check)}"
-            )
-            add(case, "failure", "\n".join(diagnosis_lines(report)), message=message)
-    case = add(suite, "testcase", classname="exactspider", name="enough data")
+            estimate, exact, p_value, _ = cells(check)
+            message = check.detail or f"{estimate} against {exact}, adjusted p {p_value}"
+            _add(case, "failure", "\n".join(diagnosis_lines(report)), message=message)
+    case = _add(suite, "testcase", classname="exactspider", name="enough data")
     if inconclusive or undecided:
-        add(case, "error" if inconclusive else "skipped", message=sensitivity_text(report))
-    add(suite, "system-out", report_text(report))
-    ElementTree.indent(root)
-    document: bytes = ElementTree.tostring(root, encoding="us-ascii", xml_declaration=True)
+        _add(case, "error" if inconclusive else "skipped", message=sensitivity_text(report))
+    _add(suite, "system-out", report_text(report))
+    indent(root)
+    document: bytes = tostring(root, encoding="us-ascii", xml_declaration=True)
     return document.decode() + "\n"

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import json
 from dataclasses import asdict, dataclass
+from html import escape
 from typing import TYPE_CHECKING, Any
 
 from exactspider import InvalidDataError
 from exactspider.support.files.outputs import FilePath
+from exactspider.support.notebook import html_table
 from exactspider.support.wording import counted
 from verify.predictions.mistakes import Finding
 from verify.reporting.contents import Check, Contents
 from verify.reporting.junit import report_junit
-from verify.reporting.notebook import report_html
-from verify.reporting.text import report_text
+from verify.reporting.text import cells, closing_lines, heading, report_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -57,7 +58,10 @@ class Report(Contents):
         return report_text(self)
 
     def _repr_html_(self) -> str:
-        return report_html(self)
+        data = "<br>".join(map(escape, [self.data, *self.reading.splitlines()]))
+        table = html_table(heading(self.checks), [(c.full_name, *cells(c)) for c in self.checks])
+        closing = "<br>".join(map(escape, closing_lines(self)))
+        return f"<p><b>{escape(self.headline)}</b><br>{data}</p>{table}<p>{closing}</p>"
 
     def to_json(self) -> str:
         """Write the report as JSON."""
@@ -83,7 +87,7 @@ class Report(Contents):
             fields["diagnosis"] = tuple(Finding(**finding) for finding in fields["diagnosis"])
             fields["notes"] = tuple(fields["notes"])
             return cls(**fields)
-        except (ValueError, KeyError, TypeError, AttributeError) as error:
+        except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
             raise InvalidDataError(f"this is not a report in JSON: {error}") from None
 
     def to_junit(self) -> str:

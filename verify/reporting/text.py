@@ -29,13 +29,7 @@ def heading(checks: Sequence[Check]) -> tuple[str, ...]:
     return "check", "estimate", "exact" if is_exact else "reference", "adjusted p", ""
 
 
-def estimate_text(check: Check) -> str:
-    """Write the estimate with its error."""
-    return _with_error(check.estimate, check.error)
-
-
-def exact_text(check: Check) -> str:
-    """Write the exact value or its range, or else the simulated value."""
+def _exact_text(check: Check) -> str:
     if check.reference == "simulated":
         return f"simulated {_with_error(check.exact_upper, check.reference_error)}"
     if math.isclose(check.exact_lower, check.exact_upper, rel_tol=1e-7):
@@ -43,9 +37,11 @@ def exact_text(check: Check) -> str:
     return f"{check.exact_lower:.5g} to {check.exact_upper:.5g}"
 
 
-def p_text(check: Check) -> str:
-    """Write the adjusted p-value."""
-    return "<1e-15" if check.adjusted_p_value < 1e-15 else f"{check.adjusted_p_value:.2g}"
+def cells(check: Check) -> tuple[str, ...]:
+    """Write what follows a check's name in the table, under `heading`."""
+    estimate, mark = _with_error(check.estimate, check.error), "FAIL" if check.failed else ""
+    p_value = "<1e-15" if check.adjusted_p_value < 1e-15 else f"{check.adjusted_p_value:.2g}"
+    return estimate, _exact_text(check), p_value, mark
 
 
 def sensitivity_text(report: Contents) -> str:
@@ -73,11 +69,6 @@ def diagnosis_lines(report: Contents) -> list[str]:
     if len(report.diagnosis) > 1:
         opening = "The data fit each of these mistakes, best first:"
     return [opening, *(f"  {f.mistake}: {f.description}" for f in report.diagnosis)]
-
-
-def cells(check: Check) -> tuple[str, ...]:
-    """Write what follows a check's name in the table, under `heading`."""
-    return estimate_text(check), exact_text(check), p_text(check), "FAIL" if check.failed else ""
 
 
 def _table(checks: tuple[Check, ...]) -> list[str]:

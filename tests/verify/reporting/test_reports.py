@@ -35,7 +35,7 @@ def test_format_1_still_opens():
     document |= {"checks": [check], "tolerance": 0.05, "false_alarm_rate": 0.001, "notes": []}
     document |= {"detectable_error": 0.3, "walkers": 10, "walkers_needed": 400, "diagnosis": []}
     assert json.loads(Report.from_json(json.dumps(document)).to_json()) == document
-    for text in ("", "[]", json.dumps({**document, "version": 2})):
+    for text in ("", "[]", "[" * 10**6, json.dumps({**document, "version": 2})):
         with pytest.raises(InvalidDataError, match="not a report"):
             Report.from_json(text)
 

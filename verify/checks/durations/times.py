@@ -7,7 +7,12 @@ from numpy.typing import ArrayLike
 
 from exactspider import InvalidDataError
 from exactspider.support.numbers.arrays import Floats
-from verify.checks.statistics.comparisons import BoundedMean, Comparison, SkewedMean, compare_share
+from verify.checks.statistics.comparisons import (
+    Comparison,
+    SkewedMean,
+    compare_by_bennett,
+    compare_share,
+)
 from verify.predictions.passage import Prediction
 from verify.reading.formats.arrays import finite_array
 from verify.reading.layouts.snapping import last_place
@@ -49,9 +54,8 @@ def compare_times(times: Floats, exact: Prediction, unit: float) -> Iterator[Com
     for point in exact.transform:
         s = point.s / unit
         allowed = (point.mean[0] - s * blur, point.mean[1] + s * blur)
-        weights = BoundedMean.of(np.exp(-s * times), deviation=1)
-        name = f"mean of exp(-T/{1 / s:.4g})"
-        yield weights.compare(name, allowed, point.variance + 4 * s * blur, "")
+        name, floor = f"mean of exp(-T/{1 / s:.4g})", point.variance + 4 * s * blur
+        yield compare_by_bennett(name, np.exp(-s * times), allowed, 1, floor)
     rounding = last_place(times) / 2 if exact.survival else 0.0
     for time, chance in exact.survival:
         # A time that was rounded to near the threshold may have been on either side of it.

@@ -84,17 +84,14 @@ class Audit:
         """The waits, under the rates that the replay found."""
         return Waits(self.log, self.totals, self.precision)
 
+    @cached_property
     def clocks(self) -> list[Comparison]:
-        """Test the hop rate."""
-        log, leaves_substrate = self.log, None
-        if self.on_substrate is not None:
-            left = np.take_along_axis(log.latest[:, :-1], log.legs[None, 1:], axis=0)[0]
-            leaves_substrate = self.on_substrate[left]
-        return self.waits.clocks(leaves_substrate)
+        """The tests of the hop rate."""
+        return self.waits.clocks(self.on_substrate)
 
     def comparisons(self) -> Iterator[Comparison]:
         """Test the timing, the choice and the independence of the hops, the quick tests first."""
-        yield from self.clocks()
+        yield from self.clocks
         yield from self.waits.law()
         yield from self.choices.comparisons()
         yield from self.persistence.comparisons()

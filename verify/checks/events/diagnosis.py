@@ -23,7 +23,7 @@ def _fit(audit: Audit, failed: Tests) -> float:
     if audit.illegal.any():
         return 0.0
     # With memory, a factor that mends one of the two clocks must not spoil the other.
-    clocks = {(clock.kind, clock.time) for clock in audit.clocks()}
+    clocks = {(clock.kind, clock.time) for clock in audit.clocks}
     return fit_of(audit.comparisons(), failed | clocks)
 
 
@@ -89,7 +89,7 @@ def diagnose_log(
         return ()
     known = [variant for variant in variants(true) if _shows_in_a_replay(variant.rules)]
     search = Search(setup).try_each(known, fit)
-    if illegal is None and (clocks := (audit if part is log else replay(log, true)).clocks()):
+    if illegal is None and (clocks := (audit if part is log else replay(log, true)).clocks):
         clock = min(clocks, key=lambda test: test.error)
         is_rough = clock.error > _SHARP_FACTOR * clock.estimate
         if clock.p_value < FIT_LEVEL and clock.estimate > 0 and (is_rough or not search.found):

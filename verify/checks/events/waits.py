@@ -87,15 +87,16 @@ class Waits:
         least, most = max(exposure - blur, exposure * 1e-9), exposure + unseen + blur
         name = f"hop rate / true rate, on {sites}" if sites else "hop rate / true rate"
         test = compare_clock(name, int(np.count_nonzero(made)), exposure, (least, most))
-        return [test.of_kind(f"clock {sites}")]
+        return [replace(test, kind=f"clock {sites}")]
 
-    def clocks(self, leaves_substrate: Flags | None) -> list[Comparison]:
-        """Test the hop rate, with memory on each kind of site."""
-        if leaves_substrate is None:
+    def clocks(self, on_substrate: Flags | None) -> list[Comparison]:
+        """Test the hop rate. With memory some rows are `on_substrate`, and each kind has a test."""
+        if on_substrate is None:
             return self._clock("", self.rates, self.ended)
+        left = np.take_along_axis(self.log.latest[:, :-1], self.log.legs[None, 1:], axis=0)[0]
         return [
-            *self._clock("products", self.totals[0], self.ended & ~leaves_substrate),
-            *self._clock("substrates", self.totals[1], self.ended & leaves_substrate),
+            *self._clock("products", self.totals[0], self.ended & ~on_substrate[left]),
+            *self._clock("substrates", self.totals[1], self.ended & on_substrate[left]),
         ]
 
     def law(self) -> list[Comparison]:
@@ -119,7 +120,7 @@ class Waits:
         doubtful = len(self.early) / len(uniforms)
         bulk = compare_uniform(name, uniforms, doubtful + coarseness * (coarseness + firsts) / 2)
         tails = _tails(uniforms, doubtful + coarseness + firsts)
-        return [replace(bulk, sensitivity=sensitivity, kind="waits"), tails.of_kind("tails")]
+        return [replace(bulk, sensitivity=sensitivity, kind="waits"), tails]
 
 
 def _tails(uniforms: Floats, doubt: float) -> Comparison:
@@ -134,5 +135,5 @@ def _tails(uniforms: Floats, doubt: float) -> Comparison:
                 f"the range that should hold the {end} {100 * share:g} %"
             )
             test = compare_share("share of very short or long waits", hits, count, *chances)
-            tests.append(replace(test, detail=detail))
+            tests.append(replace(test, detail=detail, kind="tails"))
     return worst_of(tests)

@@ -8,7 +8,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
@@ -17,7 +17,7 @@ import pandas as pd
 from exactspider import Spider, TooLargeError
 from exactspider.support.numbers.arrays import Floats
 from verify import limits
-from verify.checks.statistics.comparisons import BoundedMean, Comparison, worst_of
+from verify.checks.statistics.comparisons import Comparison, compare_by_bennett, worst_of
 from verify.options import Setup
 from verify.predictions.expectations import Starts
 from verify.predictions.rules import Rules
@@ -123,9 +123,10 @@ class Increments:
             doubled = ranges[len(subjects) + wave, 0]
             square = (1 - doubled[0] if is_sine else 1 + doubled[1]) / 2
             variance = (square - min(max(low, 0), high) ** 2) / count
-            sample = BoundedMean.of(values.mean(axis=0), (1 + max(-low, high)) / math.sqrt(count))
+            means, deviation = values.mean(axis=0), (1 + max(-low, high)) / math.sqrt(count)
+            test = compare_by_bennett("shape of the steps", means, (low, high), deviation, variance)
             detail = f"Steps {self._when(group)} depart from the rules in {subjects[waves[wave]]}"
-            yield sample.compare("shape of the steps", (low, high), variance, detail)
+            yield replace(test, detail=detail)
 
     def _correlations(self, group: _Group, rules: Rules) -> Iterator[Comparison]:
         axes, count = np.eye(self.spider.dimension), len(group.indices)
@@ -138,15 +139,16 @@ class Increments:
             for waves, indices in ((early, group.indices), (late, [n + 1 for n in group.indices]))
         )
         variances = [[float(np.vdot(v, v)) / v.size for v in side] for side in (befores, afters)]
+        name, deviation = "correlation of the steps", 2 / math.sqrt(count)
         for first, second in np.ndindex(ranges.shape[:2]):
             products = np.einsum("sw,sw->w", befores[first], afters[second]) / count
-            sample = BoundedMean.of(products, 2 / math.sqrt(count))
             low, high = ranges[first, second]
             # A sample may lack the rare pairs that make up a small covariance.
             floor = max(variances[0][first] * variances[1][second], abs(low + high) / 2) / count
-            meaning = _correlation_detail(first, second, is_above=sample.mean > high)
+            test = compare_by_bennett(name, products, (low, high), deviation, floor)
+            meaning = _correlation_detail(first, second, is_above=test.estimate > high)
             detail = f"Successive steps {self._when(group)} are wrongly correlated: {meaning}"
-            yield sample.compare("correlation of the steps", (low, high), floor, detail)
+            yield replace(test, detail=detail)
 
     def comparisons(self, rules: Rules) -> list[Comparison]:
         """Return the worst test of shape, and of correlation, among those that can be predicted.

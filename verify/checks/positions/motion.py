@@ -48,10 +48,10 @@ def _thinned(times: Floats) -> tuple[int, list[float]]:
         stride *= 2
 
 
-def _scaled(comparison: Comparison, factor: float) -> Comparison:
+def _scaled(comparison: Comparison, factor: float, kind: str = "") -> Comparison:
     exact = (comparison.exact[0] * factor, comparison.exact[1] * factor)
     estimate, error = comparison.estimate * factor, comparison.error * factor
-    return replace(comparison, estimate=estimate, error=error, exact=exact)
+    return replace(comparison, estimate=estimate, error=error, exact=exact, kind=kind)
 
 
 class Motion:
@@ -87,7 +87,7 @@ class Motion:
         """Test <R²> at a few of the times, and the steps between all of them."""
         times, area = self.user_times[self.chosen].tolist(), self.setup.spacing**2
         comparisons = [
-            _scaled(sample.compare(f"<R^2> at t = {t:g}", exact, t), area).of_kind("msd")
+            _scaled(sample.compare(f"<R^2> at t = {t:g}", exact, t), area, "msd")
             for t, sample, exact in zip(times, self.samples, self.exact, strict=True)
         ]
         if steps := self.steps:
@@ -136,12 +136,12 @@ class Motion:
         for axis, values, mean, square in zip(AXES, last.T, means.T, squares.T, strict=False):
             variance = max(float((square - mean**2).max()), 1e-12)
             drift = compare_signed_mean(f"<{axis}> {when}", values, extent(mean), variance)
-            comparisons.append(_scaled(drift, spacing).of_kind(f"drift {axis}"))
+            comparisons.append(_scaled(drift, spacing, f"drift {axis}"))
             if last.shape[1] > 1:
                 sample = self._mean(values**2, 1, self.unevenness[-1])
                 sample = replace(sample, grain=sample.grain * rules.scale**2)
                 share = sample.compare(f"<{axis}^2> {when}", extent(square), decisive=False)
-                comparisons.append(_scaled(share, spacing**2).of_kind(f"square {axis}"))
+                comparisons.append(_scaled(share, spacing**2, f"square {axis}"))
         return comparisons
 
     @cached_property

@@ -1,5 +1,6 @@
 """Bringing centres, however they were recorded, to walkers at fixed times from time 0."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -30,12 +31,10 @@ _ERRORS_TO_DIFFER = 4
 
 def _mean_move(setup: Setup, time: float) -> Floats | None:
     """Return the true mean displacement, in the user's units, or None if it is not known."""
-    try:
-        if setup.r == 1:
+    if setup.r == 1:
+        with suppress(TooLargeError):
             means = Starts.declared(setup).moments(Rules(setup.spider), time * setup.hop_rate)[0]
             return np.asarray(means[0] * setup.spacing)
-    except TooLargeError:
-        pass
     return np.zeros(setup.spider.dimension) if setup.spider.has_symmetric_gait else None
 
 
@@ -118,7 +117,7 @@ def _compare_longer_windows(windows: Trajectories, runs: int, setup: Setup) -> l
         name = f"<R^2> in longer windows, of {joined * length:g}"
         tests.append(sample.compare(name, (low * area, high * area), decisive=False))
         joined *= _JOINED
-    return [worst_of(tests).of_kind(_LONGER)] if tests else []
+    return [replace(worst_of(tests), kind=_LONGER)] if tests else []
 
 
 def as_walkers(

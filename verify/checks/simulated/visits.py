@@ -27,8 +27,8 @@ def compare_count_rules(visits: Visits, legs: int) -> list[Comparison]:
         f"{visits.where(walker, time)}: the count of visited sites is {counts[walker, time]:g}, "
         f"but it begins at the {legs} starting site(s) and never falls"
     )
-    test = compare_rule("impossible counts", int(wrong.sum()), detail)
-    return [test if counts[:, 0].any() else replace(test, cause=_UNCOUNTED)]
+    cause = None if counts[:, 0].any() else _UNCOUNTED
+    return [compare_rule("impossible counts", int(wrong.sum()), detail, cause)]
 
 
 def compare_count(counts: Floats, time: float, legs: int) -> Comparison:

@@ -55,10 +55,6 @@ class Comparison:
     reference_error: float | None = None
     kind: str = ""
 
-    def of_kind(self, kind: str) -> "Comparison":
-        """Return this test with its `kind` set."""
-        return replace(self, kind=kind)
-
 
 def two_sided(below: float, above: float) -> float:
     """Join the chances of a result this low and this high."""
@@ -75,9 +71,11 @@ def slack(exact: Range) -> float:
     return exact[1] / exact[0] - 1 if exact[0] > 0 else math.inf
 
 
-def compare_rule(name: str, breaches: int, detail: str = "") -> Comparison:
+def compare_rule(
+    name: str, breaches: int, detail: str = "", cause: Finding | None = None
+) -> Comparison:
     """Count the breaches of a rule that a correct simulator never breaks."""
-    return Comparison(name, breaches, 0.0, (0.0, 0.0), float(not breaches), detail=detail)
+    return Comparison(name, breaches, 0, (0, 0), float(not breaches), detail=detail, cause=cause)
 
 
 @dataclass(frozen=True)
@@ -208,27 +206,18 @@ def bennett_p_value(surplus: float | Floats, variance: float | Floats) -> Floats
     return np.asarray(np.minimum(1.0, bound))
 
 
-@dataclass(frozen=True)
-class BoundedMean:
-    """The mean of independent values, each within `deviation` of its own mean."""
+def compare_by_bennett(
+    name: str, values: Floats, exact: Range, deviation: float, floor: float
+) -> Comparison:
+    """Test the mean of independent values that each lie within `deviation` of their own mean.
 
-    count: int
-    mean: float
-    variance: float
-    deviation: float
-
-    @classmethod
-    def of(cls, values: Floats, deviation: float) -> "BoundedMean":
-        """Summarise a sample."""
-        return cls(len(values), float(values.mean()), float(values.var()), deviation)
-
-    def compare(self, name: str, exact: Range, floor: float, detail: str) -> Comparison:
-        """Test the mean by Bennett's bound, with the variance about `exact` or else the `floor`."""
-        gap = max(distance(self.mean, exact) - _PREDICTION_ERROR, 0)
-        variance = self.count * max(self.variance + gap**2, floor, 1e-12) / self.deviation**2
-        p_value = float(bennett_p_value(self.count * gap / self.deviation, variance))
-        error = math.sqrt(self.variance / self.count)
-        return Comparison(name, self.mean, error, exact, p_value, detail=detail)
+    The variance is taken about `exact`, and is at least the `floor`.
+    """
+    count, mean, seen = len(values), float(values.mean()), float(values.var())
+    gap = max(distance(mean, exact) - _PREDICTION_ERROR, 0)
+    variance = count * max(seen + gap**2, floor, 1e-12) / deviation**2
+    p_value = float(bennett_p_value(count * gap / deviation, variance))
+    return Comparison(name, mean, math.sqrt(seen / count), exact, p_value)
 
 
 def worst_of(family: Sequence[Comparison]) -> Comparison:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -71,7 +70,7 @@ def compare_repeats(
     if not len(copies := _repeated_walkers(paths, may_be_sorted, most_share)):
         return []
     detail = f"{where(int(copies[0]))}: from here on, walkers repeat earlier ones"
-    return [replace(compare_rule("repeated walkers", len(copies), detail), cause=_SHARED_SEED)]
+    return [compare_rule("repeated walkers", len(copies), detail, _SHARED_SEED)]
 
 
 def compare_repeated_waits(uniforms: Floats, where: Callable[[int], str]) -> list[Comparison]:
@@ -87,4 +86,4 @@ def compare_repeated_waits(uniforms: Floats, where: Callable[[int], str]) -> lis
     if not len(copies := _repeated_walkers(classes.astype(float), False, 1.0)):
         return []
     detail = f"{where(int(judged[copies[0]]))}: from here on, the waits repeat earlier ones"
-    return [replace(compare_rule("repeated waits", len(copies), detail), cause=_REUSED_NUMBERS)]
+    return [compare_rule("repeated waits", len(copies), detail, _REUSED_NUMBERS)]
