@@ -12,9 +12,9 @@ import numpy as np
 
 import exactspider
 from exactspider import InvalidValueError, Progress, Spider
-from exactspider.support.numbers.inputs import whole_number
-from verify import limits
 from verify.gauss import gauss_count
+from verify.simulation.arguments import read_seed
+from verify.simulation.batches import Plan
 from verify.simulation.diffusion import estimate_diffusion
 from verify.simulation.exit import estimate_exit_time
 from verify.simulation.lattice_unbinding import estimate_lattice_unbinding
@@ -86,7 +86,7 @@ def _visited_law(spider: Spider, seed: int) -> Pairs:
 
 
 def _unbinding(legs: int, rate: Fraction, attached: int, seed: int) -> Pairs:
-    times = unbinding_times(legs, rate, attached, walkers=10**6, seed=seed)
+    times = unbinding_times(legs, rate, attached, Plan(10**6, seed))
     mean = exactspider.unbinding_time(legs, rate, attached=attached)
     variance = exactspider.unbinding_variance(legs, attached=attached).eval(rate)
     holding = exactspider.attached_probability(legs, rate, 2, attached=attached).midpoint
@@ -190,7 +190,7 @@ CASES: dict[str, Callable[[int], Pairs]] = {
 
 def cross_check(*, only: str = "", seed: int = 0, progress: Progress) -> list[Agreement]:
     """Run the cases whose name contains `only`."""
-    seed = whole_number(seed, "seed", 0, limits.MAX_COUNT)
+    seed = read_seed(seed)
     names = [name for name in CASES if only.lower() in name.lower()]
     if not names:
         raise InvalidValueError(f"no case's name contains {only!r}; they are: {'; '.join(CASES)}")

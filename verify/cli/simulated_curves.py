@@ -28,8 +28,10 @@ def answer(request: Request) -> None:
         check_fittable(times, request.walkers)
     if request.no_visited and request.visited_out:
         raise InvalidValueError("--visited-out needs the counts that --no-visited skips")
-    options = {n: getattr(request, n) for n in ("walkers", "r", "start", "start_on", "memory_gb")}
-    run = request.run(simulate, times, count_visited=not request.no_visited, **options)
+    options = {n: getattr(request, n) for n in ("r", "start", "start_on", "memory_gb")}
+    options["count_visited"] = not request.no_visited
+    with request.running() as shared:
+        run = simulate(request.walker, times, **options, **shared)
     if request.out:
         files.write_positions(run, request.out)
     if request.visited_out:

@@ -1,9 +1,10 @@
 """exactspider-verify simulate --diffusion"""
 
 from itertools import combinations_with_replacement
+from typing import Any
 
+from exactspider.support.numbers.inputs import whole_number
 from verify.cli.simulated_request import Named, Request, record
-from verify.simulation.arguments import estimate_walkers
 from verify.simulation.diffusion import affordable_run, estimate_diffusion, start_in_class
 from verify.simulation.starts import confinement_note
 from verify.values import AXES, sites_text
@@ -13,10 +14,11 @@ def answer(request: Request) -> None:
     """Estimate D by a run that is sized to the spider, and print it."""
     spider = request.walker
     walkers, lags = affordable_run(spider)
-    walkers = estimate_walkers(request.walkers or walkers)
+    walkers = whole_number(request.walkers or walkers, "walkers")
     start = start_in_class(spider, request.start)
-    options = {"start": start, "walkers": walkers, "lags": lags}
-    estimate = request.run(estimate_diffusion, method="auto", **options)
+    options: dict[str, Any] = {"start": start, "walkers": walkers, "lags": lags}
+    with request.running() as shared:
+        estimate = estimate_diffusion(spider, method="auto", **(shared | options))
     if request.as_json:
         fields = record(estimate)
         keys = {"D": {name: fields.pop(name) for name in ("value", "error")}, **fields, **options}

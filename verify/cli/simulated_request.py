@@ -1,10 +1,11 @@
 """What the modes of exactspider-verify simulate share."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
 from types import SimpleNamespace
-from typing import Any, TypeVar
+from typing import Any
 
 import click
 
@@ -12,7 +13,6 @@ import exactspider
 from exactspider.cli.toolkit import echo_json, progress_bar, walker_record
 from exactspider.support.numbers.records import JSON_VERSION, estimate_record
 
-Result = TypeVar("Result")
 # The quantity, the number's name, its `Estimate`, and the parameters that only it has.
 Named = tuple[str, str, Any, dict[str, Any]]
 
@@ -20,11 +20,11 @@ Named = tuple[str, str, Any, dict[str, Any]]
 class Request(SimpleNamespace):
     """The command's options, as attributes."""
 
-    def run(self, estimator: Callable[..., Result], *arguments: Any, **options: Any) -> Result:
-        """Call `estimator` with the walker, the seed, the workers and a bar of progress."""
+    @contextmanager
+    def running(self) -> Iterator[dict[str, Any]]:
+        """Give the arguments that every estimator takes, with workers and a bar of progress."""
         with exactspider.open_executor(self.jobs, self.scheduler) as pool, progress_bar() as bar:
-            options |= {"seed": self.seed, "executor": pool, "progress": bar}
-            return estimator(self.walker, *arguments, **options)
+            yield {"walkers": self.walkers, "seed": self.seed, "executor": pool, "progress": bar}
 
     def echo_lines(self, *lines: str) -> None:
         """Print the lines that are not empty, and keep them out of a CSV on standard output."""

@@ -18,12 +18,11 @@ from exactspider.support.files.outputs import (
     naming_failures,
     output_file,
 )
-from exactspider.support.numbers.inputs import whole_number
-from verify import limits
 from verify.paper import additions, euclidean, large_spans, memory, visited, von_neumann
 from verify.paper.claims import COARSEST, STANDARD_ERRORS, Claim, DataFile, Judgement
 from verify.paper.figures import FIGURES
 from verify.paper.runs import Level, gather_runs, plan_runs
+from verify.simulation.arguments import read_seed
 from verify.simulation.fits import WINDOW_RATIO
 
 PAGE = "index.html"
@@ -34,7 +33,7 @@ def write_report(
     folder: Path, level: Level, *, seed: int, executor: Executor | None, progress: Progress
 ) -> list[Claim]:
     """Simulate what `folder` does not hold yet, write the report there and return its findings."""
-    seed = whole_number(seed, "seed", 0, limits.MAX_COUNT)
+    seed = read_seed(seed)
     with naming_failures(folder):
         folder.mkdir(parents=True, exist_ok=True)
     check_output(folder / PAGE, _HTML)

@@ -1,9 +1,12 @@
 """Refusing runs that the simulator cannot hold or finish."""
 
-from exactspider import Spider, TooLargeError
+from concurrent.futures import Executor
+
+from exactspider import Progress, Spider, TooLargeError
 from exactspider.model import require_spider
 from exactspider.support.numbers.inputs import WholeNumber, positive_float, whole_number
 from verify import limits
+from verify.simulation.batches import Plan
 
 
 def check_spider(spider: Spider) -> None:
@@ -33,9 +36,16 @@ def check_events(events: float, walkers: int, exact: str) -> None:
         )
 
 
-def estimate_walkers(walkers: WholeNumber) -> int:
-    """Read the number of walkers of an estimate."""
+def read_seed(seed: WholeNumber) -> int:
+    """Read a `seed` argument."""
+    return whole_number(seed, "seed", 0, limits.MAX_COUNT)
+
+
+def estimate_plan(
+    walkers: WholeNumber, seed: WholeNumber, executor: Executor | None, progress: Progress | None
+) -> Plan:
+    """Read the arguments that every estimate takes."""
     count = whole_number(walkers, "walkers", limits.MIN_WALKERS, limits.MAX_COUNT)
     if count > limits.ESTIMATE_WALKERS:
         raise TooLargeError(f"an estimate takes at most {limits.ESTIMATE_WALKERS:,} walkers")
-    return count
+    return Plan(count, read_seed(seed), executor, progress)

@@ -1,5 +1,6 @@
-"""The driver of every run: batches of walkers, here or on an executor, with their progress."""
+"""The driver of every run: seeded batches of walkers, here or on an executor, with progress."""
 
+import math
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -7,52 +8,61 @@ from functools import partial
 from itertools import accumulate
 from typing import NamedTuple, TypeVar
 
+import numpy as np
+
 from exactspider import Progress, run_tasks
 from verify import limits
 
 Outcome = TypeVar("Outcome")
 
 
-@dataclass(frozen=True)
-class Plan:
-    """When to record how many walkers, and with what means. The `times` begin with 0."""
-
-    times: tuple[float, ...]
-    walkers: int
-    seed: int
-    budget: float = limits.DEFAULT_MEMORY_GB * 1e9
-    executor: Executor | None = None
-    progress: Progress | None = None
+def seeded(seed: int, *key: int) -> np.random.Generator:
+    """Return the stream of random numbers that `key` names among those of `seed`."""
+    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=key)))
 
 
 class Batch(NamedTuple):
-    """The walkers from `first` on. Seed them by `number`, so that workers change nothing."""
+    """The walkers from `first` on, with random numbers of their own: workers change nothing."""
 
-    number: int
     first: int
     size: int
+    generator: np.random.Generator
     tell_done: Callable[[float], None]
 
 
-def run_batches(
-    run_batch: Callable[[Batch], Outcome],
-    sizes: list[int],
-    executor: Executor | None = None,
-    progress: Progress | None = None,
-    stage: str = "simulating",
-) -> Iterator[Outcome]:
-    """Call `run_batch` with a `Batch` of each size, and yield the outcomes in that order."""
-    # A worker cannot call back, so its batch counts only once it is finished.
-    tell = partial(_tell, progress if executor is None else None, stage, len(sizes))
-    firsts = enumerate(accumulate(sizes[:-1], initial=0))
-    batches = [Batch(n, first, sizes[n], partial(tell, n)) for n, first in firsts]
-    waiting, due = dict[int, Outcome](), 0
-    for finished, (number, outcome) in enumerate(run_tasks(run_batch, batches, executor)):
-        _tell(progress, stage, len(sizes), finished, 1)
-        waiting[number] = outcome
-        while due in waiting:
-            yield waiting.pop(due)
-            due += 1
+@dataclass(frozen=True)
+class Plan:
+    """How many walkers to run, and with what means. The `budget` is in bytes."""
+
+    walkers: int
+    seed: int
+    executor: Executor | None = None
+    progress: Progress | None = None
+    budget: float = limits.DEFAULT_MEMORY_GB * 1e9
+
+    def sizes(self, widest: int) -> list[int]:
+        """Split the walkers evenly into the fewest batches of at most `widest`, largest last."""
+        count = math.ceil(self.walkers / widest)
+        return [(self.walkers + index) // count for index in range(count)]
+
+    def run(
+        self, work: Callable[[Batch], Outcome], widest: int, *key: int, stage: str = "simulating"
+    ) -> Iterator[Outcome]:
+        """Yield the `work` of each batch, in order. Runs that share a seed differ in `key`."""
+        sizes = self.sizes(widest)
+        # A worker cannot call back, so its batch counts only once it is finished.
+        tell = partial(_tell, self.progress if self.executor is None else None, stage, len(sizes))
+        batches = (
+            Batch(first, size, seeded(self.seed, *key, n), partial(tell, n))
+            for n, (first, size) in enumerate(zip(accumulate([0, *sizes]), sizes, strict=False))
+        )
+        waiting, due = dict[int, Outcome](), 0
+        for finished, (number, outcome) in enumerate(run_tasks(work, batches, self.executor)):
+            _tell(self.progress, stage, len(sizes), finished, 1)
+            waiting[number] = outcome
+            while due in waiting:
+                yield waiting.pop(due)
+                due += 1
 
 
 def _tell(progress: Progress | None, stage: str, batches: int, finished: int, share: float) -> None:

@@ -6,8 +6,9 @@ import numpy as np
 
 from exactspider import Spider, TooLargeError
 from verify.simulation import rules
+from verify.simulation.batches import Plan
 from verify.simulation.trail import MAX_BYTES, expected_bytes
-from verify.simulation.walkers import DRAW_BYTES, coordinate_type, even_batches, widest_batch
+from verify.simulation.walkers import DRAW_BYTES, coordinate_type, widest_batch
 from verify.values import Integers, Start
 
 
@@ -37,20 +38,21 @@ def require_budget(needed: float, budget: float) -> None:
         )
 
 
-def batch_sizes(
-    spider: Spider, walkers: int, times: int, trail_bytes: float, budget: float
-) -> tuple[list[int], float]:
-    """Split the walkers evenly into batches; also return the bytes left for one batch's trail."""
+def affordable_batch(
+    spider: Spider, plan: Plan, times: int, trail_bytes: float
+) -> tuple[int, float]:
+    """Return the most walkers in a batch, and the bytes left for one batch's trail."""
     record = 8 * times * (spider.dimension + (trail_bytes > 0))
     legs_bytes = (spider.dimension + 1) * spider.legs * coordinate_type(spider).itemsize
     # An overestimate of what moving one walker takes, apart from its trail.
     moving = record + 256 + 8 * legs_bytes
-    free = budget - walkers * record - DRAW_BYTES
-    require_budget(walkers * record + DRAW_BYTES + moving + trail_bytes, budget)
+    fixed = plan.walkers * record + DRAW_BYTES
+    require_budget(fixed + moving + trail_bytes, plan.budget)
     if trail_bytes > MAX_BYTES:
         raise TooLargeError(
             "one walker would spread too far to store its sites", advice="shorten the run"
         )
+    free = plan.budget - fixed
     affordable = min(free // (moving + trail_bytes), MAX_BYTES // max(trail_bytes, 1))
-    sizes = even_batches(walkers, min(widest_batch(spider), int(affordable)))
-    return sizes, free - sizes[-1] * moving
+    widest = min(widest_batch(spider), int(affordable))
+    return widest, free - plan.sizes(widest)[-1] * moving

@@ -19,12 +19,12 @@ from exactspider.support.numbers.inputs import (
 )
 from verify import limits
 from verify.simulation import rules
-from verify.simulation.arguments import check_attempts, check_spider, estimate_walkers
-from verify.simulation.batches import Batch, run_batches
+from verify.simulation.arguments import check_attempts, check_spider, estimate_plan
+from verify.simulation.batches import Batch
 from verify.simulation.confinement import Confinement, confinement
 from verify.simulation.starts import starting_sites
 from verify.simulation.uncertainty import Estimate
-from verify.simulation.walkers import Ensemble, Walkers, attempt_rate, even_batches, widest_batch
+from verify.simulation.walkers import Ensemble, Walkers, attempt_rate, widest_batch
 from verify.values import Placement, named_draw, require_one_class
 
 _SETTLING_LAGS, _MEASURED_LAGS = 3, 32
@@ -127,16 +127,15 @@ def estimate_diffusion(
     True
     """
     check_spider(spider)
-    sizes = even_batches(estimate_walkers(walkers), widest_batch(spider))
-    sites, seed = start_in_class(spider, start), whole_number(seed, "seed", 0, limits.MAX_COUNT)
+    plan, sites = estimate_plan(walkers, seed, executor, progress), start_in_class(spider, start)
     lag = _crossing_time(spider) if lag is None else positive_float(lag, "lag")
     lags = whole_number(lags, "lags", _FEWEST_LAGS, _MOST_LAGS)
     methods = _methods(spider, method)
     gram = np.array(spider.geometry.gram, dtype=float) / spider.dimension
+    ensemble = Ensemble(spider, sites, sum_blocked="blocked-hops" in methods)
     for trial in range(_LAG_TRIES):
-        check_attempts(sum(sizes) * attempt_rate(spider) * lag * (_SETTLING_LAGS + lags))
-        ensemble = Ensemble(spider, sites, (seed, trial), sum_blocked="blocked-hops" in methods)
-        batches = [*run_batches(partial(_measure, ensemble, lag, lags), sizes, executor, progress)]
+        check_attempts(plan.walkers * attempt_rate(spider) * lag * (_SETTLING_LAGS + lags))
+        batches = [*plan.run(partial(_measure, ensemble, lag, lags), widest_batch(spider), trial)]
         measured = {
             name: _Spread(*map(np.concatenate, zip(*(b[name] for b in batches), strict=True)))
             for name in methods

@@ -16,14 +16,12 @@ from exactspider.support.numbers.inputs import (
     WholeNumber,
     positive_float,
     starts_on_substrates,
-    whole_number,
 )
-from verify import limits
-from verify.simulation.arguments import check_attempts, check_spider, estimate_walkers
-from verify.simulation.batches import Batch, run_batches
+from verify.simulation.arguments import check_attempts, check_spider, estimate_plan
+from verify.simulation.batches import Batch, Plan
 from verify.simulation.starts import confinement_note
 from verify.simulation.uncertainty import Estimate
-from verify.simulation.walkers import Ensemble, Walkers, attempt_rate, even_batches, widest_batch
+from verify.simulation.walkers import Ensemble, Walkers, attempt_rate, widest_batch
 from verify.values import read_start
 
 # A batch runs until its last walker is out, which takes several times the mean.
@@ -80,41 +78,27 @@ def estimate_exit_time(
     >>> abs(estimate.deviation(281 / 64)) < 4
     True
     """
-    times = exit_times(spider, radius, start, r, start_on, walkers, seed, executor, progress)
-    return Estimate.mean_of(times)
+    plan = estimate_plan(walkers, seed, executor, progress)
+    return Estimate.mean_of(exit_times(spider, radius, start, r, start_on, plan))
 
 
 def exit_times(
-    spider: Spider,
-    radius: SpanLike,
-    start: Sites | None,
-    r: Number,
-    start_on: StartOn,
-    walkers: WholeNumber,
-    seed: WholeNumber,
-    executor: Executor | None,
-    progress: Progress | None,
+    spider: Spider, radius: SpanLike, start: Sites | None, r: Number, start_on: StartOn, plan: Plan
 ) -> Floats:
     """Draw the exit times of independent spiders."""
     check_spider(spider)
-    squared, count, memory = (
-        spider_radius(radius, spider),
-        estimate_walkers(walkers),
-        positive_float(r, "r"),
-    )
+    squared, memory = spider_radius(radius, spider), positive_float(r, "r")
     on_substrates = starts_on_substrates(start_on)
-    seed = whole_number(seed, "seed", 0, limits.MAX_COUNT)
     legs = read_start(spider, start) or "uniform"
     if note := confinement_note(spider, legs):
         raise UnsupportedError(f"exit times need walkers that can travel. {note}")
     if squared * spider.legs**2 > _FARTHEST**2:
         raise TooLargeError(f"the simulator takes a radius of up to {_FARTHEST:,} over the legs")
     attempts = attempt_rate(spider, memory) * _free_time(spider, squared) / min(memory, 1) + 1
-    check_attempts(_LAST_OVER_MEAN * attempts * max(count, widest_batch(spider)))
-    ensemble = Ensemble(spider, legs, (seed,), memory, on_substrates, count_visited=memory != 1)
-    run_batch = partial(_until_out, ensemble, squared, _PATIENCE * attempts)
-    sizes = even_batches(count, widest_batch(spider))
-    return np.concatenate([*run_batches(run_batch, sizes, executor, progress)])
+    check_attempts(_LAST_OVER_MEAN * attempts * max(plan.walkers, widest_batch(spider)))
+    ensemble = Ensemble(spider, legs, memory, on_substrates)
+    until_out = partial(_until_out, ensemble, squared, _PATIENCE * attempts)
+    return np.concatenate([*plan.run(until_out, widest_batch(spider))])
 
 
 def _free_time(spider: Spider, squared: Fraction) -> float:

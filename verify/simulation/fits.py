@@ -40,6 +40,10 @@ class Form:
     ordinate: Variable
     unpack: Callable[..., Pair] = lambda at_zero, slope: (at_zero, -slope / at_zero)
 
+    def __reduce__(self) -> str:
+        # The functions cannot be pickled, so a pickle names the constant below.
+        return next(name for name, value in globals().items() if value is self)
+
 
 def _msd_form(equation: str, formula: str, axes: int, abscissa: Variable) -> Form:
     return Form(equation, formula, "msd", ("D", "a"), abscissa, lambda t, msd: msd / (2 * axes * t))

@@ -9,7 +9,6 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,13 +17,12 @@ from exactspider.model import Sites
 from exactspider.support.notebook import html_table
 from exactspider.support.numbers.arrays import Floats
 from exactspider.support.numbers.inputs import Number, WholeNumber, positive_float, whole_number
-from verify import limits
 from verify.simulation import rules
-from verify.simulation.arguments import check_events, check_spider, estimate_walkers
-from verify.simulation.batches import Batch, run_batches
+from verify.simulation.arguments import check_events, check_spider, estimate_plan
+from verify.simulation.batches import Batch, Plan
 from verify.simulation.starts import uniform_starts
 from verify.simulation.uncertainty import Estimate
-from verify.simulation.walkers import coordinate_type, even_batches, seeded
+from verify.simulation.walkers import coordinate_type
 from verify.values import Integers, basis, named_draw, read_placement
 
 _LEGS_AT_ONCE = 2**18
@@ -44,13 +42,6 @@ class LatticeUnbindingEstimate:
 
     def _repr_html_(self) -> str:
         return html_table(("quantity", "mean"), vars(self).items(), "± is one standard error.")
-
-
-class Episodes(NamedTuple):
-    """For each walker the time until it is lost, and the square run from its first leg's site."""
-
-    times: Floats
-    square_runs: Floats
 
 
 def estimate_lattice_unbinding(
@@ -92,37 +83,32 @@ def estimate_lattice_unbinding(
     >>> abs(estimate.time_from_one.deviation(5)) < 4
     True
     """
-    run = partial(episodes, spider, rate, walkers, seed, executor=executor, progress=progress)
-    from_one, from_all = run(attached=1), run()
-    samples = from_one.times, from_all.times, from_one.square_runs
-    return LatticeUnbindingEstimate(*map(Estimate.mean_of, samples))
+    plan = estimate_plan(walkers, seed, executor, progress)
+    from_one, square_runs = episodes(spider, rate, 1, None, plan)
+    from_all, _ = episodes(spider, rate, spider.legs, None, plan)
+    return LatticeUnbindingEstimate(*map(Estimate.mean_of, (from_one, from_all, square_runs)))
 
 
 def episodes(
-    spider: Spider,
-    rate: Number,
-    walkers: WholeNumber,
-    seed: WholeNumber,
-    attached: WholeNumber | None = None,
-    start: Sites | None = None,
-    executor: Executor | None = None,
-    progress: Progress | None = None,
-) -> Episodes:
-    """Follow independent spiders until they are lost, from `start` or from uniform draws."""
+    spider: Spider, rate: Number, attached: WholeNumber, start: Sites | None, plan: Plan
+) -> Floats:
+    """Follow independent spiders until they are lost, from `start` or from uniform draws.
+
+    Return a row of their times, and one of their square runs from the first leg's site.
+    """
     check_spider(spider)
     # It refuses spans whose squares would overflow.
     coordinate_type(spider)
-    attaching, count = positive_float(rate, "rate", or_zero=True), estimate_walkers(walkers)
-    held = spider.legs if attached is None else whole_number(attached, "attached", 1, spider.legs)
-    seed = whole_number(seed, "seed", 0, limits.MAX_COUNT)
+    attaching = positive_float(rate, "rate", or_zero=True)
+    held = whole_number(attached, "attached", 1, spider.legs)
     # Attaching and detaching are in balance, so here equilibrium is uniform for any gait.
     sites = None if start is None or named_draw(start) else np.array(read_placement(spider, start))
     if sites is not None and held < spider.legs:
         raise InvalidValueError("a start places all legs, so it does not go with fewer attached")
-    check_events(_expected_events(spider, attaching), count, "lattice_unbinding")
-    run_batch = partial(_until_lost, spider, attaching, held, sites, seed)
-    sizes, stage = even_batches(count, _LEGS_AT_ONCE // spider.legs), f"simulating, {held} attached"
-    return Episodes(*np.hstack([*run_batches(run_batch, sizes, executor, progress, stage)]))
+    check_events(_expected_events(spider, attaching), plan.walkers, "lattice_unbinding")
+    until_lost = partial(_until_lost, spider, attaching, held, sites)
+    stage = f"simulating, {held} attached"
+    return np.hstack([*plan.run(until_lost, _LEGS_AT_ONCE // spider.legs, held, stage=stage)])
 
 
 def _box_sites(spider: Spider) -> float:
@@ -140,10 +126,10 @@ def _expected_events(spider: Spider, rate: float) -> float:
 
 
 def _until_lost(
-    spider: Spider, rate: float, held: int, start: Integers | None, seed: int, batch: Batch
-) -> Episodes:
+    spider: Spider, rate: float, held: int, start: Integers | None, batch: Batch
+) -> Floats:
     """Run one batch. The attached legs of a walker are the first `holding` of its `legs`."""
-    generator = seeded(seed, held, batch.number)
+    generator = batch.generator
     legs = np.zeros((spider.dimension, spider.legs, batch.size), dtype=np.int64)
     if start is None:
         part = Spider(held, spider.span, spider.metric, spider.lattice)
@@ -180,4 +166,4 @@ def _until_lost(
             bound, holding, clocks = bound[~lost], holding[~lost], clocks[~lost]
             legs = legs[..., ~lost]
             batch.tell_done(1 - len(bound) / batch.size)
-    return Episodes(times, square_runs)
+    return np.array([times, square_runs])

@@ -1,6 +1,6 @@
 """Walkers on a network, moved by Gillespie's method."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import count as counting
@@ -14,6 +14,7 @@ from exactspider.support.numbers.arrays import Flags, Floats
 from exactspider.support.numbers.inputs import quoted
 from exactspider.support.runtime.factors import sparse_factors
 from verify import limits
+from verify.simulation.batches import Batch
 from verify.simulation.confinement import Confinement
 from verify.values import Integers, named_draw
 
@@ -137,16 +138,11 @@ class Hopping:
         """The length of the longest hop."""
         return float(np.linalg.norm(self.shifts, axis=1).max(initial=0))
 
-    def walk(
-        self,
-        states: Integers,
-        times: tuple[float, ...],
-        generator: np.random.Generator,
-        tell_done: Callable[[float], None],
-    ) -> Floats:
-        """Move walkers from `states`; return their positions by walker, time and axis."""
-        positions = np.zeros((len(states), len(times), self.shifts.shape[1]))
-        states, places = states.copy(), positions[:, 0].copy()
+    def walk(self, chances: Floats, times: tuple[float, ...], batch: Batch) -> Floats:
+        """Draw starts by `chances`; return the positions by walker, time and axis."""
+        positions = np.zeros((batch.size, len(times), self.shifts.shape[1]))
+        generator, places = batch.generator, positions[:, 0].copy()
+        states = generator.choice(len(chances), batch.size, p=chances)
         for column, (now, later) in enumerate(pairwise(times), 1):
             # Waits have no memory, so the one that passes a recording time is simply dropped.
             moving, clocks = np.arange(len(states)), np.full(len(states), now)
@@ -162,7 +158,7 @@ class Hopping:
                 states[moving] = self.targets[hops]
                 places[moving] += self.shifts[hops]
                 if rounds % _ROUNDS_BETWEEN_REPORTS == 0:
-                    tell_done(float(clocks.min()) / times[-1])
+                    batch.tell_done(float(clocks.min()) / times[-1])
             positions[:, column] = places
         return positions
 

@@ -1,7 +1,8 @@
 """Simulating many walkers in seeded batches, and recording them at fixed times."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Hashable, Iterable
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 
@@ -20,15 +21,17 @@ from exactspider.support.numbers.inputs import (
     whole_number,
 )
 from verify import limits
-from verify.simulation.arguments import check_attempts, check_spider
-from verify.simulation.batches import Batch, Plan, run_batches
-from verify.simulation.budget import batch_sizes, bytes_per_trail, require_budget
+from verify.simulation.arguments import check_attempts, check_spider, read_seed
+from verify.simulation.batches import Batch, Plan
+from verify.simulation.budget import affordable_batch, bytes_per_trail, require_budget
 from verify.simulation.networks import WIDEST_BATCH, Hopping
 from verify.simulation.results import Simulation
 from verify.simulation.starts import starting_sites
-from verify.simulation.walkers import Ensemble, Walkers, attempt_rate, even_batches, seeded
-from verify.values import Integers, Start, basis, read_start, read_state
+from verify.simulation.walkers import Ensemble, Walkers, attempt_rate
+from verify.values import basis, read_start, read_state
 
+# Increasing, from 0.
+Times = tuple[float, ...]
 # Positions by walker, time and axis; and the visited counts, if there are any.
 Recorded = tuple[Floats, NDArray[np.int64] | None]
 
@@ -96,61 +99,49 @@ def simulate(
     """
     on_substrates, factor = starts_on_substrates(start_on), positive_float(r, "r")
     memory_gb = limits.DEFAULT_MEMORY_GB if memory_gb is None else memory_gb
-    plan = Plan(
-        read_times(times),
-        whole_number(walkers, "walkers", 1, limits.MAX_COUNT),
-        whole_number(seed, "seed", 0, limits.MAX_COUNT),
-        positive_float(memory_gb, "the memory budget") * 1e9,
-        executor,
-        progress,
-    )
+    moments, budget = read_times(times), positive_float(memory_gb, "the memory budget") * 1e9
+    count = whole_number(walkers, "walkers", 1, limits.MAX_COUNT)
+    plan = Plan(count, read_seed(seed), executor, progress, budget)
     if isinstance(spider, Network):
         if factor != 1:
             raise UnsupportedError("a network has no sites to remember, so it takes no r")
         state = "uniform" if start is None else read_state(start)
-        recorded = record_network(spider, state, plan)
-        return Simulation(spider, state, factor, np.array(plan.times), *recorded)
+        recorded = record_network(spider, state, moments, plan)
+        return Simulation(spider, state, factor, np.array(moments), *recorded)
     check_spider(spider)
     sites = read_start(spider, start) or starting_sites(spider, None)
     if sites == "uniform":
         # This tells a spider whose legs do not fit, which no number of draws would.
         starting_sites(spider, None)
-    recorded = record_spiders(spider, sites, plan, factor, on_substrates, bool(count_visited))
-    return Simulation(spider, sites, factor, np.array(plan.times), *recorded)
+    ensemble = Ensemble(spider, sites, factor, on_substrates, bool(count_visited))
+    recorded = record_spiders(ensemble, moments, plan)
+    return Simulation(spider, sites, factor, np.array(moments), *recorded)
 
 
-def record_spiders(
-    spider: Spider,
-    start: Start | Integers,
-    plan: Plan,
-    r: float,
-    on_substrates: bool,
-    count_visited: bool,
-) -> Recorded:
-    """Return positions and visited counts. An array gives starts by coordinate, leg and walker."""
+def record_spiders(ensemble: Ensemble, times: Times, plan: Plan) -> Recorded:
+    """Return the positions and the visited counts of spiders."""
+    spider, r, counted = ensemble.spider, ensemble.r, ensemble.has_trail
     check_spider(spider)
-    check_attempts(plan.walkers * attempt_rate(spider, r) * plan.times[-1])
-    count_visited = count_visited or r != 1
-    trail_bytes = bytes_per_trail(spider, start, plan.times[-1], r) if count_visited else 0
-    sizes, spare = batch_sizes(spider, plan.walkers, len(plan.times), trail_bytes, plan.budget)
-    ensemble = Ensemble(spider, start, (plan.seed,), r, on_substrates, count_visited, spare)
-    run_batch = partial(_run_spiders, ensemble, plan.times)
-    return _joined(run_batch, sizes, plan, spider.dimension, count_visited)
+    check_attempts(plan.walkers * attempt_rate(spider, r) * times[-1])
+    trail_bytes = bytes_per_trail(spider, ensemble.start, times[-1], r) if counted else 0
+    widest, spare = affordable_batch(spider, plan, len(times), trail_bytes)
+    batches = plan.run(partial(_run_spiders, replace(ensemble, trail_budget=spare), times), widest)
+    return _joined(batches, (plan.walkers, len(times), spider.dimension), counted)
 
 
-def record_network(network: Network, start: Hashable, plan: Plan) -> Recorded:
+def record_network(network: Network, start: Hashable, times: Times, plan: Plan) -> Recorded:
     """Return the positions of a network's walkers, which count no sites."""
     hopping = Hopping.of(network)
     chances = hopping.chances(start)
-    check_attempts(max(plan.walkers, WIDEST_BATCH) * hopping.expected_hops(start, plan.times[-1]))
-    records = (plan.walkers + min(plan.walkers, WIDEST_BATCH)) * len(plan.times)
+    check_attempts(max(plan.walkers, WIDEST_BATCH) * hopping.expected_hops(start, times[-1]))
+    records = (plan.walkers + min(plan.walkers, WIDEST_BATCH)) * len(times)
     require_budget(8 * records * network.dimension, plan.budget)
-    run_batch = partial(_run_network, hopping, chances, plan.times, plan.seed)
-    sizes = even_batches(plan.walkers, WIDEST_BATCH)
-    return _joined(run_batch, sizes, plan, network.dimension, False)
+    batches = plan.run(partial(hopping.walk, chances, times), WIDEST_BATCH)
+    shape = plan.walkers, len(times), network.dimension
+    return _joined(((positions, None) for positions in batches), shape, counted=False)
 
 
-def read_times(times: Iterable[Number] | Number) -> tuple[float, ...]:
+def read_times(times: Iterable[Number] | Number) -> Times:
     """Read one time or increasing times, and put 0 first."""
     listed = times if isinstance(times, Iterable) and not isinstance(times, str) else [times]
     moments = [positive_float(time, "a time", or_zero=True) for time in listed]
@@ -159,13 +150,11 @@ def read_times(times: Iterable[Number] | Number) -> tuple[float, ...]:
     return tuple(moments if moments[0] == 0 else [0.0, *moments])
 
 
-def _joined(
-    run_batch: Callable[[Batch], Recorded], sizes: list[int], plan: Plan, axes: int, counted: bool
-) -> Recorded:
+def _joined(batches: Iterable[Recorded], shape: tuple[int, int, int], counted: bool) -> Recorded:
     """Copy each record into place as it comes, since the budget has no room for them twice."""
-    positions, end = np.empty((plan.walkers, len(plan.times), axes)), 0
-    visited = np.empty(positions.shape[:2], dtype=np.int64) if counted else None
-    for places, counts in run_batches(run_batch, sizes, plan.executor, plan.progress):
+    positions, end = np.empty(shape), 0
+    visited = np.empty(shape[:2], dtype=np.int64) if counted else None
+    for places, counts in batches:
         first, end = end, end + len(places)
         positions[first:end] = places
         if visited is not None:
@@ -173,15 +162,7 @@ def _joined(
     return positions, visited
 
 
-def _run_network(
-    hopping: Hopping, chances: Floats, times: tuple[float, ...], seed: int, batch: Batch
-) -> Recorded:
-    generator = seeded(seed, batch.number)
-    states = generator.choice(len(chances), batch.size, p=chances)
-    return hopping.walk(states, times, generator, batch.tell_done), None
-
-
-def _run_spiders(ensemble: Ensemble, times: tuple[float, ...], batch: Batch) -> Recorded:
+def _run_spiders(ensemble: Ensemble, times: Times, batch: Batch) -> Recorded:
     walkers, cartesian = Walkers(ensemble, batch), basis(ensemble.spider)
     positions = np.empty((batch.size, len(times), len(cartesian)))
     visited = None if walkers.trail is None else np.empty(positions.shape[:2], dtype=np.int64)

@@ -8,9 +8,9 @@ import numpy as np
 from exactspider import Spider
 from exactspider.model import Sites
 from exactspider.support.numbers.arrays import Floats
-from verify.simulation.batches import Batch, run_batches
+from verify.simulation.batches import Batch, Plan
 from verify.simulation.uncertainty import Estimate
-from verify.simulation.walkers import Ensemble, Walkers, even_batches, widest_batch
+from verify.simulation.walkers import Ensemble, Walkers, widest_batch
 from verify.values import basis, read_placement
 
 
@@ -34,13 +34,13 @@ def run_until(
     seed: int,
 ) -> Stopped:
     """Stop each walker once it has made `hops` and visited `sites`. The spider must be mobile."""
-    ensemble = Ensemble(spider, read_placement(spider, start), (seed,), r, on_substrates, True)
-    sizes = even_batches(walkers, widest_batch(spider))
-    samples = run_batches(partial(_run_batch, ensemble, hops, sites), sizes)
+    ensemble = Ensemble(spider, read_placement(spider, start), r, on_substrates, True)
+    until_stopped = partial(_until_stopped, ensemble, hops, sites)
+    samples = Plan(walkers, seed).run(until_stopped, widest_batch(spider))
     return Stopped(*map(Estimate.mean_of, np.concatenate([*samples], axis=1)))
 
 
-def _run_batch(ensemble: Ensemble, hops: int, sites: int, batch: Batch) -> Floats:
+def _until_stopped(ensemble: Ensemble, hops: int, sites: int, batch: Batch) -> Floats:
     walkers = Walkers(ensemble, batch)
     assert walkers.trail is not None
     made, attempts = np.zeros((2, batch.size), dtype=np.int64)

@@ -10,10 +10,9 @@ from exactspider import Progress
 from exactspider.support.numbers.arrays import Floats
 from exactspider.support.numbers.inputs import Number, WholeNumber, positive_float, whole_number
 from verify import limits
-from verify.simulation.arguments import check_events, estimate_walkers
-from verify.simulation.batches import Batch, run_batches
+from verify.simulation.arguments import check_events, estimate_plan
+from verify.simulation.batches import Batch, Plan, seeded
 from verify.simulation.uncertainty import Estimate
-from verify.simulation.walkers import seeded
 
 
 def estimate_unbinding_time(
@@ -56,29 +55,21 @@ def estimate_unbinding_time(
     >>> abs(estimate_unbinding_time(2, 10).deviation(13 / 2)) < 4
     True
     """
-    times = unbinding_times(legs, rate, attached, walkers, seed, executor, progress)
-    return Estimate.mean_of(times)
+    plan = estimate_plan(walkers, seed, executor, progress)
+    return Estimate.mean_of(unbinding_times(legs, rate, attached, plan))
 
 
 def unbinding_times(
-    legs: WholeNumber,
-    rate: Number,
-    attached: WholeNumber | None,
-    walkers: WholeNumber,
-    seed: WholeNumber,
-    executor: Executor | None = None,
-    progress: Progress | None = None,
+    legs: WholeNumber, rate: Number, attached: WholeNumber | None, plan: Plan
 ) -> Floats:
     """Draw the unbinding times of independent spiders."""
-    legs, walkers = whole_number(legs, "legs", 1, limits.MAX_COUNT), estimate_walkers(walkers)
+    legs = whole_number(legs, "legs", 1, limits.MAX_COUNT)
     attaching = positive_float(rate, "rate", or_zero=True)
     attached = legs if attached is None else whole_number(attached, "attached", 0, legs)
     events = legs + 2 * math.exp(min(100, (legs - 1) * math.log1p(attaching)))
-    check_events(events, walkers, "unbinding_time")
-    seed = whole_number(seed, "seed", 0, limits.MAX_COUNT)
-    run_batch = partial(_until_lost, legs, attaching, attached, seed)
-    # All walkers draw on one stream, so splitting them would change what a seed gives.
-    (times,) = run_batches(run_batch, [walkers], executor, progress)
+    check_events(events, plan.walkers, "unbinding_time")
+    # All walkers draw on the seed's own stream, so splitting them would change what it gives.
+    (times,) = plan.run(partial(_until_lost, legs, attaching, attached, plan.seed), plan.walkers)
     return times
 
 

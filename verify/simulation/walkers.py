@@ -30,11 +30,6 @@ DRAW_BYTES = 80 * _DRAWS_AT_ONCE
 _MAX_WEIGHT = 2**52
 
 
-def seeded(seed: int, *key: int) -> np.random.Generator:
-    """Return the stream of random numbers that `key` names among those of `seed`."""
-    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=key)))
-
-
 def attempt_rate(spider: Spider, r: float = 1.0) -> float:
     """Return the attempts per walker and unit of time."""
     return spider.legs * float(sum(rate for _, rate in spider.gait)) * max(1.0, r)
@@ -43,12 +38,6 @@ def attempt_rate(spider: Spider, r: float = 1.0) -> float:
 def widest_batch(spider: Spider) -> int:
     """Return how many walkers move together fastest: more would spill out of the cache."""
     return max(64, min(2**13, 2**17 // spider.legs))
-
-
-def even_batches(walkers: int, widest: int) -> list[int]:
-    """Split `walkers` into the fewest batches of at most `widest`, the largest last."""
-    batches = math.ceil(walkers / widest)
-    return [(walkers + index) // batches for index in range(batches)]
 
 
 def coordinate_type(spider: Spider) -> np.dtype[Any]:
@@ -70,16 +59,20 @@ class Ensemble:
 
     spider: Spider
     start: Start | Integers
-    seeds: tuple[int, ...]
     r: float = 1.0
     on_substrates: bool = True
     count_visited: bool = False
     trail_budget: float = limits.DEFAULT_MEMORY_GB * 1e9
     sum_blocked: bool = False
 
+    @property
+    def has_trail(self) -> bool:
+        """Whether the visited sites are kept, which memory needs too."""
+        return self.count_visited or self.r != 1
+
 
 class Walkers:
-    """One batch of an ensemble's spiders. A `trail` counts visited sites, and memory needs one.
+    """One batch of an ensemble's spiders. A `trail` counts visited sites.
 
     With `sum_blocked`, the forbidden hops are added up in `blocked`, by coordinate and walker.
     """
@@ -87,9 +80,8 @@ class Walkers:
     def __init__(self, ensemble: Ensemble, batch: Batch) -> None:
         spider, start, r, count = ensemble.spider, ensemble.start, ensemble.r, batch.size
         self.spider, self.count, self._r = spider, count, r
-        self.generator = seeded(*ensemble.seeds, batch.number)
-        self.rate, axes = attempt_rate(spider, r), spider.dimension
-        self.trail = Trail(axes, count, ensemble.trail_budget) if ensemble.count_visited else None
+        self.generator, self.rate, axes = batch.generator, attempt_rate(spider, r), spider.dimension
+        self.trail = Trail(axes, count, ensemble.trail_budget) if ensemble.has_trail else None
         self.blocked = np.zeros((axes, count), dtype=np.int64) if ensemble.sum_blocked else None
         if isinstance(start, tuple):
             self.first_centres = np.mean(start, axis=0)

@@ -14,7 +14,7 @@ import pytest
 import verify
 from exactspider import Spider
 from tests.verify.simulation.support import invoke
-from verify.simulation.batches import run_batches
+from verify.simulation.batches import Plan
 
 BIPED = Spider(2, 1)
 # All but the last have several batches.
@@ -49,11 +49,11 @@ def test_batches_come_back_in_order_whichever_finishes_first():
     second_is_in = Event()
 
     def run_batch(batch):
-        assert batch.number == 1 or second_is_in.wait(30)
+        assert batch.first == 2 or second_is_in.wait(30)
         return batch.first, batch.size
 
     with ThreadPoolExecutor(2) as executor:
-        outcomes = run_batches(run_batch, [2, 3], executor, lambda *_: second_is_in.set())
+        outcomes = Plan(5, 0, executor, lambda *_: second_is_in.set()).run(run_batch, widest=3)
         assert [*outcomes] == [(0, 2), (2, 3)]
 
 

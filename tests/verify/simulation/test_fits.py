@@ -1,6 +1,7 @@
 """The paper's fits, on made-up curves whose parameters are known and on simulated ones."""
 
 import math
+import pickle
 
 import numpy as np
 import pytest
@@ -86,3 +87,10 @@ def test_refusals(spider, times, walkers, error, cause):
 def test_a_spider_that_does_not_move_has_no_fit():
     with pytest.raises(UnsupportedError, match="does not move"):
         fits.fit(fits.SPIDER_MSD, identical_walkers(0 * TIMES))
+
+
+@pytest.mark.parametrize("lattice", ["chain", "square"])
+@pytest.mark.parametrize("legs", [1, 2])
+def test_fits_can_be_pickled(legs, lattice):
+    found = simulate(Spider(legs, 2, lattice=lattice), fits.fitting_times(1000), walkers=100).fits()
+    assert pickle.loads(pickle.dumps(found)) == found

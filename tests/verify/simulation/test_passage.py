@@ -10,6 +10,7 @@ import exactspider
 from exactspider import Spider, exit_time, lattice_unbinding, lattice_unbinding_law
 from tests.verify.simulation.support import invoke
 from verify import Estimate, estimate_exit_time, estimate_lattice_unbinding
+from verify.simulation.batches import Plan
 from verify.simulation.lattice_unbinding import episodes
 
 
@@ -51,7 +52,7 @@ def test_lattice_unbinding_agrees_with_the_engine(spider, rate):
 
 def test_unbinding_from_given_sites():
     spider, start = Spider(3, 4, lattice="chain"), "7 9 11"
-    times = episodes(spider, 0.2, start=start, walkers=8000, seed=0).times
+    times, _ = episodes(spider, 0.2, 3, start, Plan(8000, seed=0))
     exact = lattice_unbinding_law(spider, 0.2, start=start).mean()
     assert abs(Estimate.mean_of(times).deviation(float(exact))) < 4
 

@@ -16,9 +16,9 @@ from exactspider import (
 )
 from tests.verify.simulation.support import assert_agrees, invoke
 from verify import simulate
+from verify.simulation.batches import seeded
 from verify.simulation.confinement import confinement
 from verify.simulation.starts import _legal_in_a_box, starting_sites, uniform_starts
-from verify.simulation.walkers import seeded
 from verify.values import closed_classes
 
 

@@ -14,7 +14,7 @@ from verify.simulation.batches import Plan
 from verify.simulation.networks import Hopping
 from verify.simulation.run import record_network, record_spiders
 from verify.simulation.starts import Start, starting_sites
-from verify.simulation.walkers import attempt_rate
+from verify.simulation.walkers import Ensemble, attempt_rate
 from verify.values import Integers
 
 # With five of our walkers to one of the user's, our noise adds a fifth to the variance.
@@ -103,9 +103,10 @@ class Reference:
         matched = np.arange(count) * walkers // count
         digest = hashlib.sha256(repr([*map(float, [walkers, *key])]).encode()).digest()
         seed = int.from_bytes(digest[:16])
-        plan = Plan(tuple(moments * setup.hop_rate), count * copies, seed, progress=setup.progress)
+        plan = Plan(count * copies, seed, progress=setup.progress)
+        our_times = tuple(moments * setup.hop_rate)
         if setup.network is not None:
-            positions, visited = record_network(setup.network, setup.state, plan)
+            positions, visited = record_network(setup.network, setup.state, our_times, plan)
         else:
             start: Start | Integers
             if starts is not None:
@@ -115,9 +116,8 @@ class Reference:
             else:
                 start = starting_sites(setup.spider, setup.start)
             on_substrates = setup.start_on == "substrates"
-            positions, visited = record_spiders(
-                setup.spider, start, plan, float(setup.r), on_substrates, count_visited
-            )
+            ensemble = Ensemble(setup.spider, start, float(setup.r), on_substrates, count_visited)
+            positions, visited = record_spiders(ensemble, our_times, plan)
         positions -= positions[:, :1].copy()
         notes = [
             f'Values marked "simulated" are not exact: they come from {plan.walkers:,} walkers of '
