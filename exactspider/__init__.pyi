@@ -39,6 +39,8 @@ from .observables.diffusion.lookup import diffusion as diffusion
 from .observables.diffusion.lookup import diffusion_bounds as diffusion_bounds
 from .observables.memory.hops import HopMeans as HopMeans
 from .observables.memory.hops import after_hops as after_hops
+from .observables.memory.law import MemoryLaw as MemoryLaw
+from .observables.memory.law import memory_law as memory_law
 from .observables.memory.visit_time import time_to_visit as time_to_visit
 from .observables.msd.curve import msd as msd
 from .observables.msd.curve import msd_curve as msd_curve

@@ -25,7 +25,7 @@ forward(
         "observables.transport": "observables.diffusion.transport",
         "observables.visit_time": "observables.memory.visit_time",
         "storage": "support.files.documents",
-        "observables.passage.reach": "observables.passage.state_limit",
+        "observables.passage.reach": "observables.state_limit",
         "solvers.checkpoints": "solvers.symmetric.checkpoints",
         "solvers.inner": "solvers.symmetric.inner",
         "solvers.lifting": "solvers.symmetric.lifting",

@@ -1,7 +1,6 @@
 """Closed forms, as exact functions and as SymPy expressions.
 
-All are for the plain gait. Those in `NAMES` are the paper's, for the square lattice unless they
-name the chain.
+All are for the plain gait. Those in `NAMES` are for the square lattice unless they name the chain.
 """
 
 from __future__ import annotations
@@ -21,6 +20,7 @@ from exactspider.support.numbers.inputs import (
     exact_number,
     non_negative_number,
     one_of,
+    positive_number,
     whole_number,
 )
 from exactspider.support.numbers.rational import Rational, check_result_size
@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 __all__ = [
     "NAMES",
     "chain",
+    "chain_biped_phi",
     "chain_biped_with_jumps",
     "configuration_count",
     "euclidean_biped",
@@ -385,6 +386,37 @@ def large_rate_unbinding_time(legs: WholeNumber, rate: Number) -> Rational:
     return Rational(attachment ** (count - 1) / count)
 
 
+def chain_biped_phi(r: Number) -> Rational:
+    """Return the φ of `memory_law` for the biped of span 2 on the chain.
+
+    Parameters
+    ----------
+    r
+        The rate of a leg on a substrate.
+
+    Returns
+    -------
+    Rational
+        φ = 3(1 + r)/(4 + 2r).
+
+    Raises
+    ------
+    InvalidValueError
+        If r is not a positive number.
+
+    References
+    ----------
+    docs/method.md defines φ.
+
+    Examples
+    --------
+    >>> print(chain_biped_phi(0.1))
+    11/14
+    """
+    slow = positive_number(r, "r")
+    return Rational(3 * (1 + slow) / (4 + 2 * slow))
+
+
 def expression(name: str) -> sympy.Expr:
     """Return one of the closed forms as a SymPy expression.
 
@@ -396,7 +428,7 @@ def expression(name: str) -> sympy.Expr:
     Returns
     -------
     sympy.Expr
-        An expression in L, S, p and λ.
+        An expression in L, S, p, λ and r.
 
     Raises
     ------
@@ -410,12 +442,13 @@ def expression(name: str) -> sympy.Expr:
     """
     import sympy
 
-    legs, span, p, rate, x = sympy.symbols("L S p λ x")
+    legs, span, p, rate, r, x = sympy.symbols("L S p λ r x")
     whole_span = sympy.floor(span)
     half_disk = 2 * sympy.Sum(sympy.floor(sympy.sqrt(span**2 - x**2)), (x, 0, whole_span))
     boxes = [(1, (span + 1) ** 2), (-2, span * (span + 1)), (1, span**2)]
     expressions = {
         "chain": (1 - (legs - 1) / span) / legs,
+        "chain_biped_phi": 3 * (1 + r) / (4 + 2 * r),
         "chain_biped_with_jumps": (1 - (2 - p) / span) / 2,
         "configuration_count": sum(sign * sympy.binomial(sites, legs) for sign, sites in boxes),
         "euclidean_biped": (1 - (whole_span + 1) / half_disk) / 2,

@@ -123,6 +123,16 @@ def _time_to_visit(seed: int) -> Pairs:
     yield "time to 7 sites", exactspider.time_to_visit(biped, 7, start=start, r=r), estimate.time
 
 
+def _with_memory(spider: Spider, start: str, r: Fraction, seed: int) -> Pairs:
+    options: dict[str, Any] = {"start": start, "r": r}
+    run = simulate(spider, [30], walkers=100_000, seed=seed, **options)
+    yield "<x²>(30)", exactspider.msd(spider, 30, digits=7, **options).midpoint, run.msd()[1]
+    visited = exactspider.visited_sites(spider, 30, digits=7, **options)
+    yield "<N>(30)", visited.midpoint, run.mean_visited()[1]
+    estimate = estimate_exit_time(spider, 3, walkers=100_000, seed=seed + 1, **options)
+    yield "time to 3", exactspider.exit_time(spider, 3, **options), estimate
+
+
 def _disks(seed: int) -> Pairs:
     # A biped's configurations are the disk's points other than the centre, in opposite pairs.
     for n in (2, 50, 1000):
@@ -184,6 +194,8 @@ CASES: dict[str, Callable[[int], Pairs]] = {
     "memory, biped, r=1/2": partial(_after_hops, Spider(2, 1), "0,0 1,0", Fraction(1, 2), 6),
     "memory, tripod, r=3": partial(_after_hops, Spider(3, 2), "0,0 1,0 2,0", Fraction(3), 4),
     "memory, chain biped, r=1/4": _time_to_visit,
+    "memory, chain tripod": partial(_with_memory, _chain(3, 4), "uniform", Fraction(1, 4)),
+    "memory, chain, biased": partial(_with_memory, _chain(2, 3, "1:1 -1:1/2"), "0 3", Fraction(2)),
     "Gauss circle": _disks,
 }
 

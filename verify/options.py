@@ -199,6 +199,11 @@ class Setup:
             )
 
     @property
+    def is_plain_spider(self) -> bool:
+        """Whether the walker is a spider without memory, for which most is known exactly."""
+        return self.r == 1 and self.network is None
+
+    @property
     def has_start(self) -> bool:
         """Whether the options settle where the walkers start."""
         if self.network is not None:

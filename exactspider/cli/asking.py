@@ -31,8 +31,8 @@ from exactspider.support.numbers.lists import read_values
 if TYPE_CHECKING:
     from exactspider.support.figures import Picture
 
-# A curve is drawn through so many more points, each with a few digits.
-_PLOTTED_STEPS, _PLOTTED_DIGITS = 40, 3
+# A curve is drawn through so many more points, with enough digits to show its slope.
+_PLOTTED_STEPS, _PLOTTED_DIGITS = 40, 6
 _WALKER_OPTIONS: dict[str, Callable[[Command], Command]] = {
     "any": walker_options,
     "spider": spider_options,
@@ -92,6 +92,9 @@ class Reply:
             states = "configurations" if isinstance(self.walker, Spider) else "states"
             start = "drawn in equilibrium" if self.start is EQUILIBRIUM else self.start
             yield f"Start: {f'drawn uniformly from the {states}' if start is None else start}"
+        if r := self.options.get("r"):
+            start_on = self.options.get("start_on") or "substrates"
+            yield f"Memory: r = {r} on new sites; the legs start on {start_on}"
         if self.question.convention:
             yield f"Convention: {self.question.convention}"
 
@@ -108,11 +111,12 @@ class Reply:
             )
         if question.is_curve:
             sizes = [parameter.size(answer.setting[parameter.name]) for answer in answers]
-            options = self.options | {"digits": _PLOTTED_DIGITS}
+            options = self.options | {"digits": min(answers[0].digits or 1, _PLOTTED_DIGITS)}
             with progress_bar() as progress:
                 smooth = Request.read(question, self.walker, _between(sizes), options, cache=False)
                 between = smooth.answers(progress)
-        return plot_answers(answers, parameter, question.titles, title_of(self.walker), between)
+        axes = question.axes(answers[0].setting)
+        return plot_answers(answers, axes, question.outputs, title_of(self.walker), between)
 
 
 def _between(sizes: Sequence[Any]) -> list[Any]:

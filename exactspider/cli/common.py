@@ -20,14 +20,13 @@ OPTIONS: dict[str, Callable[[Command], Command]] = {
         "--attached", metavar="N", help="Legs attached at first (default: all)."
     ),
     "r": click.option(
-        "--r", default="1", metavar="R", help="Rate on a new site; 1 on a revisited one."
+        "--r", metavar="R", help="Rate on a new site (default 1, as on a revisited one)."
     ),
     "start_on": click.option(
         "--start-on",
         type=Suggested(get_args(StartOn)),
-        default="substrates",
         metavar="KIND",
-        help="substrates (default) or products.",
+        help="What the starting sites are: substrates (default) or products.",
     ),
     "max_configurations": click.option(
         "--max-configurations", metavar="N", help="Replace the size limit with N configurations."

@@ -18,10 +18,11 @@ from exactspider.support.numbers.rational import Rational
 @click.option("--span", metavar="S", help="Most distance between legs.")
 @click.option("--p", metavar="P", help="Rate of the short hops.")
 @click.option("--rate", metavar="LAMBDA", help="Attachment rate.")
+@click.option("--r", metavar="R", help="Rate on a new site.")
 @click.option("--passing/--no-passing", default=None, help="Whether a leg may jump over another.")
 @json_option
 def command(name: str | None, as_json: bool, **options: object) -> None:
-    """The paper's closed forms: list them, or evaluate NAME.
+    """Closed forms, most of them the paper's: list them, or evaluate NAME.
 
     \b
     Example:

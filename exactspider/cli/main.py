@@ -13,8 +13,8 @@ _MODULES = {
     **{name: name.replace("-", "_") for name in _OWN_MODULES},
 }
 _WITH_MEMORY = (
-    "with memory, exactspider memory gives exact means, and exactspider-verify simulate --r R "
-    "estimates the rest (--fit for D)"
+    "with memory, D is given by exactspider memory-law on the chain, and estimated by "
+    "exactspider-verify simulate --diffusion --r R on the plane"
 )
 
 

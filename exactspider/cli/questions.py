@@ -142,12 +142,11 @@ def _memory(reply: Reply, sites: str | None) -> None:
     if reply.options["start"] is None:
         raise click.UsageError("Missing option '--start'.")
     (answer,) = reply.ask() if sites is None else reply.ask(TIME_TO_VISIT, [sites])
-    rule = {name: reply.options[name] for name in ("start", "r", "start_on")}
+    defaults = {"start": None, "r": "1", "start_on": "substrates"}
+    rule = {name: reply.options[name] or default for name, default in defaults.items()}
     reply.keys = rule | {name: str(mean) for name, mean in answer.numbers.items()}
     moment = f"the first visit to site number {sites}" if sites else f"hop {reply.values[0]}"
-    reply.lines = [
-        f"At {moment}; r = {rule['r']} on new sites; the legs start on {rule['start_on']}"
-    ]
+    reply.lines = [f"At {moment}"]
 
 
 _OWN = (

@@ -18,9 +18,8 @@ def _options_of_every_question(command: Command) -> Command:
     questions = [*map(question_named, QUESTIONS)]
     keywords = dict.fromkeys(name for q in questions for name in q.options if name != "digits")
     parameters = {q.parameter.name: q.parameter for q in questions if q.parameter}
-    for option in reversed(
-        [*map(parameter_option, parameters.values()), *map(OPTIONS.__getitem__, keywords)]
-    ):
+    others = (OPTIONS[name] for name in keywords if name not in parameters)
+    for option in reversed([*map(parameter_option, parameters.values()), *others]):
         command = option(command)
     return command
 

@@ -77,7 +77,8 @@ def further_rows(package: shipped.DataPackage) -> dict[str, StoredRows]:
     """Read `datapackage.TABLES`, of which a copy from version 0.1.0 has none."""
     if _is_first_edition(package):
         return {}
-    return {table.file: package.rows(table.file) for table in datapackage.TABLES}
+    tables = [t for t in datapackage.TABLES if t.file in package.hashes or not t.may_be_absent]
+    return {table.file: package.rows(table.file) for table in tables}
 
 
 def table_faults(

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from pathlib import Path
 
-from exactspider.datasets import catalogue, lattice_unbinding_table, visited_table
+from exactspider.datasets import catalogue, lattice_unbinding_table, memory_table, visited_table
 from exactspider.datasets.shipped_table import Fields, Rows, ShippedTable, spider_fields
 from exactspider.model.gait import vector_text
 from exactspider.model.results import ClassBounds, ClosedClass, isotropic_tensor
@@ -21,7 +21,7 @@ from exactspider.tables.layout import DECIMAL_DIGITS, csv_text
 from exactspider.tables.of_diffusion import cell_rows
 
 # The tables beside those of D and of the unbinding polynomials.
-TABLES = (visited_table.TABLE, lattice_unbinding_table.TABLE)
+TABLES = (visited_table.TABLE, lattice_unbinding_table.TABLE, memory_table.TABLE)
 
 _LONGEST_INLINE_FRACTION = 250
 # Enough beyond the stored digits that these do not depend on the floating-point path taken.

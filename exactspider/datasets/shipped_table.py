@@ -48,6 +48,8 @@ class ShippedTable:
     holds
         Checks a spider's stored rows; its last argument asks for a quick check. Without it, the
         rows are computed again and compared.
+    may_be_absent
+        Whether a copy of data/ from version 0.2.0 lacks it.
     """
 
     file: str
@@ -57,3 +59,4 @@ class ShippedTable:
     spiders: Sequence[Spider]
     rows: Callable[[Spider], Rows]
     holds: Callable[[Spider, StoredRows, bool], bool] | None = None
+    may_be_absent: bool = False

@@ -1,8 +1,12 @@
 """Numerical values, whose error is estimated and not proven."""
 
-from dataclasses import dataclass
+from __future__ import annotations
 
-from exactspider.support.numbers.rational import latex_decimal
+import decimal
+from dataclasses import dataclass
+from fractions import Fraction
+
+from exactspider.support.numbers.rational import latex_decimal, round_significant
 
 
 @dataclass(frozen=True, repr=False)
@@ -19,6 +23,13 @@ class Approximation:
 
     value: float
     error: float
+
+    @classmethod
+    def rounded(cls, value: Fraction, error: Fraction, digits: int) -> Approximation:
+        """Round a value two digits past `digits`, and its error, with that rounding, up to one."""
+        short = float(round_significant(value, digits + 2))
+        error += abs(value - Fraction(short))
+        return cls(short, float(round_significant(error, 1, decimal.ROUND_CEILING)))
 
     def __float__(self) -> float:
         return self.value

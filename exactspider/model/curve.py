@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from exactspider.model.bounds import Bounds
 from exactspider.support.files.outputs import FilePath
-from exactspider.support.pictures import Line, draw_lines
+from exactspider.support.pictures import Line, draw_lines, exponent_panel
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -21,6 +21,7 @@ class Curve(tuple[Point, ...]):
 
     times: tuple[Fraction, ...]
     _labels: tuple[str, str]
+    _has_exponent: bool
 
     def __new__(
         cls,
@@ -28,13 +29,17 @@ class Curve(tuple[Point, ...]):
         times: Iterable[Fraction] = (),
         title: str = "",
         name: str = "",
+        has_exponent: bool = False,
     ) -> Self:
         curve = super().__new__(cls, values)
         curve.times, curve._labels = tuple(times), (title, name)
+        curve._has_exponent = has_exponent
         return curve
 
     def plot(self, path: FilePath | None = None) -> Figure:
         """Draw the values against time, and return the figure.
+
+        A second panel shows the exponent with which a mean squared displacement grows.
 
         Parameters
         ----------
@@ -48,4 +53,5 @@ class Curve(tuple[Point, ...]):
         """
         values: list[Any] = [v.midpoint if isinstance(v, Bounds) else Fraction(v) for v in self]
         (title, name), line = self._labels, Line("", sorted(zip(self.times, values, strict=True)))
-        return draw_lines(title, "time $t$", {name: [line]}).saved(path)
+        panels = {name: [line]} | (exponent_panel([line]) if self._has_exponent else {})
+        return draw_lines(title, "time $t$", panels).saved(path)

@@ -13,7 +13,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 from exactspider.model.approximation import Approximation
 from exactspider.model.bounds import Bounds
-from exactspider.support.numbers.inputs import non_negative_number, stored_number
+from exactspider.support.numbers.inputs import non_negative_number, positive_number, stored_number
 from exactspider.support.numbers.rational import Rational, decimal_text
 
 
@@ -34,6 +34,10 @@ def _as_decimal(text: str) -> str:
 
 def _read_number(name: str, value: object) -> str:
     return str(non_negative_number(value, name))
+
+
+def _read_r(value: object) -> str:
+    return str(positive_number(value, "r"))
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,11 @@ class Parameter:
     size: Callable[[str], Fraction] = stored_number
     shown: Callable[[str], str] = _as_decimal
 
+    @property
+    def label(self) -> str:
+        """Its name with its symbol."""
+        return f"{self.name} {self.symbol}" if self.name != self.symbol else self.name
+
 
 def number_parameter(name: str, symbol: str, help: str, *aliases: str) -> Parameter:
     """Declare a parameter that may be any number from zero up."""
@@ -67,13 +76,20 @@ def number_parameter(name: str, symbol: str, help: str, *aliases: str) -> Parame
 
 
 TIME = number_parameter("time", "t", "Times, e.g. 0.5,1,10.", "times")
+R = Parameter("r", "r", "Rates on a new site, e.g. 0.1,1/2; it is 1 on a revisited one.", _read_r)
+# The options of a question that allows for memory.
+MEMORY = ("r", "start_on")
 
 
 class Output(NamedTuple):
-    """A number's `title`, and its `label` in a line of text, where ``{}`` is the parameter."""
+    """A number's `title`, and its `label` in a line of text, where ``{}`` is the parameter.
+
+    A plot against the parameter also shows the exponent of its growth, if it `has_exponent`.
+    """
 
     title: str
     label: str
+    has_exponent: bool = False
 
 
 @dataclass(frozen=True)
@@ -122,7 +138,7 @@ class Question:
     convention: str = ""
     plot: str = ""
 
-    @property
-    def titles(self) -> dict[str, str]:
-        """The title of each output."""
-        return {name: output.title for name, output in self.outputs.items()}
+    def axes(self, setting: Mapping[str, Any]) -> list[Parameter]:
+        """List what a table with this `setting` may vary, besides the legs and the span."""
+        memory = [R] if R.name in self.options and R.name in setting else []
+        return [*memory, self.parameter] if self.parameter else memory

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from exactspider.errors import InvalidValueError
 from exactspider.model.answer import Answer
-from exactspider.model.question import Missing, Numbers, Question
+from exactspider.model.question import Missing, Numbers, Question, R
 from exactspider.model.spider import Spider
 from exactspider.store import cache as user_cache
 from exactspider.store.records import Record, walker_identity
@@ -60,6 +60,11 @@ class Request:
             )
         if (digits := given.get("digits", question.digits)) is not None:
             given["digits"] = significant_digits(digits)
+        if R.name in given:
+            given |= {
+                R.name: R.read(given[R.name]),
+                "start_on": given.get("start_on", "substrates"),
+            }
         if "cache" in question.options:
             given["cache"] = cache
         texts = tuple(map(question.parameter.read, values)) if question.parameter else (None,)

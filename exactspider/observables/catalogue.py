@@ -15,6 +15,7 @@ _DECLARED = {
     "exit-time": "passage.question.EXIT_TIME",
     "unbinding": "unbinding.question.UNBINDING",
     "lattice-unbinding": "unbinding.question.LATTICE_UNBINDING",
+    "memory-law": "memory.question.MEMORY_LAW",
 }
 QUESTIONS = tuple(_DECLARED)
 QUANTITIES = ("diffusion", *QUESTIONS)

@@ -10,13 +10,14 @@ from exactspider.errors import UnsupportedError
 from exactspider.model.answer import Answer
 from exactspider.model.approximation import Approximation
 from exactspider.model.bounds import Bounds
-from exactspider.model.question import Missing, Parameter, Value
+from exactspider.model.question import Missing, Output, Parameter, Value
 from exactspider.model.span import distance_size
-from exactspider.support.pictures import Line, draw_lines
+from exactspider.support.pictures import Line, draw_lines, exponent_panel
 
 if TYPE_CHECKING:
     from exactspider.support.figures import Picture
 
+_OF_THE_WALKER = ("legs", "span")
 _Points = list[tuple[Fraction, Fraction]]
 
 
@@ -30,23 +31,23 @@ def size_of(value: Value | Fraction) -> Fraction:
 
 def plot_answers(
     answers: Sequence[Answer],
-    parameter: Parameter | None,
-    titles: Mapping[str, str],
+    parameters: Sequence[Parameter],
+    outputs: Mapping[str, Output],
     title: str,
     between: Sequence[Answer] = (),
     *,
     names_fixed: bool = False,
 ) -> Picture:
-    """Draw a panel for each number in `titles`. The answers `between` make the lines smooth.
+    """Draw a panel for each of the numbers. The answers `between` make the lines smooth.
 
-    With `names_fixed`, the title begins with what does not vary.
+    The title begins with what does not vary; with the legs and the span only if it `names_fixed`.
     """
     # What can vary, by its key: its symbol, and how a value is placed and shown.
     axes: dict[str, tuple[str, Callable[[Any], Fraction], Callable[[Any], str]]] = {
         "span": ("S", distance_size, str),
         "legs": ("L", Fraction, str),
     }
-    if parameter:
+    for parameter in parameters:
         axes = {parameter.name: (parameter.symbol, parameter.size, parameter.shown)} | axes
     keys = [key for key in axes if key in answers[0].setting]
     x, *others = [key for key in keys if len({a.setting[key] for a in answers}) > 1] or keys[:1]
@@ -61,14 +62,15 @@ def plot_answers(
         return {label: sorted(points) for label, points in found.items()}
 
     panels = {}
-    for name, y_label in titles.items():
+    for name, output in outputs.items():
         paths = points_of(name, [*answers, *between])
         if marked := points_of(name, answers):
-            panels[y_label] = [Line(label, marked[label], paths[label]) for label in marked]
+            panels[output.title] = [Line(label, marked[label], paths[label]) for label in marked]
+            if output.has_exponent and x == parameters[-1].name:
+                panels |= exponent_panel(panels[output.title])
     if not panels:
         raise UnsupportedError("there is no number to draw")
-    fixed = [
-        f"{axes[k][0]} = {axes[k][2](answers[0].setting[k])}" for k in keys if k not in (x, *others)
-    ]
-    heading = ", ".join(filter(None, [*fixed[::-1] * names_fixed, title]))
-    return draw_lines(heading, f"{x} {axes[x][0]}", panels)
+    named = [k for k in keys if k not in (x, *others) and (names_fixed or k not in _OF_THE_WALKER)]
+    fixed = [f"{axes[k][0]} = {axes[k][2](answers[0].setting[k])}" for k in named[::-1]]
+    heading = ", ".join(filter(None, [*fixed, title]))
+    return draw_lines(heading, " ".join(dict.fromkeys([x, axes[x][0]])), panels)

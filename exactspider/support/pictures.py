@@ -19,6 +19,7 @@ _MARKERS = "osD^v"
 # Values that spread over this factor get a logarithmic axis.
 _WIDE = 100
 _LARGEST_DRAWN = 10**300
+_EXPONENT = "exponent: slope on log-log axes"
 
 
 class Line(NamedTuple):
@@ -65,6 +66,22 @@ def spread_logarithmically(first: Fraction, last: Fraction, count: int) -> list[
     return [Fraction(f"{10 ** (x % 1):.4f}") * Fraction(10) ** math.floor(x) for x in logs]
 
 
+def exponent_panel(lines: Sequence[Line]) -> dict[str, list[Line]]:
+    """Return a panel with the slope of each line on logarithmic axes, by finite differences."""
+    import numpy as np
+
+    slopes = []
+    for line in lines:
+        # Points closer than floats can tell apart count once.
+        logs = {log10(x): (x, log10(y)) for x, y in line.path or line.points if x > 0 and y > 0}
+        if len(logs) > 2:
+            xs, log_ys = zip(*logs.values(), strict=True)
+            path = [*zip(xs, map(Fraction, np.gradient(log_ys, [*logs])), strict=True)]
+            marked = {x for x, _ in line.points}
+            slopes.append(Line(line.label, [p for p in path if p[0] in marked] or path[-1:], path))
+    return {_EXPONENT: slopes} if slopes else {}
+
+
 def _scale(values: Sequence[Fraction]) -> str:
     """Choose "linear" or "log", or "exponent" where only the logarithms are floats."""
     sizes = [abs(value) for value in values if value] or [Fraction(1)]
@@ -92,6 +109,10 @@ def draw_lines(title: str, x_label: str, panels: Mapping[str, Sequence[Line]]) -
     with picture(title, len(panels)) as (figure, first):
         for axes, (y_label, lines) in zip(figure.axes, panels.items(), strict=True):
             y_scale = _scale([y for line in lines for _, y in line.points])
+            if y_label is _EXPONENT:
+                y_scale = "linear"
+                # Above this line the growth is faster than diffusion.
+                axes.axhline(1, color="black", linewidth=0.6, linestyle=":")
             for line in lines:
                 index = labels.index(line.label)
                 for points, style in (

@@ -55,7 +55,7 @@ def format_for(path: FilePath, format: str | None) -> str:
 class Table(Generic[Entry]):
     """The cells of a `quantity`, by leg count, span and parameter; `digits` is None for fractions.
 
-    Index it by position, or by legs, span and the parameter's value, as far as it has those.
+    Index it by position, or by legs, span, r and the parameter's value, as far as it has those.
 
     Examples
     --------
@@ -92,16 +92,16 @@ class Table(Generic[Entry]):
     ) -> Entry | tuple[Entry, ...]:
         if not isinstance(key, tuple):
             return self.cells[key]
-        settings, parameter = [*map(_setting, self.cells)], self._contents.parameter
+        settings, parameters = [*map(_setting, self.cells)], self._contents.parameters
         names: list[str] = [name for name in ("legs", "span") if name in settings[0]]
-        names += [parameter.name] if parameter else []
+        names += [parameter.name for parameter in parameters]
         if len(key) != len(names):
             raise KeyError(f"this table is indexed by {', '.join(names)}")
         wanted = dict(zip(names, key, strict=True))
         wanted["legs"] = whole_number(wanted["legs"], "legs")
         if "span" in wanted:
             wanted["span"] = str(read_spider(settings[0] | wanted).span)
-        if parameter:
+        for parameter in parameters:
             wanted[parameter.name] = parameter.read(wanted[parameter.name])
         for cell, setting in zip(self.cells, settings, strict=True):
             if wanted.items() <= setting.items():

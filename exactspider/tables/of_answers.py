@@ -59,7 +59,8 @@ class AnswerTable:
     """What `Table` needs to know about the answers to one question."""
 
     def __init__(self, question: Question, answers: Sequence[Answer]) -> None:
-        self.question, self.answers, self.parameter = question, answers, question.parameter
+        self.question, self.answers = question, answers
+        self.parameters = question.axes(answers[0].setting)
         self.rows = [record for answer in answers for record in answer.records()]
         self.columns = list(dict.fromkeys(key for row in self.rows for key in row))
 
@@ -73,7 +74,8 @@ class AnswerTable:
         """What all the spiders have in common, and the options."""
         first = self.answers[0].setting
         parts = [read_spider(first).rules] if "span" in first else []
-        return "; ".join(parts + [f"{k} {first[k]}" for k in self.question.options if k in first])
+        fixed = first.keys() - {parameter.name for parameter in self.parameters}
+        return "; ".join(parts + [f"{k} {first[k]}" for k in self.question.options if k in fixed])
 
     def frame(self) -> pandas.DataFrame:
         """Return the rows, with numbers where they have text."""
@@ -82,8 +84,7 @@ class AnswerTable:
         frame = pandas.DataFrame(self.rows, columns=self.columns)
         sizes: dict[str, Any] = {key: stored_number for key in VALUE_KEYS[1:] if key != "exact"}
         sizes |= {"span": distance_size} if "span" in self.columns else {}
-        if parameter := self.parameter:
-            sizes[parameter.name] = parameter.size
+        sizes |= {parameter.name: parameter.size for parameter in self.parameters}
         ends = {"lower": -math.inf, "upper": math.inf}
         for key, size in sizes.items():
             convert = partial(_outward, direction=ends[key]) if key in ends else _as_float
@@ -95,10 +96,9 @@ class AnswerTable:
 
     def _place(self, answer: Answer, notation: Notation) -> tuple[str, str]:
         """Name an answer's place in the grid: the last thing that varies, and all the rest."""
-        setting, parameter = answer.setting, self.parameter
+        setting = answer.setting
         parts = [f"L={setting['legs']}", *([f"S={setting['span']}"] if "span" in setting else [])]
-        if parameter:
-            parts.append(f"{parameter.symbol}={parameter.shown(setting[parameter.name])}")
+        parts += [f"{p.symbol}={p.shown(setting[p.name])}" for p in self.parameters]
         *row, column = map(notation.formula, parts)
         return " ".join(row), column
 
@@ -107,10 +107,7 @@ class AnswerTable:
         missing = {value.status: value.note for value in values if isinstance(value, Missing)}
         question, title = self.question, self.question.outputs[name].title
         symbols = ["L legs", *["span S"] * (question.walkers != "legs")]
-        if parameter := question.parameter:
-            symbols.append(
-                f"{parameter.name} {parameter.symbol.replace('λ', notation.greek_lambda)}"
-            )
+        symbols += [p.label.replace("λ", notation.greek_lambda) for p in self.parameters]
         title = f"{title[0].upper()}{title[1:]} for {listed(symbols, 'and')}"
         notes = ["; ".join(filter(None, [title, self.setting, question.convention])) + "."]
         if any(isinstance(value, Approximation) for value in values):
@@ -145,5 +142,5 @@ class AnswerTable:
 
     def picture(self) -> Picture:
         """Draw the numbers."""
-        titles = self.question.titles
-        return plot_answers(self.answers, self.parameter, titles, self.setting, names_fixed=True)
+        outputs = self.question.outputs
+        return plot_answers(self.answers, self.parameters, outputs, self.setting, names_fixed=True)

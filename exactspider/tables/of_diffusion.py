@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from exactspider.model.answer import Answer
 from exactspider.model.gait import gait_text
-from exactspider.model.question import Missing, Value
+from exactspider.model.question import Missing, Output, Value
 from exactspider.model.results import ClassBounds, ClosedClass
 from exactspider.model.span import Span
 from exactspider.plots.answers import plot_answers
@@ -105,7 +105,7 @@ class DiffusionTable:
 
     def __init__(self, cells: Sequence[Cell], digits: int | None) -> None:
         self.cells, self.digits, first = cells, digits, cells[0].spider
-        self.setting, self.parameter = first.rules, None
+        self.setting, self.parameters = first.rules, ()
         self.columns = [*_CSV_COLUMNS, *["centipede"] * first.centipede]
         self.columns += ["gait"] * (not first.has_plain_gait) + ["passing"] * (not first.passing)
 
@@ -165,7 +165,6 @@ class DiffusionTable:
         several = any(
             len(cell.classes) > 1 and cell.classes[0].kind == "mobile" for cell in self.cells
         )
-        titles = {"D": "D of the largest class" if several else "D"}
-        return plot_answers(
-            [*map(_as_answer, self.cells)], None, titles, self.setting, names_fixed=True
-        )
+        outputs = {"D": Output("D of the largest class" if several else "D", "D")}
+        answers = [*map(_as_answer, self.cells)]
+        return plot_answers(answers, (), outputs, self.setting, names_fixed=True)

@@ -18,7 +18,7 @@ from exactspider.errors import (
 from exactspider.model.answer import Answer
 from exactspider.model.gait import GaitLike
 from exactspider.model.lattice import lattice_named, metric_named
-from exactspider.model.question import Missing, Question
+from exactspider.model.question import Missing, Parameter, Question, R
 from exactspider.model.ranges import Values, read_leg_counts, read_spans
 from exactspider.model.spider import Sites, Spider
 from exactspider.observables.asking import Request
@@ -78,7 +78,7 @@ def table(
         Euclidean spans means every lattice distance in it.
     quantity
         A command's name: "diffusion", "count", "msd", "visited", "visited-law", "exit-time",
-        "unbinding", which takes no spans, or "lattice-unbinding".
+        "unbinding", which takes no spans, "lattice-unbinding" or "memory-law".
     metric, lattice, gait, passing, centipede
         As in `Spider`.
     digits
@@ -92,8 +92,8 @@ def table(
     progress
         Called now and then with a stage's name, the work done and the total.
     **parameters
-        The values of `time`, `radius` or `rate`, written like `legs`, and the quantity's other
-        keywords, such as `start`, `attached` or `max_states`.
+        The values of `time`, `radius`, `rate` or `r`, written like `legs`, and the quantity's
+        other keywords, such as `start`, `attached` or `max_states`.
 
     Returns
     -------
@@ -129,21 +129,27 @@ def table(
         work = [cells.Request(spider, wanted, how) for spider in _spiders(legs, spans, rules, 1)]
         return Table(cells.fill_cells(work, executor, progress), wanted)
     question = question_named(quantity)
-    values = _values(question, options)
+    values = _values(question.name, question.parameter, options)
+    has_memory = R.name in question.options and R.name in options
+    memories = [{R.name: r} for r in _values(quantity, R, options)] if has_memory else [{}]
     options |= {"digits": digits, "max_configurations": max_configurations}
-    walkers = _walkers(question, legs, spans, rules, len(values))
-    requests = [Request.read(question, walker, values, options, cache) for walker in walkers]
+    walkers = _walkers(question, legs, spans, rules, len(values) * len(memories))
+    requests = [
+        Request.read(question, walker, values, options | memory, cache)
+        for walker in walkers
+        for memory in memories
+    ]
     answers = _answers(requests, executor, progress)
     return Table(answers, answers[0].digits, quantity)
 
 
-def _values(question: Question, options: dict[str, Any]) -> list[Any]:
-    """Take the values of the question's parameter out of the `options`, and sort them."""
-    if (parameter := question.parameter) is None:
+def _values(quantity: str, parameter: Parameter | None, options: dict[str, Any]) -> list[Any]:
+    """Take the values of a parameter out of the `options`, and sort them."""
+    if parameter is None:
         return [None]
     if parameter.name not in options:
         raise InvalidValueError(
-            f"a table of {question.name} needs --{parameter.name} ({parameter.name}= in Python)"
+            f"a table of {quantity} needs --{parameter.name} ({parameter.name}= in Python)"
         )
     values = read_values(options.pop(parameter.name), parameter.name)
     return sorted(dict.fromkeys(map(parameter.read, values)), key=parameter.size)

@@ -101,8 +101,7 @@ def _diagnosed(report: Report, reported: Reported, setup: Setup) -> Report:
 
 
 def _judge_estimate(reported: Reported, setup: Setup) -> Report:
-    has_own_rules = setup.r != 1 or setup.network is not None
-    if reported.time and (reported.quantity == "visited" or has_own_rules):
+    if reported.time and (reported.quantity == "visited" or not setup.is_plain_spider):
         return judge_curve(_as_curve(reported, setup), setup)
     setup.refuse_memory()
     data, notes = "a reported estimate", []

@@ -1,7 +1,9 @@
 """Spiders whose legs are slower on sites that no leg has visited before.
 
-`hops` follows every history for a fixed number of hops. `visit_time` gives the mean time to visit a
-number of sites, which can be done on the chain. Both average over the `starts`.
+`hops` follows every history for a fixed number of hops, on any lattice. The rest is for the chain,
+where the `states` are few. `visit_time` eliminates them site by site, and a `cut` makes a finite
+network of them, for the questions in other packages. All these average over the `starts`. The
+long-time `law` needs only the spider's stationary state at the `edge` of the visited sites.
 """
 
 import lazy_loader

@@ -3,7 +3,7 @@
 from dataclasses import asdict, replace
 from typing import Any
 
-from exactspider.model.question import Numbers, Output, Parameter, Question
+from exactspider.model.question import MEMORY, Numbers, Output, Parameter, Question, R
 from exactspider.model.spider import Spider
 
 
@@ -19,6 +19,38 @@ def _time_to_visit(spider: Spider, counts: list[str], **options: Any) -> list[Nu
     return [{"time": time_to_visit(spider, sites, **options)} for sites in counts]
 
 
+def _law(spider: Spider, rates: list[str], **options: Any) -> list[Numbers]:
+    from exactspider.observables.memory.law import memory_law
+
+    laws = (memory_law(spider, r, **options) for r in rates)
+    return [{"phi": law.phi, "D": law.D, "A": law.A} for law in laws]
+
+
+MEMORY_LAW = Question(
+    "memory-law",
+    """D and A at long times, for a spider with memory on the chain.
+
+    <x^2> tends to 2Dt, and the mean number of visited sites to A sqrt(t). Each new site pushes the
+    spider outward by 1 - phi. On the plane, use exactspider-verify simulate --diffusion --r.
+
+    \b
+    Example:
+      exactspider memory-law --legs 3 --span 4 --lattice chain --r 0.01,0.1,0.5,1 --plot law.png
+    """,
+    walkers="spider",
+    function=_law,
+    outputs={
+        "phi": Output("phi", "phi"),
+        "D": Output("D of <x^2> = 2Dt", "D"),
+        "A": Output("A of <N> = A sqrt(t)", "A"),
+    },
+    parameter=R,
+    options=("digits", "max_states"),
+    digits=10,
+    ignores=("metric", "passing"),
+    heading="r = {}",
+    convention="the long-time law rests on an argument, and the errors are those of the numerics",
+)
 AFTER_HOPS = Question(
     "memory",
     """Exact means for a spider that is slower on new sites.
@@ -38,7 +70,7 @@ AFTER_HOPS = Question(
         "msd": Output("mean squared displacement", "<R^2>"),
     },
     parameter=Parameter("hops", "n", "Give means at the N-th hop.", str),
-    options=("start", "r", "start_on", "max_states"),
+    options=("start", *MEMORY, "max_states"),
 )
 TIME_TO_VISIT = replace(
     AFTER_HOPS,

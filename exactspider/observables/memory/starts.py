@@ -5,14 +5,18 @@ from typing import cast
 from flint import fmpq
 
 from exactspider.errors import TooLargeError
-from exactspider.model.spider import Configuration, Sites, Spider, chosen_start, given_state
+from exactspider.model.spider import Configuration, Spider, Start, chosen_start, given_state
 from exactspider.support.progress import Progress
 
 RAISE_THE_LIMIT = "raise it with --max-states (max_states= in Python)"
 
 
 def start_chances(
-    spider: Spider, start: Sites, max_states: int, progress: Progress
+    spider: Spider,
+    start: Start | None,
+    max_states: int,
+    progress: Progress,
+    advice: str = RAISE_THE_LIMIT,
 ) -> dict[Configuration, fmpq]:
     """Return the chance of each start, by its sorted legs. The equilibrium is that for r = 1."""
     if given_state(spider, start) is not None:
@@ -26,7 +30,7 @@ def start_chances(
         raise TooLargeError(
             f"{'an equilibrium' if chosen_start(spider, start) else 'a uniform'} start needs a "
             f"state for each configuration, which is past the limit of {max_states:,}",
-            advice=RAISE_THE_LIMIT,
+            advice=advice,
         ) from None
     weights = start_weights(network, chosen_start(spider, start), progress).tolist()
     total, label = sum(weights), network.states.label

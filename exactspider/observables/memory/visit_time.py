@@ -2,18 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from functools import cache
 from itertools import pairwise
-from typing import NamedTuple
 
 from flint import fmpq
 
 from exactspider import limits
-from exactspider.configurations.moves import legal_moves
 from exactspider.configurations.sizes import count_at_least
 from exactspider.errors import TooLargeError, UnsupportedError
 from exactspider.model.spider import Sites, Spider, require_spider
 from exactspider.observables.memory.starts import RAISE_THE_LIMIT, start_chances
+from exactspider.observables.memory.states import ChainMemory, State
 from exactspider.support.numbers.inputs import (
     Number,
     WholeNumber,
@@ -25,17 +23,8 @@ from exactspider.support.numbers.inputs import (
 from exactspider.support.numbers.rational import Rational, to_flint
 from exactspider.support.progress import Progress, silent
 
-
-class _State(NamedTuple):
-    """Leg sites, and bitsets of legs on substrates and of visited sites, which begin at 0."""
-
-    legs: tuple[int, ...]
-    fresh: int
-    visited: int
-
-
-_ENTRY = _State((), 0, 0)
-Law = dict[_State, fmpq]
+_ENTRY = State((), 0, 0)
+Law = dict[State, fmpq]
 
 # Arithmetic on fractions up to this length costs no more than the call itself.
 _SHORT_BITS = 1000
@@ -124,66 +113,43 @@ def time_to_visit(
     """
     if require_spider(spider).lattice != "chain":
         raise UnsupportedError("the time to visit a number of sites is exact on the chain only")
-    goal, slow = whole_number(sites, "sites", 1), to_flint(positive_number(r, "r"))
-    limit, progress = limit_or(limits.VISIT_STATES, max_states, "max_states"), progress or silent
-    starts = {
-        tuple(x - legs[0][0] for (x,) in legs): chance
-        for legs, chance in start_chances(spider, start, limit, progress).items()
-    }
+    goal, progress = whole_number(sites, "sites", 1), progress or silent
+    memory = ChainMemory(spider, positive_number(r, "r"), starts_on_substrates(start_on))
+    limit = limit_or(limits.VISIT_STATES, max_states, "max_states")
+    law = memory.first_states(start_chances(spider, start, limit, progress))
     budget = _Budget(goal, limit)
-    longest_hop = max(abs(hop) for (hop,), _ in spider.gait)
-    width = max(legs[-1] for legs in starts) + longest_hop
-    if width > limits.VISIT_START_WIDTH:
-        raise TooLargeError(
-            f"the start and one hop must span at most {limits.VISIT_START_WIDTH:,} sites"
-        )
     if goal > spider.legs and goal**2 * count_at_least(spider) // 2 > limit:
         raise budget.refusal()
+    rates = {
+        (step, is_slow): to_flint(rate * memory.r**is_slow)
+        for step, rate in memory.rates.items()
+        for is_slow in (False, True)
+    }
 
-    @cache
-    def shape_moves(shape: tuple[int, ...]) -> list[tuple[int, int, fmpq]]:
-        moves = legal_moves(spider, tuple((x,) for x in shape))
-        return [(move.origin[0], move.destination[0], to_flint(move.rate)) for move in moves]
+    def rates_from(state: State) -> Law:
+        onward = defaultdict[State, fmpq](fmpq)
+        for target, step, is_slow in memory.hops(state):
+            onward[target] += rates[step, is_slow]
+        return onward
 
-    def rates_from(state: _State) -> Law:
-        first, rates = state.legs[0], defaultdict[_State, fmpq](fmpq)
-        for origin, destination, rate in shape_moves(tuple(x - first for x in state.legs)):
-            following = _hop(state, first + origin, first + destination)
-            is_on_substrate = state.fresh & (1 << (first + origin))
-            rates[following] += rate * slow if is_on_substrate else rate
-        return rates
-
-    law: Law = {}
-    for legs, chance in starts.items():
-        visited = sum(1 << x for x in legs)
-        fresh = visited if starts_on_substrates(start_on) else 0
-        law[_State(legs, fresh, visited)] = chance
     total = fmpq(0)
     for count in range(spider.legs, goal):
         progress("Visiting", count**2, goal**2)
         duration, law = _until_next_site(law, count, rates_from, budget)
         total += duration
-        budget.look_ahead(goal - count - 1, may_multiply=longest_hop > 1)
+        budget.look_ahead(goal - count - 1, may_multiply=memory.longest_step > 1)
     return Rational.from_flint(total)
 
 
-def _hop(state: _State, origin: int, destination: int) -> _State:
-    shift = max(0, -destination)
-    bit, visited = 1 << (destination + shift), state.visited << shift
-    legs = sorted((destination if x == origin else x) + shift for x in state.legs)
-    still_fresh = (state.fresh & ~(1 << origin)) << shift
-    return _State(tuple(legs), still_fresh | (bit & ~visited), visited | bit)
-
-
 def _until_next_site(
-    law: Law, count: int, rates_from: Callable[[_State], Law], budget: _Budget
+    law: Law, count: int, rates_from: Callable[[State], Law], budget: _Budget
 ) -> tuple[fmpq, Law]:
     """Return the mean time from `law` until one more site is visited, and the law at that moment.
 
     States with `count` visited sites are eliminated along the chain, which keeps the rest sparse.
     """
-    out: dict[_State, Law] = {_ENTRY: dict(law)}
-    into: dict[_State, set[_State]] = defaultdict(set, {state: {_ENTRY} for state in law})
+    out: dict[State, Law] = {_ENTRY: dict(law)}
+    into: dict[State, set[State]] = defaultdict(set, {state: {_ENTRY} for state in law})
     pending = list(law)
     while pending:
         state = pending.pop()

@@ -13,8 +13,10 @@ from exactspider.model.curve import Curve
 from exactspider.model.spider import EQUILIBRIUM, Spider, Start, chosen_start, title_of
 from exactspider.network.classes import only_class, reachable_from
 from exactspider.network.graph import Network, restrict
+from exactspider.observables.memory.states import ChainMemory
 from exactspider.observables.msd import starts
 from exactspider.observables.msd.methods import enclose
+from exactspider.observables.msd.with_memory import enclose_with_memory
 from exactspider.support.numbers.inputs import (
     Number,
     WholeNumber,
@@ -31,6 +33,8 @@ def msd(
     time: Number,
     *,
     start: Start | None = None,
+    r: Number = 1,
+    start_on: str = "substrates",
     digits: WholeNumber = 15,
     max_configurations: WholeNumber | None = None,
     progress: Progress | None = None,
@@ -50,10 +54,13 @@ def msd(
         Leg coordinates, or a network's state. By default, or with "uniform", the first state is
         drawn uniformly, and with "equilibrium" from the stationary law. The default of
         `verify.simulate` is another: it stands the legs in a row.
+    r, start_on
+        Memory, for a spider on the chain, as in `after_hops`. The cost then grows as about the
+        square of the time.
     digits
         The bounds are at most 10^-`digits` of the value apart.
     max_configurations
-        Replaces the default limit on the number of configurations.
+        Replaces the default limit on the number of configurations, or with memory of states.
     progress
         Called now and then with a stage's name, the work done and the total.
 
@@ -67,6 +74,8 @@ def msd(
     InvalidStartError
         If `start` is not a legal placement of the legs, or a state of the network, or if
         there is no single equilibrium.
+    UnsupportedError
+        With memory off the chain.
     TooLargeError
         Past the limit on configurations, or if no method reaches a time within its limit.
 
@@ -83,6 +92,8 @@ def msd(
         spider,
         [time],
         start=start,
+        r=r,
+        start_on=start_on,
         digits=digits,
         max_configurations=max_configurations,
         progress=progress,
@@ -94,6 +105,8 @@ def msd_curve(
     times: Iterable[Number],
     *,
     start: Start | None = None,
+    r: Number = 1,
+    start_on: str = "substrates",
     digits: WholeNumber = 15,
     max_configurations: WholeNumber | None = None,
     progress: Progress | None = None,
@@ -102,7 +115,7 @@ def msd_curve(
 
     Parameters
     ----------
-    spider, start, digits, max_configurations, progress
+    spider, start, r, start_on, digits, max_configurations, progress
         As in `msd`.
     times
         The times, in any order.
@@ -125,20 +138,27 @@ def msd_curve(
     >>> [f"{bounds:.4f}" for bounds in msd_curve(Spider(legs=3, span=2), [1, 10])]
     ['0.7655', '7.4974']
     """
-    progress = progress or silent
-    network, durations, wanted = _read(spider, times, digits, max_configurations, progress)
-    if (start := chosen_start(spider, start)) is EQUILIBRIUM:
-        network = restrict(network, only_class(network))
-        found = _in_equilibrium(network, durations, wanted, progress)
-    elif start is None:
-        found = enclose(network, starts.uniform(len(network)), durations, wanted, progress)
+    durations, wanted, memory = _read(spider, times, digits, r, start_on)
+    progress, start = progress or silent, chosen_start(spider, start)
+    if memory:
+        found = enclose_with_memory(memory, start, durations, wanted, max_configurations, progress)
     else:
-        state = network.states.locate(start)
-        reached = reachable_from(network, state)
-        draw = starts.certain(len(reached), int(reached.searchsorted(state)))
-        found = enclose(restrict(network, reached), draw, durations, wanted, progress)
-    points = (found[time].rounded(wanted) for time in durations)
-    return Curve(points, durations, title_of(spider), "mean squared displacement")
+        network = _network(spider, max_configurations, progress)
+        found = _enclose(network, start, durations, wanted, progress)
+    return _curve(spider, memory, found, durations, wanted)
+
+
+def _enclose(
+    network: Network, start: Start | None, times: list[Rational], digits: int, progress: Progress
+) -> dict[Fraction, Bounds]:
+    if start is EQUILIBRIUM:
+        return _in_equilibrium(restrict(network, only_class(network)), times, digits, progress)
+    if start is None:
+        return enclose(network, starts.uniform(len(network)), times, digits, progress)
+    state = network.states.locate(start)
+    reached = reachable_from(network, state)
+    draw = starts.certain(len(reached), int(reached.searchsorted(state)))
+    return enclose(restrict(network, reached), draw, times, digits, progress)
 
 
 def _in_equilibrium(
@@ -159,6 +179,8 @@ def msd_envelope(
     spider: Spider | Network,
     times: Iterable[Number],
     *,
+    r: Number = 1,
+    start_on: str = "substrates",
     digits: WholeNumber = 15,
     max_configurations: WholeNumber | None = None,
     progress: Progress | None = None,
@@ -167,7 +189,7 @@ def msd_envelope(
 
     Parameters
     ----------
-    spider, times, max_configurations, progress
+    spider, times, r, start_on, max_configurations, progress
         As in `msd_curve`.
     digits
         The accuracy of each end.
@@ -188,20 +210,44 @@ def msd_envelope(
     >>> f"{msd_envelope(Spider(legs=3, span=2), [1])[0]:.2f}"
     '[0.70, 0.84]'
     """
-    progress = progress or silent
-    network, durations, wanted = _read(spider, times, digits, max_configurations, progress)
-    found = enclose(network, None, durations, wanted, progress)
-    points = (found[time].rounded(wanted) for time in durations)
-    return Curve(points, durations, title_of(spider), "mean squared displacement")
+    durations, wanted, memory = _read(spider, times, digits, r, start_on)
+    network = _network(spider, max_configurations, progress := progress or silent)
+    if not memory:
+        found = enclose(network, None, durations, wanted, progress)
+        return _curve(spider, memory, found, durations, wanted)
+    each = [
+        enclose_with_memory(memory, start, durations, wanted, max_configurations, progress)
+        for start in map(network.states.label, range(len(network)))
+    ]
+    found = {
+        time: Bounds(min(one[time].lower for one in each), max(one[time].upper for one in each))
+        for time in durations
+    }
+    return _curve(spider, memory, found, durations, wanted)
 
 
 def _read(
-    walker: Spider | Network, times: object, digits: object, limit: object, progress: Progress
-) -> tuple[Network, list[Rational], int]:
+    walker: Spider | Network, times: object, digits: object, r: Number, start_on: str
+) -> tuple[list[Rational], int, ChainMemory | None]:
     durations, wanted = read_times(times), significant_digits(digits)
     if max(durations, default=0) > limits.MSD_TIME:
         raise TooLargeError("time must be at most 1e100")
     if wanted > limits.MSD_DIGITS:
         raise TooLargeError(f"finite-time results have at most {limits.MSD_DIGITS} digits")
-    network = network_of(walker, chosen_limit(limit, limits.MSD_CONFIGURATIONS), progress)
-    return network, durations, wanted
+    return durations, wanted, ChainMemory.read(walker, r, start_on, "--time", *durations[-1:])
+
+
+def _network(walker: Spider | Network, limit: object, progress: Progress) -> Network:
+    return network_of(walker, chosen_limit(limit, limits.MSD_CONFIGURATIONS), progress)
+
+
+def _curve(
+    walker: Spider | Network,
+    memory: ChainMemory | None,
+    found: dict[Fraction, Bounds],
+    times: list[Rational],
+    digits: int,
+) -> Curve[Bounds]:
+    points = (found[time].rounded(digits) for time in times)
+    title = str(memory) if memory else title_of(walker)
+    return Curve(points, times, title, "mean squared displacement", has_exponent=True)

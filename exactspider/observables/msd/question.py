@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from exactspider.model.question import TIME, Missing, Numbers, Output, Question
+from exactspider.model.question import MEMORY, TIME, Missing, Numbers, Output, Question
 from exactspider.support.numbers.rational import Rational
 
 
@@ -28,17 +28,19 @@ MSD = Question(
 
     Without --start, the first configuration is drawn uniformly, whereas exactspider-verify simulate
     starts the legs in a row. With --start equilibrium, it is drawn from the stationary law.
+    --r gives a spider on the chain memory.
 
     \b
     Examples:
       exactspider msd --legs 3 --span 2 --time 0.25,1,10 --offset
       exactspider msd --network hops.csv --time 1e-12,1e-9 --start equilibrium --plot msd.png
+      exactspider msd --legs 2 --span 2 --lattice chain --r 0.1 --time 1,10,100
     """,
     walkers="any",
     function=_curve,
-    outputs={"msd": Output("mean squared displacement", "<R^2>({})")},
+    outputs={"msd": Output("mean squared displacement", "<R^2>({})", has_exponent=True)},
     parameter=TIME,
-    options=("start", "digits", "max_configurations"),
+    options=("start", *MEMORY, "digits", "max_configurations"),
     digits=15,
     is_curve=True,
 )

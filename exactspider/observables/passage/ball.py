@@ -13,7 +13,7 @@ from flint import fmpz_mat
 from exactspider.model.lattice import Matrix
 from exactspider.network.graph import Network
 from exactspider.observables.passage.law import PassageLaw
-from exactspider.observables.passage.state_limit import StateLimit
+from exactspider.observables.state_limit import StateLimit
 from exactspider.solvers.certified.markov import ABSORBED, MarkovChain
 from exactspider.support.numbers.arrays import (
     ExactIntegers,

@@ -1,5 +1,6 @@
 """The time until a walker's centre is a given distance from where it began."""
 
+import math
 from dataclasses import replace
 from fractions import Fraction
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from exactspider import limits
 from exactspider.configurations.graph import network_of
+from exactspider.configurations.sizes import count_at_least
 from exactspider.errors import TooLargeError, UnsupportedError
 from exactspider.model.bounds import Bounds
 from exactspider.model.radius import require_clear_radius, spider_radius, squared_radius
@@ -15,14 +17,16 @@ from exactspider.model.spider import Spider, Start, chosen_start, given_state
 from exactspider.network.graph import Network
 from exactspider.network.periods import with_exact_periods
 from exactspider.network.rounding import ADVICE, ROUNDING_RATIO
+from exactspider.observables.memory.cut import Cut
+from exactspider.observables.memory.states import ChainMemory
 from exactspider.observables.passage.ball import Ball, law_of_exit
 from exactspider.observables.passage.forecast import fewest_states, forecast
 from exactspider.observables.passage.law import PassageLaw, mean_time
-from exactspider.observables.passage.state_limit import StateLimit
 from exactspider.observables.starts import start_weights
+from exactspider.observables.state_limit import StateLimit
 from exactspider.solvers.certified.absorbing import always_ends
 from exactspider.solvers.certified.markov import MarkovChain
-from exactspider.support.numbers.inputs import WholeNumber, significant_digits
+from exactspider.support.numbers.inputs import Number, WholeNumber, significant_digits
 from exactspider.support.numbers.rational import Rational
 from exactspider.support.progress import Progress, silent
 
@@ -36,13 +40,15 @@ def exit_time(
     radius: SpanLike,
     *,
     start: Start | None = None,
+    r: Number = 1,
+    start_on: str = "substrates",
     max_states: WholeNumber | None = None,
     progress: Progress | None = None,
 ) -> Rational:
     """Return the mean time until the centre is `radius` or more from where it began.
 
     The centre is the mean of the legs, and the distance is Cartesian, whatever the spider's
-    metric. There is no memory.
+    metric.
 
     Parameters
     ----------
@@ -53,8 +59,11 @@ def exit_time(
     start
         Leg coordinates, or a network's state. By default, or with "uniform", the first state is
         drawn uniformly, and with "equilibrium" from the stationary law.
+    r, start_on
+        Memory, for a spider on the chain, as in `after_hops`.
     max_states
-        Replaces the default limit on the states, which are a configuration and a position each.
+        Replaces the default limit on the states, which are a configuration and a position each,
+        and with memory the visited sites too.
     progress
         Called now and then with a stage's name, the work done and the total.
 
@@ -68,7 +77,8 @@ def exit_time(
     AmbiguousSpanError
         If the radius may be a distance that was rounded up, as the float 5/3 is for three legs.
     UnsupportedError
-        If the walker may never get that far, so that the mean is infinite.
+        If the walker may never get that far, so that the mean is infinite, or with memory off
+        the chain.
     TooLargeError
         Past the limit on states. `exit_time_bounds` reaches much further.
 
@@ -82,7 +92,8 @@ def exit_time(
     281/64
     """
     limit, progress = StateLimit.of_fractions(max_states, "exit_time_bounds"), progress or silent
-    return limit.fraction(mean_time(_law(spider, radius, start, limit, progress)), progress)
+    law = _law(spider, radius, start, r, start_on, limit, progress)
+    return limit.fraction(mean_time(law), progress)
 
 
 def exit_time_bounds(
@@ -90,6 +101,8 @@ def exit_time_bounds(
     radius: SpanLike,
     *,
     start: Start | None = None,
+    r: Number = 1,
+    start_on: str = "substrates",
     digits: WholeNumber = 15,
     max_states: WholeNumber | None = None,
     progress: Progress | None = None,
@@ -98,7 +111,7 @@ def exit_time_bounds(
 
     Parameters
     ----------
-    spider, radius, start, max_states, progress
+    spider, radius, start, r, start_on, max_states, progress
         As in `exit_time`.
     digits
         The bounds are at most 10^-`digits` of the value apart.
@@ -121,7 +134,8 @@ def exit_time_bounds(
     '34.506348'
     """
     wanted = significant_digits(digits)
-    law = exit_time_law(spider, radius, start=start, max_states=max_states, progress=progress)
+    limit = StateLimit.of_digits(max_states)
+    law = _law(spider, radius, start, r, start_on, limit, progress or silent)
     return law.mean(digits=wanted, progress=progress)
 
 
@@ -130,6 +144,8 @@ def exit_time_law(
     radius: SpanLike,
     *,
     start: Start | None = None,
+    r: Number = 1,
+    start_on: str = "substrates",
     max_states: WholeNumber | None = None,
     progress: Progress | None = None,
 ) -> PassageLaw:
@@ -137,7 +153,7 @@ def exit_time_law(
 
     Parameters
     ----------
-    spider, radius, start, max_states, progress
+    spider, radius, start, r, start_on, max_states, progress
         As in `exit_time`.
 
     Returns
@@ -159,10 +175,54 @@ def exit_time_law(
     >>> f"{exit_time_law(Spider(legs=3, span=2), 2).envelope().mean():.2f}"
     '[5.70, 5.93]'
     """
-    return _law(spider, radius, start, StateLimit.of_digits(max_states), progress or silent)
+    limit = StateLimit.of_digits(max_states)
+    return _law(spider, radius, start, r, start_on, limit, progress or silent)
 
 
 def _law(
+    walker: Spider | Network,
+    radius: SpanLike,
+    start: Start | None,
+    r: Number,
+    start_on: str,
+    limit: StateLimit,
+    progress: Progress,
+) -> PassageLaw:
+    memory = ChainMemory.read(walker, r, start_on, "--radius", radius)
+    if memory and (squared := spider_radius(radius, memory.spider)):
+        law = _with_memory(memory, squared, start, limit, progress)
+    else:
+        law = _without_memory(walker, radius, start, limit, progress)
+    if not always_ends(law.chain):
+        is_drawn = given_state(walker, start) is None
+        where = "from some of its starts" if is_drawn else "from this start"
+        raise UnsupportedError(
+            f"the mean exit time is infinite: {where} the walker can be frozen or caged within "
+            "the radius"
+        )
+    return law
+
+
+def _with_memory(
+    memory: ChainMemory,
+    squared: Fraction,
+    start: Start | None,
+    limit: StateLimit,
+    progress: Progress,
+) -> PassageLaw:
+    radius, spider = math.isqrt(math.floor(squared)), memory.spider
+    cut = Cut(memory, start, limit, progress)
+    # A spider with room to walk can reach any two ends within the radius, and any site between.
+    can_walk = {-1, 1} <= {*memory.rates} and (spider.legs == 1 or memory.extent >= spider.legs)
+    inner = max(0, radius - memory.extent - 1)
+    if can_walk and inner**2 * (inner - 1 - memory.extent) * count_at_least(spider) > limit.states:
+        raise limit.refusal()
+    # Until the centre exits, the visited sites lie within this width.
+    cut.extend(2 * (radius + 1 + memory.extent) + 1, int.bit_length)
+    return law_of_exit(Ball(cut.network(), squared, ()), cut.weights, limit, 0, progress)[0]
+
+
+def _without_memory(
     walker: Spider | Network,
     radius: SpanLike,
     start: Start | None,
@@ -201,12 +261,6 @@ def _law(
     law, farthest = law_of_exit(ball, weights, limit, likely, progress)
     if isinstance(walker, Network):
         require_clear_radius(radius, farthest, ball.squared_unit, _blur(walker, squared))
-    if not always_ends(law.chain):
-        where = "from some of its starts" if state is None else "from this start"
-        raise UnsupportedError(
-            f"the mean exit time is infinite: {where} the walker can be frozen or caged within "
-            "the radius"
-        )
     return law
 
 

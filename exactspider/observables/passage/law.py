@@ -10,7 +10,7 @@ import numpy as np
 from exactspider.model.bounds import Bounds
 from exactspider.solvers.absorption import Accrual
 from exactspider.solvers.certified.absorbing import enclose_extremes
-from exactspider.solvers.certified.markov import ABSORBED, MarkovChain
+from exactspider.solvers.certified.markov import MarkovChain
 from exactspider.support.numbers.arrays import ExactIntegers
 from exactspider.support.numbers.inputs import (
     Number,
@@ -70,7 +70,7 @@ class PassageLaw:
         if not rate:
             return Bounds.exactly(1)
         # The earlier of T and that event has the mean (1 - transform)/s.
-        earlier = replace(self, chain=_also_ending_at(self.chain, rate))
+        earlier = replace(self, chain=self.chain.also_ending_at(rate))
         chance = 1 - earlier.mean(digits=digits, progress=progress) * rate
         return Bounds(max(chance.lower, Rational(0)), chance.upper)
 
@@ -83,14 +83,3 @@ def mean_time(law: PassageLaw) -> Accrual:
     """Return the mean of the time over the law's starts, still to be solved for."""
     ones, count = np.ones(len(law.chain), dtype=np.int64), int(law.starts.sum())
     return Accrual(law.chain, ones, law.starts, Fraction(1, max(count, 1)), iterate=law.iterate)
-
-
-def _also_ending_at(chain: MarkovChain, rate: Fraction) -> MarkovChain:
-    ends = chain.offsets[1:]
-    return MarkovChain(
-        chain.offsets + np.arange(len(chain) + 1),
-        np.insert(chain.targets, ends, ABSORBED),
-        np.insert(chain.kinds.astype(np.int32), ends, len(chain.rates)),
-        [*chain.rates, rate],
-        chain.well,
-    )

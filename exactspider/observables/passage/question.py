@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from exactspider.model.question import Numbers, Output, Parameter, Question
+from exactspider.model.question import MEMORY, Numbers, Output, Parameter, Question
 from exactspider.model.span import distance_size, squared_span
 
 
@@ -27,7 +27,7 @@ EXIT_TIME = Question(
     """The mean time until the centre is a given distance from where it began.
 
     The distance is Cartesian, and reaching the radius counts. Without --start, the first
-    configuration is drawn uniformly.
+    configuration is drawn uniformly. --r gives a spider on the chain memory.
 
     \b
     Examples:
@@ -38,6 +38,6 @@ EXIT_TIME = Question(
     function=_mean_times,
     outputs={"mean_time": Output("mean exit time", "Mean time to radius {}")},
     parameter=RADIUS,
-    options=("start", "digits", "max_states"),
+    options=("start", *MEMORY, "digits", "max_states"),
     plot="passage:plot_exit_times",
 )

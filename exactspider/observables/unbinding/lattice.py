@@ -22,7 +22,7 @@ from exactspider.model.lattice import Matrix, point_group
 from exactspider.model.spider import Sites, Spider, given_state, require_spider
 from exactspider.observables.counting import count_configurations
 from exactspider.observables.passage.law import PassageLaw
-from exactspider.observables.passage.state_limit import StateLimit
+from exactspider.observables.state_limit import StateLimit
 from exactspider.observables.unbinding.attachments import Attachments, keeping_x
 from exactspider.observables.unbinding.from_one import count_of, time_from_one, with_legs
 from exactspider.solvers.absorption import Accrual

@@ -15,6 +15,8 @@ from exactspider.model.bounds import Bounds
 from exactspider.model.curve import Curve
 from exactspider.model.spider import Sites, Spider, chosen_start, require_spider
 from exactspider.network.graph import Network
+from exactspider.observables.memory.states import ChainMemory
+from exactspider.observables.msd.with_memory import enclose_with_memory
 from exactspider.observables.starts import start_weights
 from exactspider.observables.visited.cages import sites_in_the_end
 from exactspider.observables.visited.clock import Clock, likely_ticks, poisson_means
@@ -40,6 +42,7 @@ _LEAK_SHARE, _ROUNDING_SHARE, _CLOCK_SHARE = Fraction(1, 4), Fraction(1, 3), Fra
 # How much longer a hop takes in extended precision.
 _EXTENDED_COST = 4
 _SETTLING_TICKS = (2**8, 2**11, 2**14, 2**17)
+_NAME = "mean number of visited sites"
 
 
 def visited_sites(
@@ -47,6 +50,8 @@ def visited_sites(
     time: Number,
     *,
     start: Sites | None = None,
+    r: Number = 1,
+    start_on: str = "substrates",
     digits: WholeNumber = 10,
     max_configurations: WholeNumber | None = None,
     max_work: WholeNumber | None = None,
@@ -54,8 +59,8 @@ def visited_sites(
 ) -> Bounds:
     """Enclose the mean number <N> of sites that the legs have stood on up to a given time.
 
-    The spider has no memory, and its starting sites count as visited. On the plane the cost grows
-    as the square of the time. For many times, `visited_curve` shares the work.
+    The starting sites count as visited. On the plane, or with memory, the cost grows as the square
+    of the time. For many times, `visited_curve` shares the work.
 
     Parameters
     ----------
@@ -66,12 +71,14 @@ def visited_sites(
     start
         Leg coordinates. By default, or with "uniform", the first configuration is drawn uniformly,
         and with "equilibrium" from the stationary law.
+    r, start_on
+        Memory, for a spider on the chain, as in `after_hops`.
     digits
         The bounds are at most 10^-`digits` of the value apart.
     max_configurations
-        Replaces the default limit on the number of configurations.
+        Replaces the default limit on the number of configurations, or with memory of states.
     max_work
-        Replaces the default limit on the work, of which about 10^9 take a second.
+        Replaces the default limit on the work without memory, of which about 10^9 take a second.
     progress
         Called now and then with a stage's name, the work done and the total.
 
@@ -84,6 +91,8 @@ def visited_sites(
     ------
     InvalidStartError
         If `start` is not a legal placement of the legs, or there is no single equilibrium.
+    UnsupportedError
+        With memory off the chain.
     TooLargeError
         Past the limit on configurations, work, memory or digits.
 
@@ -99,9 +108,17 @@ def visited_sites(
     """
     if isinstance(time, Iterable) and not isinstance(time, str):
         raise InvalidValueError(f"time must be one number; visited_curve takes {quoted(time)}")
-    limited = {"max_configurations": max_configurations, "max_work": max_work}
-    curve = visited_curve(spider, [time], start=start, digits=digits, progress=progress, **limited)
-    return curve[0]
+    return visited_curve(
+        spider,
+        [time],
+        start=start,
+        r=r,
+        start_on=start_on,
+        digits=digits,
+        max_configurations=max_configurations,
+        max_work=max_work,
+        progress=progress,
+    )[0]
 
 
 def visited_curve(
@@ -109,6 +126,8 @@ def visited_curve(
     times: Iterable[Number],
     *,
     start: Sites | None = None,
+    r: Number = 1,
+    start_on: str = "substrates",
     digits: WholeNumber = 10,
     max_configurations: WholeNumber | None = None,
     max_work: WholeNumber | None = None,
@@ -118,7 +137,7 @@ def visited_curve(
 
     Parameters
     ----------
-    spider, start, digits, max_configurations, max_work, progress
+    spider, start, r, start_on, digits, max_configurations, max_work, progress
         As in `visited_sites`.
     times
         The times, in any order.
@@ -147,6 +166,11 @@ def visited_curve(
     spider, digits = require_spider(spider), significant_digits(digits)
     durations, progress = read_times(times), progress or silent
     most_work = limit_or(limits.VISITED_WORK, max_work, "max_work")
+    if memory := ChainMemory.read(spider, r, start_on, "--time", *durations[-1:]):
+        found = enclose_with_memory(
+            memory, start, durations, digits, max_configurations, progress, of_visited=True
+        )
+        return Curve((found[t].rounded(digits) for t in durations), durations, str(memory), _NAME)
     network = network_of(
         spider, chosen_limit(max_configurations, limits.VISITED_CONFIGURATIONS), progress
     )
@@ -163,7 +187,7 @@ def visited_curve(
     if later and can_hop:
         results.update(zip(later, enclose(later), strict=True))
     points = (results[time] for time in durations)
-    return Curve(points, durations, str(spider), "mean number of visited sites")
+    return Curve(points, durations, str(spider), _NAME)
 
 
 def _settled(

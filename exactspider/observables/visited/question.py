@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from exactspider.model.question import TIME, Numbers, Output, Question
+from exactspider.model.question import MEMORY, TIME, Numbers, Output, Question
 from exactspider.model.spider import Spider
 
 
@@ -23,8 +23,8 @@ VISITED = Question(
     "visited",
     """The mean number of sites visited, at finite times.
 
-    The spider has no memory, and its starting sites count. Without --start, the first
-    configuration is drawn uniformly. For long times on the plane, see visited-law.
+    The starting sites count. Without --start, the first configuration is drawn uniformly. --r gives
+    a spider on the chain memory. For long times, see visited-law and memory-law.
 
     \b
     Example:
@@ -34,7 +34,7 @@ VISITED = Question(
     function=_curve,
     outputs={"visited": Output("mean number of visited sites", "<N>({})")},
     parameter=TIME,
-    options=("start", "digits", "max_configurations", "max_work"),
+    options=("start", *MEMORY, "digits", "max_configurations", "max_work"),
     digits=10,
     is_curve=True,
 )

@@ -5,7 +5,6 @@ n²·(ln(n/a) − κ)/(2πD) + O(1), and B = 4D·e^(−γ−1)/a². Lengths are 
 area 1, and κ depends only on the torus's shape. Each torus gives ln B up to a series in 1/n².
 """
 
-import decimal
 import math
 from collections.abc import Sequence
 from fractions import Fraction
@@ -26,7 +25,7 @@ from exactspider.solvers.certified.absorbing import enclose_absorbing
 from exactspider.solvers.certified.markov import ABSORBED, MarkovChain
 from exactspider.support.numbers.arrays import running_offsets
 from exactspider.support.numbers.precision import working_precision
-from exactspider.support.numbers.rational import round_significant, to_flint
+from exactspider.support.numbers.rational import to_flint
 from exactspider.support.progress import Progress
 
 BITS = 192
@@ -140,11 +139,8 @@ def _at_infinity(values: Sequence[tuple[int, Bounds]]) -> Bounds:
 
 
 def _exponential(logarithm: Fraction, error: Fraction, digits: int) -> Approximation:
-    """Round B two digits past those asked for, and its error up to one digit."""
     with working_precision(BITS):
         value = Bounds.from_ball(arb(to_flint(logarithm)).exp()).midpoint
     if not 1 / _LARGEST < value < _LARGEST:
         raise TooLargeError("this spider's B is out of the range of floating-point numbers")
-    rounded = round_significant(value, digits + 2)
-    error = value * error * (1 + error) + abs(value - Fraction(rounded))
-    return Approximation(float(rounded), float(round_significant(error, 1, decimal.ROUND_CEILING)))
+    return Approximation.rounded(value, value * error * (1 + error), digits)

@@ -69,6 +69,17 @@ class MarkovChain:
         links = self._matrix_of(leaves & ~ends, rates)
         return Equations(outflow, links, singular=not ends.any(), well=self.well)
 
+    def also_ending_at(self, rate: Fraction) -> MarkovChain:
+        """Add to each state a hop that ends the walk."""
+        ends = self.offsets[1:]
+        return MarkovChain(
+            self.offsets + np.arange(len(self) + 1),
+            np.insert(self.targets, ends, ABSORBED),
+            np.insert(self.kinds.astype(np.int32), ends, len(self.rates)),
+            [*self.rates, rate],
+            self.well,
+        )
+
     def _matrix_of(self, chosen: Flags, rates: ExactIntegers) -> SparseMatrix:
         if chosen.all():
             return SparseMatrix(self.offsets, self.targets, self.kinds, rates)

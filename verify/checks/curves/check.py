@@ -115,5 +115,5 @@ def judge_curve(curve: Curve, setup: Setup) -> Report:
     if report.verdict == "inconclusive" and are_deviations:
         return noted(report, _DEVIATIONS)
     is_open = report.verdict == "fail" and not report.diagnosis and not at_zero
-    has_predictions = curve.quantity == "msd" and setup.network is None and not last.simulated
+    has_predictions = curve.quantity == "msd" and setup.is_plain_spider and not last.simulated
     return _diagnosed(report, points, setup) if is_open and has_predictions else report

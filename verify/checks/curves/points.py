@@ -100,10 +100,8 @@ def _exact(quantity: str, times: Floats, setup: Setup) -> dict[float, Range]:
         require_start(setup)
     elif quantity == "visited" and not setup.has_start:
         raise InvalidValueError("the visited sites depend on the start; give it with --start")
-    if setup.r != 1:
-        return {}
-    if quantity == "visited" or setup.network is not None:
-        return exact_means(setup, tuple(times.tolist()))
+    if quantity == "visited" or not setup.is_plain_spider:
+        return exact_means(setup, quantity, tuple(times.tolist()))
     with suppress(TooLargeError):
         means = Starts.declared(setup).msd((times * setup.hop_rate).tolist())
         return dict(zip(times.tolist(), means, strict=True))
@@ -148,7 +146,7 @@ def points_of(curve: Curve, rows: Integers, setup: Setup) -> tuple[list[Point], 
     elif not errors.all():
         start = setup.uniform_start or not setup.has_start
         few = replace(setup, uniform_start=start, reference_walkers=_SCATTER_WALKERS)
-        latest = _SCATTER_TIME / setup.hop_rate if is_msd and setup.network is None else math.inf
+        latest = _SCATTER_TIME / setup.hop_rate if is_msd and setup.is_plain_spider else math.inf
         gains, _ = _gains(curve, np.minimum(times, latest), few, 1)
     unit = setup.spacing**2 if is_msd else 1.0
     grain = Rules(setup.spider).longest_squared_step if is_msd else 1.0

@@ -176,8 +176,8 @@ def check_positions(
 ) -> Report:
     """Check independent walkers' positions at fixed times against the exact <R²>.
 
-    With memory, or if the spider is too large to solve, they are held against a simulation from
-    the same `start`, and the report says so.
+    With memory off the chain, or if the spider is too large to solve, they are held against a
+    simulation from the same `start`, and the report says so.
 
     A few long runs at evenly spaced times are cut into windows, which then count as walkers.
 

@@ -75,7 +75,7 @@ def check_visited(
 ) -> Report:
     """Check how many sites independent walkers had visited at fixed times.
 
-    Without memory the means are held against `exactspider.visited_sites`. With memory, or where
+    The means are held against `exactspider.visited_sites`. With memory off the chain, or where
     that is too costly, they are held against a simulation, and the report says so.
 
     Parameters

@@ -19,21 +19,25 @@ _LEAST_DISPERSION = 0.01
 _AGREEMENT = 4
 
 
-def _curve(setup: Setup, times: list[str]) -> tuple[Bounds, ...]:
+def _curve(setup: Setup, quantity: str, times: list[str]) -> tuple[Bounds, ...]:
     options: dict[str, Any] = {"digits": _DIGITS, "max_configurations": limits.PREDICTED_STATES}
     if setup.network is not None:
         return msd_curve(setup.network, times, start=setup.state, **options)
-    options["max_work"] = limits.VISITED_WORK
-    return visited_curve(setup.spider, times, start=setup.start, **options)
+    options |= {"start": setup.start, "r": setup.r, "start_on": setup.start_on}
+    if quantity == "msd":
+        return msd_curve(setup.spider, times, **options)
+    return visited_curve(setup.spider, times, max_work=limits.VISITED_WORK, **options)
 
 
 @lru_cache(maxsize=16)
-def exact_means(setup: Setup, times: tuple[float, ...]) -> dict[float, Range]:
-    """Return a network's <R²> or a spider's visited sites, at those times that can be afforded."""
+def exact_means(setup: Setup, quantity: str, times: tuple[float, ...]) -> dict[float, Range]:
+    """Return the mean of "msd" or "visited" from a known start, where it can be afforded."""
+    if not setup.has_start or (setup.r != 1 and setup.spider.lattice != "chain"):
+        return {}
     texts = [f"{time * setup.hop_rate:.12g}" for time in times]
     for count in range(len(times), 0, -1):
         with suppress(TooLargeError, SolverStalledError):
-            curve = zip(times, _curve(setup, texts[:count]), strict=False)
+            curve = zip(times, _curve(setup, quantity, texts[:count]), strict=False)
             return {time: (float(mean.lower), float(mean.upper)) for time, mean in curve}
     return {}
 

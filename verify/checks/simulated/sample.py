@@ -16,8 +16,9 @@ from verify.checks.simulated.visits import compare_count, compare_histories
 from verify.checks.statistics.comparisons import Comparison
 from verify.checks.statistics.schedule import chosen_times
 from verify.options import Setup
+from verify.predictions.rules import Rules
 from verify.simulation.networks import Hopping
-from verify.values import Integers
+from verify.values import Integers, Range
 
 _MOST_STEPS = 16
 _FIRST_TIMES = 4
@@ -83,29 +84,32 @@ class Sample:
     ) -> Iterator[Comparison]:
         """Run every test against the `reference`, and against exact means where there are any."""
         chosen = {float(self.times[index]): index for index in chosen_times(self.times)}
-        # Spiders with an exact <R²> do not come here, and networks have no counts.
-        has_exact = use_exact and setup.r == 1 and self.starts is None
-        has_exact &= setup.network is not None or self.visited is not None
-        exact = exact_means(setup, tuple(chosen)) if has_exact else {}
+
+        def exact(quantity: str) -> dict[float, Range]:
+            # A spider without memory comes here only if its <R²> is out of reach or already tested.
+            is_plain = quantity == "msd" and setup.is_plain_spider
+            return exact_means(setup, quantity, tuple(chosen)) if use_exact and not is_plain else {}
+
         if self.moves is not None:
             moves, area = reference.groups(self.moves, reference.moves), setup.spacing**2
             # Rounding errors must not tell the user's walkers from ours.
             unit = 1.0 if setup.network is None else Hopping.of(setup.network).longest_shift or 1.0
             moves = (moves / unit).round(_DECIMALS) * unit
+            grain = Rules(setup.spider).longest_squared_step if setup.network is None else unit**2
             for time, index in chosen.items():
                 test = compare_square(moves[:, :, index], time, setup)
-                if time in exact and setup.network is not None:
+                if mean := exact("msd").get(time):
                     theirs, ours = squared(self.moves[:, index]), squared(reference.moves[:, index])
-                    mean = area * exact[time][0], area * exact[time][1]
-                    test = sharpened(test, area * theirs, area * ours, mean, area * unit**2)
+                    mean = area * mean[0], area * mean[1]
+                    test = sharpened(test, area * theirs, area * ours, mean, area * grain)
                 yield test
             yield from compare_paths(moves, self.times, setup)
         if self.visited is not None and reference.visited is not None:
             counts, legs = reference.groups(self.visited, reference.visited), setup.spider.legs
             for time, index in chosen.items():
                 test = compare_count(counts[:, :, index], time, legs)
-                if time in exact:
+                if mean := exact("visited").get(time):
                     theirs, ours = self.visited[:, index], counts[1:, :, index]
-                    test = sharpened(test, theirs, ours, exact[time], grain=1, least=legs)
+                    test = sharpened(test, theirs, ours, mean, grain=1, least=legs)
                 yield test
             yield from compare_histories(counts, self.times)
