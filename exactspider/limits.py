@@ -91,6 +91,7 @@ VISIT_STATES = 1_000_000
 VISIT_WORK_PER_STATE = 100
 VISIT_START_WIDTH = 10_000
 MEMORY_LAW_DIGITS = 12
+MEMORY_CURVE_R = 10**20
 # For <x²> and the visited sites; `max_configurations` replaces it.
 MEMORY_CURVE_STATES = 1_000_000
 

@@ -14,7 +14,7 @@ from verify.cli.main import main as verify_program
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the caps are those of Linux")
 
-TRIPOD = "--legs 3 --span 2"
+TRIPOD, ON_CHAIN = "--legs 3 --span 2", "--legs 2 --span 2 --lattice chain"
 # Lines that work, each with the options that are pushed on it.
 LINES = {
     f"exactspider diffusion {TRIPOD}": "legs span",
@@ -36,6 +36,12 @@ LINES = {
     f"exactspider lattice-unbinding {TRIPOD} --rate 1": "legs span gait rate digits",
     f"exactspider memory {TRIPOD} --start uniform --hops 1": "legs span gait start r hops",
     "exactspider memory --legs 2 --span 2 --lattice chain --start '0 1' --sites 4": "span sites",
+    f"exactspider msd {ON_CHAIN} --r 0.5 --time 1": "legs span r time digits",
+    f"exactspider visited {ON_CHAIN} --r 0.5 --time 1": "r time digits",
+    f"exactspider exit-time {ON_CHAIN} --r 0.5 --radius 1": "legs span r radius",
+    f"exactspider memory-law {ON_CHAIN} --r 0.5": "legs span gait r digits",
+    f"exactspider table --quantity memory-law {ON_CHAIN} --r 0.5": "r",
+    "exactspider formula chain_biped_phi --r 2": "r",
     "exactspider formula configuration_count --legs 3 --span 2": "legs span",
     "exactspider formula euclidean_biped --span 2": "span",
     "exactspider formula chain_biped_with_jumps --span 2 --p 1 --passing": "p",

@@ -67,7 +67,7 @@ def options_of(function):
 
 BIPED = exactspider.Spider(2, 2, lattice="chain")
 NEEDED = {"spider": BIPED, "time": 1, "times": [1], "radius": 1, "rate": 1, "start": "0 1"}
-NEEDED |= {"hops": 2, "sites": 4, "legs": 2, "spans": "1..6"}
+NEEDED |= {"hops": 2, "sites": 4, "legs": 2, "spans": "1..6", "r": 0.5}
 WITH_OPTIONS = [
     name for name in FUNCTIONS if name.startswith("exactspider") and options_of(PUBLIC[name])
 ]

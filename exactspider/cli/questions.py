@@ -18,7 +18,7 @@ from exactspider.model.answer import Answer
 from exactspider.model.approximation import Approximation
 from exactspider.model.bounds import Bounds
 from exactspider.model.gait import vector_text
-from exactspider.model.question import Missing
+from exactspider.model.question import Missing, R
 from exactspider.model.radius import squared_radius
 from exactspider.model.spider import given_state
 from exactspider.observables.catalogue import QUESTIONS, question_named
@@ -71,6 +71,8 @@ def _msd(reply: Reply, offset: bool) -> None:
         raise InvalidValueError("give --time, --offset or both")
     if offset and given_state(reply.walker, reply.start) is not None:
         raise InvalidValueError("--offset is for a uniformly drawn start; leave --start out")
+    if offset and R.read(reply.options["r"] or 1) != "1":
+        raise InvalidValueError("--offset is for a spider without memory; memory-law gives its D")
     reply.keys = {"start": reply.start, "msd": _curve_rows(reply.ask() if reply.values else [])}
     for name, value in reply.ask(OFFSET)[0].numbers.items() if offset else ():
         reply.keys[name] = None if isinstance(value, Missing) else str(value)

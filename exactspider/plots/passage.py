@@ -8,7 +8,7 @@ import numpy as np
 
 from exactspider.errors import ExactSpiderError, InvalidValueError
 from exactspider.model.answer import Answer
-from exactspider.model.question import Missing
+from exactspider.model.question import Missing, R
 from exactspider.model.span import distance_size
 from exactspider.model.spider import Spider, title_of
 from exactspider.network.graph import Network
@@ -28,14 +28,16 @@ def plot_exit_times(walker: Spider | Network, answers: Sequence[Answer]) -> Pict
     points = sorted((distance_size(a.setting["radius"]), size_of(a.value)) for a in answers)
     radii, times = np.array(points, dtype=float).T
     with picture(title_of(walker)) as (figure, axes):
-        axes.plot(radii, times, "o", label="proven")
+        r = answers[0].setting.get("r", "1")
+        axes.plot(radii, times, "o", label="proven" if r == "1" else f"proven, r = {R.shown(r)}")
         # With a drift, or classes that differ, there is no such curve.
         with suppress(ExactSpiderError):
             if isinstance(walker, Spider) and walker.has_symmetric_gait:
                 slope = 2 * walker.dimension * float(diffusion_bounds(walker, digits=6))
                 grid = np.linspace(0, radii[-1], _CURVE_POINTS)
+                label = "$R^2/(2dD)$" + "\nwithout memory" * (r != "1")
                 if slope:
-                    axes.plot(grid, grid**2 / slope, "k--", linewidth=1, label="$R^2/(2dD)$")
+                    axes.plot(grid, grid**2 / slope, "k--", linewidth=1, label=label)
         axes.set(xlabel="radius $R$", ylabel="mean exit time")
     return figure
 

@@ -76,7 +76,9 @@ def exponent_panel(lines: Sequence[Line]) -> dict[str, list[Line]]:
         logs = {log10(x): (x, log10(y)) for x, y in line.path or line.points if x > 0 and y > 0}
         if len(logs) > 2:
             xs, log_ys = zip(*logs.values(), strict=True)
-            path = [*zip(xs, map(Fraction, np.gradient(log_ys, [*logs])), strict=True)]
+            path = [
+                *zip(xs, map(Fraction, np.gradient(log_ys, [*logs], edge_order=2)), strict=True)
+            ]
             marked = {x for x, _ in line.points}
             slopes.append(Line(line.label, [p for p in path if p[0] in marked] or path[-1:], path))
     return {_EXPONENT: slopes} if slopes else {}
@@ -111,8 +113,9 @@ def draw_lines(title: str, x_label: str, panels: Mapping[str, Sequence[Line]]) -
             y_scale = _scale([y for line in lines for _, y in line.points])
             if y_label is _EXPONENT:
                 y_scale = "linear"
-                # Above this line the growth is faster than diffusion.
+                # Diffusion has the exponent 1, and mere rounding errors must not fill the panel.
                 axes.axhline(1, color="black", linewidth=0.6, linestyle=":")
+                axes.update_datalim([(1, 0.9), (1, 1.1)], updatex=False)
             for line in lines:
                 index = labels.index(line.label)
                 for points, style in (

@@ -102,7 +102,7 @@ def test_hop_rates_and_graph_agree_with_the_oracle(rules):
 
 
 def test_expressions_give_the_values_of_the_functions():
-    values = {"L": 3, "S": 5, "p": sympy.Rational(1, 3), "λ": 7}
+    values = {"L": 3, "S": 5, "p": sympy.Rational(1, 3), "λ": 7, "r": 5}
     arguments = {
         "chain": (3, 5),
         "configuration_count": (3, 5),

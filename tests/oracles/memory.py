@@ -1,7 +1,11 @@
 """A spider with memory as sets of sites where they lie, followed forward, with nothing cut off."""
 
 import math
+import random
 from collections import defaultdict
+from functools import cache
+
+import numpy as np
 
 from tests.oracles.passage import explored, mean_times, rules_of
 
@@ -51,3 +55,24 @@ def exit_time(spider, start, r, start_on, radius):
             yield (target if abs(shift(target[0], start)) < radius * spider.legs else None), rate
 
     return mean_times(explored(first, hops_from))[first]
+
+
+def simulate(spider, start, r, times, walkers, seed):
+    """Return the centres, by walker, time and axis, and the visited counts."""
+    rules, draw, rows = rules_of(spider), random.Random(seed), []
+
+    @cache
+    def choices(state):
+        targets, rates = zip(*hops(rules, r, state), strict=True)
+        return targets, [*map(float, rates)]
+
+    for _ in range(walkers):
+        state = first_state(start, "substrates")
+        due = draw.expovariate(sum(choices(state)[1]))
+        for time in times:
+            while due <= time:
+                (state,) = draw.choices(*choices(state))
+                due += draw.expovariate(sum(choices(state)[1]))
+            rows.append((shift(state[0], []) / spider.legs, len(state[2])))
+    table = np.reshape(rows, (walkers, len(times), 2))
+    return table[..., :1], table[..., 1]

@@ -19,6 +19,8 @@ from exactspider.support.numbers.arrays import Integers
 from exactspider.support.progress import Progress
 
 _FIRST_LAYERS = 6
+# Each leg adds a dimension to the states, and so makes LU factors dearer.
+_ITERATING_FROM_LEGS = 5
 
 
 def converged_phi(
@@ -64,7 +66,8 @@ def _density_over_discoveries(
     chain = MarkovChain.from_hops(
         layers * size, sources[is_open], targets[is_open], is_slow[is_open] * 1, [fast, slow]
     )
-    law = stationary_law(chain, min(r, 1 / r) / 10**20 / len(chain), progress)
+    iterate = len(cast(Configuration, network.states.label(0))) >= _ITERATING_FROM_LEGS
+    law = stationary_law(chain, min(r, 1 / r) / 10**20 / len(chain), progress, iterate=iterate)
     finds = (after == 0) & (front_steps > 0)
     from_product, from_substrate = (
         np.bincount(sources[finds & chosen], minlength=len(chain)) for chosen in (~is_slow, is_slow)

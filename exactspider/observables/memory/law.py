@@ -132,8 +132,8 @@ def memory_law(
 def _require_law(spider: Spider, r: Fraction) -> None:
     if spider.lattice != "chain":
         raise UnsupportedError(
-            "the law of a spider with memory is known on the chain only",
-            advice=f"estimate it: {simulating(spider, '--diffusion', '--r', r)}",
+            "the law of a spider with memory is known only on the chain (--lattice chain)",
+            advice=f"to estimate it: {simulating(spider, '--diffusion', '--r', r)}",
         )
     if not spider.has_symmetric_gait or {hop for hop, _ in spider.gait} != {(-1,), (1,)}:
         raise UnsupportedError(

@@ -34,6 +34,10 @@ class ChainMemory:
         self.longest_step = max(map(abs, self.rates))
         # The most by which the first and the last leg can be apart.
         self.extent = spider.span.floor * (spider.legs - 1 if spider.centipede else spider.legs > 1)
+        # Whether it surely can go anywhere, site by site.
+        self.can_walk = {-1, 1} <= {*self.rates} and (
+            spider.legs == 1 or self.extent >= spider.legs
+        )
         self._moves: dict[tuple[int, ...], list[tuple[int, int]]] = {}
 
     def __str__(self) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 
 from exactspider import limits
 from exactspider.configurations.sizes import RAISE_THE_LIMIT
+from exactspider.errors import TooLargeError
 from exactspider.model.bounds import Bounds
 from exactspider.model.spider import Start
 from exactspider.observables.memory.cut import Cut
@@ -39,6 +40,10 @@ def enclose_with_memory(
     of_visited: bool = False,
 ) -> dict[Fraction, Bounds]:
     """Enclose <x²>, or the mean number of visited sites, at each time."""
+    if digits > limits.MSD_DIGITS:
+        raise TooLargeError(f"finite-time results have at most {limits.MSD_DIGITS} digits")
+    if memory.r > limits.MEMORY_CURVE_R:
+        raise TooLargeError(f"at finite times, r must be at most {limits.MEMORY_CURVE_R:.0e}")
     states = chosen_limit(max_configurations, limits.MEMORY_CURVE_STATES)
     limit = StateLimit(
         states, None, f"ask for an earlier time or fewer digits, or {RAISE_THE_LIMIT}"
@@ -98,11 +103,10 @@ class _Loss:
 
     def _refuse_early(self, ratio: float) -> None:
         """Refuse if so many times the new sites are far past the limit."""
-        cut, steps = self._cut, self._cut.memory.rates
+        cut, memory = self._cut, self._cut.memory
         # A spider that can turn back may be anywhere among its visited sites.
-        power = 2 if min(steps) < 0 < max(steps) else 1
-        is_regular = len(cut) >= _EXTRAPOLATE_FROM and self._new_sites > 2 * cut.memory.extent
-        if is_regular and len(cut) * ratio**power > 2 * cut.limit.states:
+        power = 2 if memory.can_walk and self._new_sites > 2 * memory.extent else 1
+        if len(cut) >= _EXTRAPOLATE_FROM and len(cut) * ratio**power > 2 * cut.limit.states:
             raise cut.limit.refusal()
 
     def _if_stopped(self, time: Fraction) -> Fraction:

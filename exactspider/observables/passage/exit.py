@@ -210,12 +210,11 @@ def _with_memory(
     limit: StateLimit,
     progress: Progress,
 ) -> PassageLaw:
-    radius, spider = math.isqrt(math.floor(squared)), memory.spider
+    radius = math.isqrt(math.floor(squared))
     cut = Cut(memory, start, limit, progress)
-    # A spider with room to walk can reach any two ends within the radius, and any site between.
-    can_walk = {-1, 1} <= {*memory.rates} and (spider.legs == 1 or memory.extent >= spider.legs)
-    inner = max(0, radius - memory.extent - 1)
-    if can_walk and inner**2 * (inner - 1 - memory.extent) * count_at_least(spider) > limit.states:
+    # A spider that can walk reaches any two ends within the radius, and any site between them.
+    inner = max(0, radius - memory.extent - 1) * memory.can_walk
+    if inner**2 * (inner - 1 - memory.extent) * count_at_least(memory.spider) > limit.states:
         raise limit.refusal()
     # Until the centre exits, the visited sites lie within this width.
     cut.extend(2 * (radius + 1 + memory.extent) + 1, int.bit_length)

@@ -54,13 +54,17 @@ class Corrector:
 
 
 def stationary_law(
-    chain: MarkovChain, accuracy: Fraction, progress: Progress = silent
+    chain: MarkovChain, accuracy: Fraction, progress: Progress = silent, *, iterate: bool = False
 ) -> StationaryLaw:
-    """Return the stationary law of a closed class, with an error of at most `accuracy`."""
+    """Return the stationary law of a closed class, with an error of at most `accuracy`.
+
+    `iterate` is passed to `solved`.
+    """
     return solved(
         chain.equations,
         bits_over(1, accuracy),
         lambda inner: ClosedSolver(chain.equations, inner, [], progress).law(accuracy),
+        iterate=iterate,
     )
 
 

@@ -29,6 +29,10 @@ ASKED = {
         "--span 1 --rate 1",
         lambda: es.lattice_unbinding(BIPED, 1).time_from_one,
     ),
+    "memory-law": (
+        "--span 2 --lattice chain --r 1/2",
+        lambda: es.memory_law(Spider(2, 2, lattice="chain"), 0.5).phi,
+    ),
 }
 each_question = pytest.mark.parametrize("name", QUESTIONS)
 
@@ -61,6 +65,8 @@ def test_the_command_the_table_and_the_library_agree(name):
     if isinstance(value, es.Bounds):
         assert (first["status"], first["exact"]) == ("proven", None)
         assert Fraction(first["lower"]) <= value.midpoint <= Fraction(first["upper"])
+    elif isinstance(value, es.Approximation):
+        assert (first["status"], float(first["error"])) == ("estimate", value.error)
     else:
         assert (first["status"], Fraction(first["exact"]), first["lower"]) == ("exact", value, None)
     assert float(first["decimal"]) == pytest.approx(float(value), rel=1e-5)

@@ -17,7 +17,7 @@ from exactspider import (
     exact_number,
     unbinding_polynomial,
 )
-from exactspider.datasets import audit, datapackage, lattice_unbinding_table
+from exactspider.datasets import audit, datapackage, lattice_unbinding_table, memory_table
 from exactspider.model.bounds import Bounds
 from exactspider.observables.diffusion.lookup import enclosure
 from exactspider.observables.diffusion.options import Options
@@ -211,6 +211,19 @@ def test_shipped_lattice_unbinding_matches_a_plain_solve():
     rows = table.query("metric == 'euclidean' and legs == 4 and span == '2' and rate == 0.01")
     expected = passage_oracle.lattice_unbinding(Spider(4, 2, "euclidean"), Fraction(1, 100))
     assert (*map(Fraction, rows.fraction),) == expected
+
+
+def test_the_shipped_memory_law_matches_the_reference_and_a_change_is_caught():
+    (expected,) = (row for row in REFERENCE["chain_memory_law"] if row["span"] == 4)
+    table = replace(memory_table.TABLE, spiders=[Spider(3, 4, lattice="chain")])
+    rows = shipped.rows_for(table.spiders[0], rows_of(table.file))
+    (row,) = (row for row in rows if row["r"] == "0.25")
+    for name in ("phi", "D", "A"):
+        assert float(row[name]) == pytest.approx(expected[name], abs=2e-11)
+    assert not list(audit.table_faults(table, rows, True, None, silent))
+    row["D"] = str(float(row["D"]) + 1e-10)
+    (fault,) = audit.table_faults(table, rows, True, None, silent)
+    assert "wrong or missing" in fault
 
 
 def test_a_changed_lattice_unbinding_time_is_caught():

@@ -133,7 +133,8 @@ def test_a_drawn_start_is_the_mean_over_the_starts_and_the_envelope_holds_them()
 
 def test_times_far_apart_each_get_their_digits():
     zero, early, late = msd_curve(BIPED, [0, 1e-40, 30], start=[0, 1], r=0.1)
-    assert zero.upper == 0 and late.width <= late.lower / 10**15
+    assert zero.upper == 0
+    assert late.width <= late.lower / 10**15
     # Either leg steps outward at the rate r, which moves the centre by 1/2.
     assert abs(early * 10**40 - Fraction(1, 20)) < 1e-15
 
@@ -180,10 +181,12 @@ def test_the_commands_keep_r_apart_in_the_cache_and_in_json():
         ][0]
 
     plain, slow, on_products = map(number, ["", "--r 0.1", "--r 0.1 --start-on products"])
-    assert "r" not in plain and (slow["r"], slow["start_on"]) == ("1/10", "substrates")
+    assert "r" not in plain
+    assert (slow["r"], slow["start_on"]) == ("1/10", "substrates")
     assert Fraction(slow["exact"]) == exit_time(BIPED, 2, r=0.1)
     assert len({plain["exact"], slow["exact"], on_products["exact"]}) == 3
     assert "Memory: r = 0.1" in invoke(f"msd {ON_CHAIN} --time 1 --r 0.1").stdout
+    assert "without memory" in invoke(f"msd {ON_CHAIN} --offset --r 0.1").stderr
 
 
 def test_a_table_sweeps_r():

@@ -11,8 +11,15 @@ import pytest
 from click.testing import CliRunner
 
 import verify
-from exactspider import InvalidDataError, InvalidValueError, Spider, TooLargeError, UnsupportedError
-from tests.oracles import simulators
+from exactspider import (
+    InvalidDataError,
+    InvalidValueError,
+    Spider,
+    TooLargeError,
+    UnsupportedError,
+    msd,
+)
+from tests.oracles import memory, simulators
 from tests.verify.helpers import LOOSE, ROW, TRIPOD, frame, named
 from verify import Report, check_positions, check_visited
 from verify.checks.statistics.two_sample import p_value
@@ -79,13 +86,28 @@ def test_faults_of_memory_fail(fault, causes):
     assert (report.verdict, named(report)) == ("fail", causes)
 
 
-def test_counts_have_exact_means_only_without_memory():
+def test_counts_have_exact_means_off_the_chain_only_without_memory():
     plain = check_visited(TRIPOD, TIMES, run(r=1).visited, start=ROW, **LOOSE)
     slowed = check_visited(TRIPOD, TIMES[1:], run().visited[:, 1:], **MEMORY)
     assert (plain.verdict, slowed.verdict) == ("pass", "pass")
     assert references(plain)["<visited> at t = 6"] == "exact"
     assert references(slowed)["<visited> at t = 6"] == "simulated"
     assert named(check_visited(TRIPOD, TIMES, run(r=1).visited, **MEMORY)) == ["memory-ignored"]
+
+
+def test_memory_on_the_chain_is_held_against_exact_means():
+    biped, options = Spider(2, 2, lattice="chain"), {"start": "0 1", "spacing": 2, **LOOSE}
+    centres, counts = memory.simulate(biped, [(0,), (1,)], 0.25, TIMES, 3000, 1)
+    moved = check_positions(biped, TIMES, 2 * centres, r=0.25, **options)
+    counted = check_visited(biped, TIMES, counts, r=0.25, **options)
+    assert (moved.verdict, counted.verdict) == ("pass", "pass")
+    assert references(moved)["<R^2> at t = 6"] == "exact"
+    assert references(counted)["<visited> at t = 6"] == "exact"
+    true = 4 * float(msd(biped, 6, start="0 1", r=0.25))
+    for r, verdict in ((0.25, "pass"), (0.3, "fail")):
+        report = verify.check_estimate(biped, true, 0.002, quantity="msd", time=6, r=r, **options)
+        assert (report.verdict, {*references(report).values()}) == (verdict, {"exact"})
+        assert not named(report)
 
 
 @pytest.mark.parametrize(

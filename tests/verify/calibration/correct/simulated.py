@@ -10,8 +10,9 @@ import numpy as np
 
 import verify
 from exactspider import Spider
-from tests.oracles import simulators
+from tests.oracles import memory, simulators
 from tests.oracles.simulators.networks import PATCHWORK, TRAP, walk_network
+from tests.verify.calibration.correct.forms import checked
 from tests.verify.calibration.samples import batches
 from tests.verify.helpers import ROW, as_network
 
@@ -42,6 +43,22 @@ def network_runs(size, runs, seed, *, rows, times):
             yield verify.check_positions(network, times, part, start=0, **options)
 
 
+def chain_runs(size, runs, seed):
+    """Take turns with centres, counts, and a mean that is known only by its number of walkers."""
+    (walkers, options), biped, times = sized(size), Spider(2, 2, lattice="chain"), (0, 1, 8, 20)
+    options |= {"r": 0.25, "start": "0 1"}
+    centres, counts = memory.simulate(biped, [(0,), (1,)], 0.25, times, walkers * runs, seed)
+    for run, part in enumerate(np.split(np.arange(walkers * runs), runs)):
+        if run % 3 == 0:
+            yield verify.check_positions(biped, times, centres[part], **options)
+        elif run % 3 == 1:
+            yield verify.check_visited(biped, times, counts[part], **options)
+        else:
+            rows = zip(times, np.mean((centres[part, :, 0] - 0.5) ** 2, axis=0), strict=True)
+            text = "time,msd\n" + "".join(f"{time},{mean:.9f}\n" for time, mean in rows)
+            yield checked(text, biped, samples=walkers, **options)
+
+
 def scenario(check, shape, start, times, style):
     return partial(spider_runs, shape=shape, start=start, times=times, style=style, check=check)
 
@@ -69,4 +86,5 @@ SCENARIOS = {
     ),
     "network with drift": partial(network_runs, rows=PATCHWORK, times=[0, 0.3, 2, 8]),
     "network with a trap that few escape": partial(network_runs, rows=TRAP, times=[0, 0.5, 2]),
+    "biped with memory on the chain: positions, counts, a curve": chain_runs,
 }
