@@ -65,6 +65,7 @@ from .observables.visited.curve import visited_curve as visited_curve
 from .observables.visited.curve import visited_sites as visited_sites
 from .observables.visited.law import VisitedLaw as VisitedLaw
 from .observables.visited.law import visited_law as visited_law
+from .plots.gallery import configuration_gallery as configuration_gallery
 from .support.numbers.inputs import exact_number as exact_number
 from .support.numbers.rational import Rational as Rational
 from .support.progress import Progress as Progress

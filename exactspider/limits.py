@@ -95,6 +95,9 @@ MEMORY_CURVE_R = 10**20
 # For <x²> and the visited sites; `max_configurations` replaces it.
 MEMORY_CURVE_STATES = 1_000_000
 
+# A picture of all configurations: their number, and the sites drawn under them.
+GALLERY_CONFIGURATIONS, GALLERY_SITES = 500, 50_000
+
 # Tables.
 TABLE_CELLS = 10_000
 # The largest shipped row that `data check` recomputes by default, which takes about a minute.

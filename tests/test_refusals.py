@@ -56,6 +56,7 @@ LINES = {
     ),
     f"exactspider-verify simulate {TRIPOD} --radius 1 --walkers 100": "radius walkers",
     f"exactspider-verify simulate {TRIPOD} --site-rate 1 --walkers 100": "site-rate attached",
+    f"exactspider-verify walk {TRIPOD} --hops 5": "legs span gait start r hops seed",
     "exactspider-verify simulate --network hops.csv --time 1 --walkers 100": "rounding time",
     f"exactspider-verify check {TRIPOD} --estimate 0.187 --error 0.001": (
         "legs span gait estimate error samples tolerance false-alarm-rate spacing hop-rate"
@@ -80,7 +81,7 @@ LONG_LINES = {
 NOT_PUSHED = {
     *("metric", "lattice", "solver", "format", "start-on", "columns", "only", "scheduler"),
     *("quantity", "network-columns"),
-    *("network", "out", "visited-out", "plot", "junit"),
+    *("network", "out", "visited-out", "plot", "animate", "junit"),
     *("max-configurations", "max-states", "max-work", "memory-gb"),
 }
 LARGE, HUGE = str(10**9), str(10**400)

@@ -27,3 +27,5 @@ from .simulation.results import Simulation as Simulation
 from .simulation.run import simulate as simulate
 from .simulation.unbinding import estimate_unbinding_time as estimate_unbinding_time
 from .simulation.uncertainty import Estimate as Estimate
+from .simulation.walk import Walk as Walk
+from .simulation.walk import record_walk as record_walk

@@ -7,7 +7,7 @@ of its JSON from before `numbers`, or further options.
 from __future__ import annotations
 
 from functools import partial
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 import click
 
@@ -30,6 +30,9 @@ from exactspider.support.numbers.inputs import positive_float, read_times
 from exactspider.support.numbers.rational import decimal_text
 from exactspider.support.numbers.records import estimate_record
 
+if TYPE_CHECKING:
+    from exactspider.support.figures import Picture
+
 _AMPLITUDE_DIGITS = 15
 
 
@@ -49,13 +52,14 @@ def _curve_rows(answers: list[Answer]) -> list[Record]:
     ]
 
 
-@question_command(question_named("count"))
+@question_command(question_named("count"), has_plot=True)
 @click.option("--rates", is_flag=True, help="List each configuration with its total hop rate.")
 def _count(reply: Reply, rates: bool) -> None:
     import exactspider
 
     reply.keys["configurations"] = count = int(cast(int, reply.ask()[0].value))
     reply.text = [f"Configurations: {count:,}"]
+    reply.draw = lambda: cast("Picture", exactspider.configuration_gallery(reply.walker))
     if rates:
         listed = exactspider.hop_rates(reply.walker, **reply.options)
         reply.keys["rates"] = [{"legs": legs, "rate": str(rate)} for legs, rate in listed.items()]

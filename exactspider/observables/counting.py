@@ -65,7 +65,7 @@ def _count(spider: Spider, _: object, **options: Any) -> list[Numbers]:
 
 COUNT = Question(
     "count",
-    "The number of configurations, and their hop rates.",
+    "The number of configurations, their hop rates and their picture.",
     walkers="spider",
     function=_count,
     outputs={"configurations": Output("number of configurations", "Configurations")},

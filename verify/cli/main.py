@@ -5,7 +5,7 @@ import click
 from exactspider import __version__
 from exactspider.support.commands import Program
 
-_COMMANDS = ("check", "suite", "engine", "simulate", "paper")
+_COMMANDS = ("check", "suite", "engine", "simulate", "walk", "paper")
 
 
 @click.group(

@@ -3,10 +3,12 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from exactspider.support.files.outputs import CSV, FilePath, output_file, separator_for
 from verify.simulation.results import Simulation
+from verify.simulation.walk import Walk
 
 _ROWS_AT_ONCE = 2**16
 
@@ -28,6 +30,17 @@ def write_durations(samples: Mapping[str, NDArray[Any]], path: FilePath) -> None
     import pandas as pd
 
     _write([pd.DataFrame(samples).rename_axis("walker")], path)
+
+
+def write_walk(walk: Walk, path: FilePath) -> None:
+    """Write the event log ``walker,time,leg,x,y``: each leg at time 0, then a row for each hop."""
+    import pandas as pd
+
+    has_moved = np.diff(walk.legs, axis=0, prepend=walk.legs[:1] + 1).any(axis=2)
+    moments, legs = np.nonzero(has_moved)
+    sites = dict(zip("xyz", walk.positions[moments, legs].T, strict=False))
+    table = pd.DataFrame({"walker": 0, "time": walk.times[moments], "leg": legs, **sites})
+    _write([table.convert_dtypes().set_index("walker")], path)
 
 
 def _tables(times: NDArray[Any], values: NDArray[Any], names: Iterable[str]) -> Iterator[Any]:

@@ -51,6 +51,7 @@ class Format(NamedTuple):
 
 CSV = Format("a text table", (".csv", ".tsv"))
 PICTURE = Format("a plot", (".png", ".svg", ".pdf"), is_text=False)
+ANIMATION = Format("an animation", (".gif",), is_text=False)
 
 
 def ending_of(name: FilePath) -> str:
