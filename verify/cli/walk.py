@@ -15,6 +15,7 @@ from exactspider.cli.toolkit import (
 )
 from exactspider.support.files.options import OutputPath
 from exactspider.support.files.outputs import ANIMATION, CSV, PICTURE
+from exactspider.support.numbers.records import JSON_VERSION
 
 
 @click.command("walk")
@@ -65,4 +66,4 @@ def command(
         write_walk(walk, out or "-")
     if as_json:
         arrays = {name: getattr(walk, name).tolist() for name in ("times", "legs", "on_substrate")}
-        echo_json({"version": 1, **walker_record(spider), "r": walk.r, **arrays})
+        echo_json({"version": JSON_VERSION, **walker_record(spider), "r": walk.r, **arrays})
