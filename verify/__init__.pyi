@@ -16,6 +16,7 @@ from .predictions.mistakes import Finding as Finding
 from .reading import InvalidDataError as InvalidDataError
 from .reporting.contents import Check as Check
 from .reporting.report import Report as Report
+from .simulation.clocks import MemoryLawEstimate as MemoryLawEstimate
 from .simulation.diffusion import DiffusionEstimate as DiffusionEstimate
 from .simulation.diffusion import estimate_diffusion as estimate_diffusion
 from .simulation.exit import estimate_exit_time as estimate_exit_time
@@ -23,9 +24,11 @@ from .simulation.fits import Fit as Fit
 from .simulation.fits import Parameter as Parameter
 from .simulation.lattice_unbinding import LatticeUnbindingEstimate as LatticeUnbindingEstimate
 from .simulation.lattice_unbinding import estimate_lattice_unbinding as estimate_lattice_unbinding
+from .simulation.memory_law import estimate_memory_law as estimate_memory_law
 from .simulation.results import Simulation as Simulation
 from .simulation.run import simulate as simulate
 from .simulation.unbinding import estimate_unbinding_time as estimate_unbinding_time
 from .simulation.uncertainty import Estimate as Estimate
+from .simulation.uncertainty import Extrapolation as Extrapolation
 from .simulation.walk import Walk as Walk
 from .simulation.walk import record_walk as record_walk

@@ -54,5 +54,10 @@ DRAWS_PER_UNIFORM_START = 10_000
 WALK_HOPS = 100_000
 UNBINDING_EVENTS = 10**11
 DEFAULT_MEMORY_GB = 2
+# For `estimate_memory_law`: its table's states times legs times hops, of about 100 bytes each;
+# the most that r or 1/r may be; and the hops of one walker.
+TABLED_HOPS = 3_000_000
+TABLED_R = 10**6
+WALKER_HOPS = 10**8
 
 GAUSS_SQUARED_RADIUS = 10**18

@@ -23,7 +23,8 @@ _MODES = {
     "diffusion": ("diffusion", {"diffusion"}),
     "": ("curves", {*_FOR_CURVES, "r", "start_on", "fit", "visited_out"}),
 }
-_HINTS = {("r", "diffusion"): "; with memory, use --fit in its place"}
+# What --diffusion turns into with --r.
+_WITH_MEMORY = ("memory_law", {"diffusion", "r", "hops", "plot"})
 _csv_option = partial(click.option, type=OutputPath(CSV), metavar="FILE")
 
 
@@ -39,9 +40,10 @@ _csv_option = partial(click.option, type=OutputPath(CSV), metavar="FILE")
     help="Whether the starting sites count as new.",
 )
 @click.option(
-    "--walkers", metavar="N", help="Spiders to run. [default: 10000; by cost with --diffusion]"
+    "--walkers", metavar="N", help="Spiders to run. [default: 10000; varies with --diffusion]"
 )
-@click.option("--diffusion", is_flag=True, help="Estimate D, after letting the legs settle.")
+@click.option("--diffusion", is_flag=True, help="Estimate D; with --r, D and A at long times.")
+@click.option("--hops", metavar="N", help="With --diffusion --r: per walker. [default: 1e6]")
 @click.option("--radius", metavar="R", help="Time each centre until it is this far from its start.")
 @click.option("--site-rate", metavar="λ", help="Time unbinding; legs attach at rate λ per site.")
 @click.option(
@@ -82,19 +84,20 @@ def command(**options: Any) -> None:
       exactspider-verify simulate --legs 3 --span 2 --r 0.5 --fit
       exactspider-verify simulate --legs 3 --span 2 --time 10 --out positions.csv
       exactspider-verify simulate --legs 20 --span 50 --diffusion
+      exactspider-verify simulate --legs 2 --span 1 --diffusion --r 0.5 --plot clocks.png
       exactspider-verify simulate --network hops.csv --start equilibrium
     """
     request = Request(**options)
-    mode = _choose_mode(request)
+    module = _choose_module(request)
     if request.as_json and "-" in (request.out, request.visited_out):
         raise InvalidValueError("--json and the CSV cannot share standard output; name a file")
-    if mode != "diffusion":
+    if not request.diffusion:
         request.walkers = request.walkers or _DEFAULT_WALKERS
     # Only now is NumPy loaded, so that --help stays quick.
-    import_module(f"verify.cli.simulated_{_MODES[mode][0]}").answer(request)
+    import_module(f"verify.cli.simulated_{module}").answer(request)
 
 
-def _choose_mode(request: Request) -> str:
+def _choose_module(request: Request) -> str:
     """Tell the mode from the options given, and speak up about those that it has no use for."""
     context = click.get_current_context()
     flags = {
@@ -105,13 +108,16 @@ def _choose_mode(request: Request) -> str:
     mode = next(name for name in _MODES if name in flags or not name)
     if "attached" in flags and "site_rate" not in flags:
         raise click.UsageError("--attached goes with --site-rate")
+    module, taken = _WITH_MEMORY if mode == "diffusion" and "r" in flags else _MODES[mode]
+    if "hops" in flags and "hops" not in taken:
+        raise click.UsageError("--hops goes with --diffusion and --r")
     for name, flag in flags.items():
-        if name not in _MODES[mode][1] and any(name in taken for _, taken in _MODES.values()):
-            hint = _HINTS.get((name, mode), "")
+        if name not in taken and any(name in others for _, others in _MODES.values()):
+            hint = " without --r" if mode == "diffusion" and name in _WITH_MEMORY[1] else ""
             raise click.UsageError(f"{flag} does not go with {flags[mode]}{hint}")
     # These do no harm, and scripts pass them.
     if request.no_visited and (mode or exact_number(request.r, "r") != 1):
         click.echo(f"Note: --no-visited changes nothing with {flags[mode or 'r']}.", err=True)
     if mode == "site_rate" and "gait" in flags:
         click.echo("Note: --gait changes nothing with --site-rate: no leg hops.", err=True)
-    return mode
+    return module

@@ -6,4 +6,5 @@
 `confinement` tells a start that goes nowhere, and `networks` moves any other walker.
 `run` records walkers at fixed times, as `results` for `files`, `plot`, `curves` and `fits`.
 `diffusion`, `exit`, `unbinding`, `lattice_unbinding` and `stopping` give means with `uncertainty`.
+`memory_law` moves `hoppers` by a `hop_table`, without rejections, and `clocks` extrapolates them.
 """

@@ -38,7 +38,7 @@ def fills_its_box(spider: Spider) -> bool:
     return bool(staying > span * (span + 1) ** (spider.dimension - 1))
 
 
-def _may_hop(spider: Spider, placements: Integers, leg: int, hop: Integers) -> Integers:
+def may_hop(spider: Spider, placements: Integers, leg: int, hop: Integers) -> Integers:
     """Return the indices of the `placements` (coordinate, leg, index) in which `leg` may hop."""
     source, others = placements[:, leg], np.delete(placements, leg, axis=1)
     return np.flatnonzero(may_land(spider, others, source, source + hop[:, None]))
@@ -50,7 +50,7 @@ def _can_shift(spider: Spider, legs: Integers, hop: Integers) -> bool:
     while waiting:
         blocked = []
         for leg in waiting:
-            if len(_may_hop(spider, placement, leg, hop)):
+            if len(may_hop(spider, placement, leg, hop)):
                 placement[:, leg, 0] += hop
             else:
                 blocked.append(leg)
@@ -64,7 +64,7 @@ def _successors(spider: Spider, placements: Integers) -> Integers:
     found = []
     for leg in range(spider.legs):
         for hop, _ in spider.gait:
-            moved = placements[:, :, _may_hop(spider, placements, leg, np.array(hop))]
+            moved = placements[:, :, may_hop(spider, placements, leg, np.array(hop))]
             moved[:, leg] += np.array(hop)[:, None]
             found.append(moved)
     return np.concatenate(found, axis=2)

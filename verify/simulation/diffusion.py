@@ -128,7 +128,7 @@ def estimate_diffusion(
     """
     check_spider(spider)
     plan, sites = estimate_plan(walkers, seed, executor, progress), start_in_class(spider, start)
-    lag = _crossing_time(spider) if lag is None else positive_float(lag, "lag")
+    lag = crossing_time(spider) if lag is None else positive_float(lag, "lag")
     lags = whole_number(lags, "lags", _FEWEST_LAGS, _MOST_LAGS)
     methods = _methods(spider, method)
     gram = np.array(spider.geometry.gram, dtype=float) / spider.dimension
@@ -176,7 +176,7 @@ def _methods(spider: Spider, method: str) -> tuple[str, ...]:
 def affordable_run(spider: Spider) -> tuple[int, int]:
     """Return the walkers and lags of an estimate that takes at most about a minute, if any does."""
     check_spider(spider)
-    per_lag = attempt_rate(spider) * _crossing_time(spider)
+    per_lag = attempt_rate(spider) * crossing_time(spider)
     lags = int(np.clip(_QUICK_ATTEMPTS / per_lag, _FEWEST_LAGS, _MEASURED_LAGS))
     attempts = per_lag * (_SETTLING_LAGS + lags)
     if attempts > limits.WALKER_ATTEMPTS:
@@ -189,7 +189,7 @@ def affordable_run(spider: Spider) -> tuple[int, int]:
     return int(np.clip(round(walkers, -2), limits.MIN_WALKERS, _WALKERS)), lags
 
 
-def _crossing_time(spider: Spider) -> float:
+def crossing_time(spider: Spider) -> float:
     """Return the time for a leg to diffuse across the body along its slowest direction."""
     hops = np.array([hop for hop, _ in spider.gait], dtype=float)
     rates = np.array([float(rate) for _, rate in spider.gait])

@@ -1,8 +1,9 @@
-"""The paper's fits of <R²> and of the visited sites, each a straight line in suitable variables."""
+"""Fits of <R²> and of the visited sites, each a straight line in suitable variables."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -115,6 +116,23 @@ class Fit:
     def parameters(self) -> dict[str, Parameter]:
         """Both, under their symbols in the formula."""
         return dict(zip(self.form.symbols, (self.amplitude, self.correction), strict=True))
+
+
+class Approach(NamedTuple):
+    """A quantity's `values` on one clock, at `distances` from infinite time.
+
+    Each has a row for the run and then one for each resampling, and a column for each stretch.
+    """
+
+    distances: Floats
+    values: Floats
+
+    def line(self) -> tuple[Floats, Floats]:
+        """Fit each row by least squares; return the values at distance 0, and the slopes."""
+        middles = self.distances.mean(axis=1)
+        offsets = self.distances - middles[:, None]
+        slopes = (offsets * self.values).sum(axis=1) / np.square(offsets).sum(axis=1)
+        return self.values.mean(axis=1) - slopes * middles, slopes
 
 
 def forms_for(spider: Spider | Network) -> tuple[Form, ...]:

@@ -5,6 +5,7 @@ pool, and a tile gets its page on the first visit. Maps and pool grow; nothing w
 """
 
 import math
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -101,6 +102,19 @@ class Trail:
             self._mark(sites, moved.nonzero()[0], is_new)
         self.counts += is_new
         return is_new
+
+    def lend(self, loop: Callable[..., tuple[int, int]]) -> None:
+        """Let a compiled `loop` visit the covered sites, and resume it whenever it lacks pages.
+
+        It returns the bytes of the pool in use, and how many walkers it has finished.
+        """
+        corner, done = tuple((self._first_tile << self._side_bits).tolist()), 0
+        layout = corner, self._maps.reshape(-1), self._maps.shape, self._side_bits
+        while True:
+            self._used, done = loop(self.counts, *layout, self._pool, self._used, done)
+            if done == len(self.counts):
+                return
+            self._grow_pool(len(self._pool))
 
     def _mark_compiled(self, mark: Any, sites: Integers, moved: Flags, is_new: Flags) -> None:
         layout = self._maps.reshape(-1), self._maps.shape, self._side_bits

@@ -43,3 +43,25 @@ class Estimate:
             return f"{self.value:.6g} ± {self.error:g}"
         places = max(0, 1 - math.floor(math.log10(self.error)))
         return f"{self.value:z.{places}f} ± {self.error:.{places}f}"
+
+
+@dataclass(frozen=True, repr=False)
+class Extrapolation(Estimate):
+    """A long-time `value`. Its `error` is statistical; its `range` allows for the extrapolation."""
+
+    range: tuple[float, float]
+
+    def deviation(self, exact: float) -> float:
+        """Return by how many standard errors the range lies above `exact`; 0 if it holds it."""
+        low, high = self.range
+        return Estimate(min(max(exact, low), high), self.error).deviation(exact)
+
+    def _repr_html_(self) -> str:
+        return f"<span>{self}</span>"
+
+    def __str__(self) -> str:
+        if math.isnan(self.value):
+            return "not estimated"
+        places = max(0, 1 - math.floor(math.log10(max(self.error, 1e-5 * abs(self.value)))))
+        value, error, low, high = (f"{x:.{places}f}" for x in (self.value, self.error, *self.range))
+        return f"{value} ± {error}, range {low} to {high}"

@@ -127,7 +127,7 @@ def test_the_command_estimates_d():
     assert f"D = {Estimate(**document['D'])}, simulated" in invoke(line).stdout
     assert "frozen" in invoke("simulate --legs 4 --span 1 --diffusion --walkers 100").stdout
     for extra, cause in (
-        ("--r 0.5", "--r does not go with --diffusion; with memory, use --fit"),
+        ("--plot d.png", "--plot does not go with --diffusion without --r"),
         ("--span 1 --metric euclidean --start uniform", "one class"),
     ):
         refusal = invoke(f"{line} {extra}")
