@@ -8,8 +8,8 @@ import pytest
 
 from exactspider import Spider
 from tests.benchmarks.support import cost_of_python, report
-from verify import simulate
-from verify.simulation import trail
+from verify import estimate_memory_law, simulate
+from verify.simulation import hoppers, trail
 from verify.simulation.walkers import attempt_rate
 
 pytestmark = pytest.mark.benchmark
@@ -89,3 +89,32 @@ def test_a_long_run_stays_within_its_budget(benchmark):
     seconds, megabytes = benchmark.pedantic(cost_of_python, line.split())
     report(benchmark, millions_a_second=8192 * 4e5 / seconds / 1e6, MB=megabytes)
     assert megabytes < 2000
+
+
+def test_the_table_of_hops_against_rejections(benchmark, monkeypatch):
+    """Both follow the same number of tripods for the same time, on average."""
+    pytest.importorskip("numba")
+    options = {"walkers": 8192, "r": 0.1}
+    estimate_memory_law(TRIPOD, 0.1, hops=8192, walkers=1000)
+    simulate(TRIPOD, 1000, walkers=2000, r=0.1)
+    arguments = [8192 * 2**16, estimate_memory_law, TRIPOD]
+    ours, law = benchmark.pedantic(millions_a_second, arguments, {"hops": 2**16, **options})
+    end = law.sums[:, 1, -1].sum() / 8192
+    plain, run = millions_a_second(8192 * 2**16, simulate, TRIPOD, end, **options)
+    assert run.mean_visited()[-1].value == pytest.approx(law.sums[:, 3, -1].sum() / 8192, rel=0.01)
+    monkeypatch.setattr(hoppers, "_kernel", lambda: None)
+    monkeypatch.setattr(trail, "_kernel", lambda: None)
+    numpy, _ = millions_a_second(8192 * 2**13, estimate_memory_law, TRIPOD, hops=2**13, **options)
+    report(benchmark, millions_of_hops=ours, numpy=numpy, simulate=plain, ratio=ours / plain)
+    assert ours / plain >= 4
+
+
+def test_the_default_run_settles_the_biped_within_five_percent(benchmark):
+    pytest.importorskip("numba")
+    estimate_memory_law(Spider(2, 1), 0.5, hops=8192, walkers=1000)
+    began = time.process_time()
+    found = benchmark.pedantic(estimate_memory_law, [Spider(2, 1), 0.5]).D
+    seconds, (low, high) = time.process_time() - began, found.range
+    width = (high - low) / found.value
+    report(benchmark, seconds=seconds, D=found.value, error=found.error, low=low, width=width)
+    assert width <= 0.05

@@ -24,8 +24,9 @@ _ARRAYS = ("marks", "hop_clock", "sizes", "sums")
 _CLOCKS = ("hop clock", "slow clock")
 # Clocks whose rates still differ by more than this factor support no extrapolation.
 _FAR_APART = 2
-# The share of the distance extrapolated that the range allows on each side. A is less direct.
-_DOUBT = {"D": 0.5, "A": 1.0}
+# With r > 1 both clocks fall on the plane, ever more steeply, so lines stop well short of the
+# limit. With this factor the range of the shortest run holds the estimate of one 128 times as long.
+_OVERSHOOT_IF_FAST = 3
 _ROUNDING = 1e-9
 
 
@@ -92,7 +93,7 @@ class MemoryLawEstimate:
 
         title = f"{self.spider}; {conditions(self)}"
         title += f". {self.warning}" if self.warning else ""
-        panels = {name: (getattr(self, name), approaches(self, name)) for name in _DOUBT}
+        panels = {name: (getattr(self, name), approaches(self, name)) for name in ("D", "A")}
         return draw_approaches(title, panels, self.spider.dimension == 2).saved(path)
 
     def to_dict(self) -> dict[str, Any]:
@@ -146,15 +147,18 @@ def approaches(law: MemoryLawEstimate, name: str) -> dict[str, Approach]:
 
 
 def _extrapolate(law: MemoryLawEstimate, name: str) -> Extrapolation:
-    """Average the clocks' limits. The range holds both, and a share of the way gone to either."""
+    """Average the limits of the clocks' lines, and let the range run from where each clock ended.
+
+    Clocks that close in from both sides hem the limit in. If both go the same way nothing does,
+    so the range goes on past the limits, by the shorter of the two ways or a multiple of it.
+    """
     if law.clocks_apart:
         return Extrapolation(math.nan, math.inf, (0.0, math.inf))
-    limits, ways = [], []
-    for approach in approaches(law, name).values():
-        at_zero, slopes = approach.line()
-        limits.append(at_zero)
-        ways.append(abs(slopes[0] * approach.distances[0, -1]))
-    mean = from_replicas(np.mean(limits, axis=0))
-    gap = abs(limits[0][0] - limits[1][0])
-    reach = float(gap / 2 + _DOUBT[name] * max(ways) + _ROUNDING * abs(mean.value))
-    return Extrapolation(mean.value, mean.error, (max(0.0, mean.value - reach), mean.value + reach))
+    clocks = approaches(law, name).values()
+    limits, slopes = np.swapaxes([approach.line() for approach in clocks], 0, 1)
+    ways = -slopes[:, 0] * [approach.distances[0, -1] for approach in clocks]
+    beyond = np.median([0, *ways]) * (_OVERSHOOT_IF_FAST if law.r > 1 else 1)
+    ends = np.concatenate([limits[:, 0] - ways, limits[:, 0] + beyond])
+    low, high = max(0.0, float(ends.min())), float(ends.max())
+    mean = from_replicas(limits.mean(axis=0))
+    return Extrapolation(mean.value, mean.error, (low * (1 - _ROUNDING), high * (1 + _ROUNDING)))

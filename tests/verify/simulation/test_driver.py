@@ -58,7 +58,15 @@ def test_batches_come_back_in_order_whichever_finishes_first():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("mode", ["--diffusion", "--radius 1", "--site-rate 0.01 --walkers 140000"])
+@pytest.mark.parametrize(
+    "mode",
+    [
+        "--diffusion",
+        "--diffusion --r 0.5 --hops 4096",
+        "--radius 1",
+        "--site-rate 0.01 --walkers 140000",
+    ],
+)
 def test_every_mode_takes_jobs(mode):
     line = f"simulate --legs 2 --span 1 --json {mode}"
     assert json.loads(invoke(f"{line} --jobs 2").stdout) == json.loads(invoke(line).stdout)
