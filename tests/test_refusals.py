@@ -54,6 +54,9 @@ LINES = {
     f"exactspider-verify simulate {TRIPOD} --time 1 --walkers 100": (
         "legs span gait start r walkers time points times seed jobs"
     ),
+    f"exactspider-verify simulate {TRIPOD} --diffusion --r 0.5 --hops 6000 --walkers 100": (
+        "legs span gait start r hops walkers"
+    ),
     f"exactspider-verify simulate {TRIPOD} --radius 1 --walkers 100": "radius walkers",
     f"exactspider-verify simulate {TRIPOD} --site-rate 1 --walkers 100": "site-rate attached",
     f"exactspider-verify walk {TRIPOD} --hops 5": "legs span gait start r hops seed",

@@ -94,12 +94,10 @@ def without_memory(spider):
 
 
 def known_limits():
-    """Give a spider, r, D and A. The chain's are from a separate solution of its law."""
-    yield chain(2, 2), 0.1, 0.40620851337, 1.31222452152
-    yield chain(3, 3), 0.1, 0.2111232, 0.9193872697
-    yield chain(3, 4), 0.25, 0.27817091154, 1.08055135788
-    yield chain(2, 5), 0.1, 0.76048657728, 1.74473940569
-    yield chain(1, 1), 4, 1, 4 / math.sqrt(math.pi)
+    """Give a spider, r, D and A."""
+    for legs, span, r in ((2, 2, 0.1), (3, 3, 0.1), (3, 4, 0.25), (2, 5, 0.1), (1, 1, 4)):
+        exact = exactspider.memory_law(chain(legs, span), r)
+        yield chain(legs, span), r, float(exact.D), float(exact.A)
     yield Spider(1, 1), 0.1, 1, 4 * math.pi
     yield Spider(1, 1), 5, 1, 4 * math.pi
     yield from map(without_memory, (TRIPOD, Spider(4, 2), Spider(2, 2, lattice="triangular")))
