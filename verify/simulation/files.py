@@ -34,13 +34,13 @@ def write_durations(samples: Mapping[str, NDArray[Any]], path: FilePath) -> None
 
 def write_walk(walk: Walk, path: FilePath) -> None:
     """Write the event log ``walker,time,leg,x,y``: each leg at time 0, then a row for each hop."""
-    import pandas as pd
-
     has_moved = np.diff(walk.legs, axis=0, prepend=walk.legs[:1] + 1).any(axis=2)
     moments, legs = np.nonzero(has_moved)
-    sites = dict(zip("xyz", walk.positions[moments, legs].T, strict=False))
-    table = pd.DataFrame({"walker": 0, "time": walk.times[moments], "leg": legs, **sites})
-    _write([table.convert_dtypes().set_index("walker")], path)
+    rows = np.column_stack([0 * legs, walk.times[moments], legs, walk.positions[moments, legs]])
+    separator = separator_for(path)
+    header = separator.join(["walker", "time", "leg", *"xyz"[: walk.spider.dimension]])
+    with output_file(path, CSV) as file:
+        np.savetxt(file, rows, "%.17g", separator, header=header, comments="")
 
 
 def _tables(times: NDArray[Any], values: NDArray[Any], names: Iterable[str]) -> Iterator[Any]:
