@@ -1,5 +1,6 @@
 """The engine's exact results against Monte Carlo and against Gauss counts."""
 
+import math
 import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ from verify.simulation.batches import Plan
 from verify.simulation.diffusion import estimate_diffusion
 from verify.simulation.exit import estimate_exit_time
 from verify.simulation.lattice_unbinding import estimate_lattice_unbinding
+from verify.simulation.memory_law import estimate_memory_law
 from verify.simulation.run import simulate
 from verify.simulation.stopping import run_until
 from verify.simulation.unbinding import unbinding_times
@@ -133,6 +135,21 @@ def _with_memory(spider: Spider, start: str, r: Fraction, seed: int) -> Pairs:
     yield "time to 3", exactspider.exit_time(spider, 3, **options), estimate
 
 
+def _chain_law(spider: Spider, r: Fraction, seed: int) -> Pairs:
+    law = exactspider.memory_law(spider, r)
+    estimate = estimate_memory_law(spider, r, hops=16_384, seed=seed)
+    yield "long-time D", Fraction(f"{law.D:.10g}"), estimate.D
+    yield "long-time A", Fraction(f"{law.A:.10g}"), estimate.A
+
+
+def _plane_law(spider: Spider, r: Fraction, seed: int) -> Pairs:
+    # Only for r = 1 or one leg, where memory changes neither D nor A = 4πD.
+    exact = exactspider.diffusion(spider, cache=False).value
+    estimate = estimate_memory_law(spider, r, hops=16_384, seed=seed)
+    yield "long-time D", exact, estimate.D
+    yield "long-time A", Fraction(f"{4 * math.pi * exact:.10g}"), estimate.A
+
+
 def _disks(seed: int) -> Pairs:
     # A biped's configurations are the disk's points other than the centre, in opposite pairs.
     for n in (2, 50, 1000):
@@ -196,6 +213,10 @@ CASES: dict[str, Callable[[int], Pairs]] = {
     "memory, chain biped, r=1/4": _time_to_visit,
     "memory, chain tripod": partial(_with_memory, _chain(3, 4), "uniform", Fraction(1, 4)),
     "memory, chain, biased": partial(_with_memory, _chain(2, 3, "1:1 -1:1/2"), "0 3", Fraction(2)),
+    "memory law, chain biped": partial(_chain_law, _chain(2, 2), Fraction(1, 10)),
+    "memory law, chain tripod": partial(_chain_law, _chain(3, 4), Fraction(1, 4)),
+    "memory law, tripod, r=1": partial(_plane_law, Spider(3, 2), Fraction(1)),
+    "memory law, 1 leg, r=1/10": partial(_plane_law, Spider(1, 1), Fraction(1, 10)),
     "Gauss circle": _disks,
 }
 

@@ -21,8 +21,8 @@ def command(only: str, seed: int, as_json: bool) -> None:
     """Hold the exact results against Monte Carlo and Gauss counts.
 
     Covers every lattice, metric and kind of gait, finite times, unbinding and memory, in under a
-    minute. An estimate agrees if it is within 4.5 standard errors (z) of the exact value, and a
-    count if it is equal. The exit status is 1 if any row disagrees.
+    minute. An estimate agrees if it, or its range if it has one, is within 4.5 standard errors (z)
+    of the exact value, and a count if it is equal. The exit status is 1 if any row disagrees.
     """
     from verify.crosscheck import cross_check
 
@@ -48,7 +48,14 @@ def _line(row: "Agreement") -> str:
         exact = f"{float(row.exact):.7g}"
         deviation = f"{row.independent.deviation(float(row.exact)):+.1f}"
     verdict = "agrees" if row.agrees else "DISAGREES"
-    return _LAYOUT.format(row.case, row.quantity, exact, str(row.independent), deviation, verdict)
+    # A range would not fit the column, so it follows the verdict.
+    estimate, *extent = str(row.independent).split(", ")
+    verdict = ", ".join([verdict, *extent])
+    return _LAYOUT.format(row.case, row.quantity, exact, estimate, deviation, verdict)
+
+
+def _range(row: "Agreement") -> dict[str, object]:
+    return {"range": row.independent.range} if hasattr(row.independent, "range") else {}
 
 
 def _record(row: "Agreement") -> dict[str, object]:
@@ -59,12 +66,13 @@ def _record(row: "Agreement") -> dict[str, object]:
         "exact": str(row.exact),
         "estimate": other if isinstance(other, int) else other.value,
         "error": 0 if isinstance(other, int) else other.error,
+        **_range(row),
         "agrees": row.agrees,
     }
 
 
 def _number(row: "Agreement") -> dict[str, object]:
-    heading, other = ("engine", row.quantity, {"case": row.case}), row.independent
+    heading, other = ("engine", row.quantity, {"case": row.case, **_range(row)}), row.independent
     if isinstance(other, int):
         return number_record(*heading, "exact", decimal=str(other), exact=str(other))
     return estimate_record(*heading, other.value, other.error)

@@ -68,6 +68,20 @@ def test_visited_sites_that_are_off_fail(monkeypatch):
         assert {row["agrees"] for row in rows} == {False}
 
 
+@pytest.mark.slow
+def test_a_memory_law_that_is_off_by_a_tenth_fails(monkeypatch):
+    true = exactspider.memory_law
+
+    def wrong(spider, r):
+        law = true(spider, r)
+        return SimpleNamespace(D=1.1 * float(law.D), A=0.9 * float(law.A))
+
+    monkeypatch.setattr(exactspider, "memory_law", wrong)
+    _, *rows, total = invoke("engine --only 'law, chain biped'").stdout.splitlines()
+    assert all("DISAGREES, range " in row for row in rows)
+    assert total == "0 of 2 rows agree."
+
+
 def test_a_count_that_is_off_by_one_fails(monkeypatch):
     true = exactspider.count_configurations
     monkeypatch.setattr(exactspider, "count_configurations", lambda spider: true(spider) + 1)
@@ -95,6 +109,7 @@ def test_the_whole_engine_agrees_and_one_percent_would_show_in_every_d():
     rows = json.loads(result.stdout)["rows"]
     assert [row for row in rows if not row["agrees"]] == []
     assert result.exit_code == 0
+    assert {row["quantity"] for row in rows if "range" in row} == {"long-time D", "long-time A"}
     mobile = [row for row in rows if row["quantity"] == "D" and row["exact"] != "0"]
     assert len(mobile) == len(TRANSPORT) - 1
     for row in mobile:
