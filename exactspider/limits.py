@@ -45,6 +45,8 @@ NETWORK_BITS = 10**10
 # A spider past these limits is advised a simulation, whose work is the legs times the span squared.
 ADVISED_SIMULATION_LEGS = 1_000
 ADVISED_SIMULATION_WORK = 2_000_000
+# With memory, the hops that the simulator lists to estimate the long-time law.
+ADVISED_TABLED_HOPS = 3_000_000
 
 # Closed forms.
 EUCLIDEAN_BIPED_SPAN = 10**8

@@ -195,7 +195,8 @@ class Setup:
         """Raise if there is memory, for data that cannot show whether it is right."""
         if self.r != 1:
             raise InvalidValueError(
-                "memory (--r) does not go with unbinding, or with an estimate without --time"
+                "memory (--r) cannot be checked from exit times, unbinding times, or an estimate "
+                "without --time"
             )
 
     @property

@@ -7,6 +7,7 @@ import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
@@ -19,7 +20,7 @@ _MARKERS = "osD^v"
 # Values that spread over this factor get a logarithmic axis.
 _WIDE = 100
 _LARGEST_DRAWN = 10**300
-_EXPONENT = "exponent: slope on log-log axes"
+_EXPONENT = "exponent: log-log slope\nbetween neighbouring times"
 
 
 class Line(NamedTuple):
@@ -67,20 +68,19 @@ def spread_logarithmically(first: Fraction, last: Fraction, count: int) -> list[
 
 
 def exponent_panel(lines: Sequence[Line]) -> dict[str, list[Line]]:
-    """Return a panel with the slope of each line on logarithmic axes, by finite differences."""
-    import numpy as np
+    """Return a panel with each line's slope on logarithmic axes, from one point to the next.
 
+    That is the mean exponent between the two, however far apart, and is marked halfway.
+    """
     slopes = []
     for line in lines:
         # Points closer than floats can tell apart count once.
         logs = {log10(x): (x, log10(y)) for x, y in line.path or line.points if x > 0 and y > 0}
-        if len(logs) > 2:
-            xs, log_ys = zip(*logs.values(), strict=True)
-            path = [
-                *zip(xs, map(Fraction, np.gradient(log_ys, [*logs], edge_order=2)), strict=True)
-            ]
-            marked = {x for x, _ in line.points}
-            slopes.append(Line(line.label, [p for p in path if p[0] in marked] or path[-1:], path))
+        marks = [
+            (spread_logarithmically(x, further, 1)[0], Fraction((later - log_y) / (end - begin)))
+            for (begin, (x, log_y)), (end, (further, later)) in pairwise(logs.items())
+        ]
+        slopes += [Line(line.label, marks)] * (len(marks) > 1)
     return {_EXPONENT: slopes} if slopes else {}
 
 
@@ -106,7 +106,8 @@ def draw_lines(title: str, x_label: str, panels: Mapping[str, Sequence[Line]]) -
     """Draw lines of exact points, on axes that suit their range. A panel's key is its label."""
     every = [line for lines in panels.values() for line in lines]
     labels = [*dict.fromkeys(line.label for line in every)]
-    xs = [x for line in every for x, _ in line.points]
+    marked = (lines for label, lines in panels.items() if label is not _EXPONENT)
+    xs = [x for lines in marked for line in lines for x, _ in line.points]
     x_scale = _scale(xs)
     with picture(title, len(panels)) as (figure, first):
         for axes, (y_label, lines) in zip(figure.axes, panels.items(), strict=True):

@@ -65,5 +65,6 @@ def command(
     if out or not (plot or animate or as_json):
         write_walk(walk, out or "-")
     if as_json:
-        arrays = {name: getattr(walk, name).tolist() for name in ("times", "legs", "on_substrate")}
-        echo_json({"version": JSON_VERSION, **walker_record(spider), "r": walk.r, **arrays})
+        setting = walker_record(spider) | {key: options[key] for key in ("r", "start_on", "seed")}
+        arrays = {name: getattr(walk, name).tolist() for name in ("times", "sites", "on_substrate")}
+        echo_json({"version": JSON_VERSION, **setting, **arrays})

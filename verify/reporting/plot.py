@@ -22,11 +22,14 @@ def _draw_ratios(axes: Any, checks: list[Check], tolerance: float) -> None:
             axes.vlines(check.time, *ends, color="0.65", linewidth=9, label=label)
             labelled.add("range")
         outcome = "fails (± 2 errors)" if check.failed else "agrees (± 2 errors)"
+        is_count = check.kind == "visited"
+        outcome = f"visited sites: {outcome}" if is_count else outcome
         axes.errorbar(
             check.time,
             check.estimate / middle,
             2 * math.hypot(check.error, check.reference_error) / middle,
             fmt="X" if check.failed else "o",
+            markerfacecolor="white" if is_count else None,
             color=_COLOURS[check.failed],
             capsize=3,
             label=None if outcome in labelled else outcome,

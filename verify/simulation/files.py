@@ -34,7 +34,7 @@ def write_durations(samples: Mapping[str, NDArray[Any]], path: FilePath) -> None
 
 def write_walk(walk: Walk, path: FilePath) -> None:
     """Write the event log ``walker,time,leg,x,y``: each leg at time 0, then a row for each hop."""
-    has_moved = np.diff(walk.legs, axis=0, prepend=walk.legs[:1] + 1).any(axis=2)
+    has_moved = np.diff(walk.sites, axis=0, prepend=walk.sites[:1] + 1).any(axis=2)
     moments, legs = np.nonzero(has_moved)
     rows = np.column_stack([0 * legs, walk.times[moments], legs, walk.positions[moments, legs]])
     separator = separator_for(path)

@@ -40,8 +40,8 @@ class Walk:
         What was simulated.
     times
         0, and the time of each hop.
-    legs
-        The sites in lattice coordinates, by time, leg and axis.
+    sites
+        The legs' sites in lattice coordinates, by time, leg and axis.
     on_substrate
         By time and leg, whether the leg is the first to visit its site.
     """
@@ -49,7 +49,7 @@ class Walk:
     spider: Spider
     r: float
     times: Floats
-    legs: Integers
+    sites: Integers
     on_substrate: Flags
 
     def __repr__(self) -> str:
@@ -59,7 +59,7 @@ class Walk:
     @property
     def positions(self) -> Floats:
         """The Cartesian positions, by time, leg and axis."""
-        return self.legs @ basis(self.spider)
+        return self.sites @ basis(self.spider)
 
     def plot(self, path: FilePath | None = None) -> "Figure":
         """Draw the path over substrates and products, and save the figure if given a path."""
@@ -110,7 +110,7 @@ def record_walk(
     Examples
     --------
     >>> walk = record_walk(Spider(legs=3, span=2), 50, r=0.1)
-    >>> walk.legs.shape
+    >>> walk.sites.shape
     (51, 3, 2)
     """
     check_spider(spider)

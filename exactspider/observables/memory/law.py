@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from exactspider import limits
 from exactspider.configurations.graph import network_of
+from exactspider.configurations.sizes import may_exceed
 from exactspider.errors import TooLargeError, UnsupportedError
 from exactspider.model.approximation import Approximation
 from exactspider.model.spider import Spider, require_spider, simulating
@@ -131,9 +132,13 @@ def memory_law(
 
 def _require_law(spider: Spider, r: Fraction) -> None:
     if spider.lattice != "chain":
+        # The estimator of the limit is for small spiders on the plane; others get the plain curve.
+        most = limits.ADVISED_TABLED_HOPS // (spider.legs * len(spider.gait) << spider.legs)
+        is_small = most > 0 and not may_exceed(spider, most)
+        way = ["--diffusion"] * (is_small and spider.dimension == 2 and spider.has_symmetric_gait)
         raise UnsupportedError(
             "the law of a spider with memory is known only on the chain (--lattice chain)",
-            advice=f"to estimate it: {simulating(spider, '--diffusion', '--r', r)}",
+            advice=f"to estimate it: {simulating(spider, *way, '--r', r)}",
         )
     if not spider.has_symmetric_gait or {hop for hop, _ in spider.gait} != {(-1,), (1,)}:
         raise UnsupportedError(

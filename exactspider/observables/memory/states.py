@@ -11,7 +11,15 @@ from flint import fmpq
 from exactspider import limits
 from exactspider.configurations.moves import legal_moves
 from exactspider.errors import TooLargeError, UnsupportedError
-from exactspider.model.spider import Configuration, Spider, simulating
+from exactspider.model.gait import vector_text
+from exactspider.model.spider import (
+    Configuration,
+    Spider,
+    Start,
+    chosen_start,
+    given_state,
+    simulating,
+)
 from exactspider.support.numbers.inputs import Number, positive_number, starts_on_substrates
 from exactspider.support.numbers.rational import decimal_text
 
@@ -44,18 +52,23 @@ class ChainMemory:
         return f"{self.spider}, r = {decimal_text(self.r)}"
 
     @classmethod
-    def read(cls, walker: object, r: Number, start_on: str, *options: object) -> ChainMemory | None:
-        """Return the rules, or None for r = 1. `options` are for the command that simulates."""
+    def read(
+        cls, walker: object, r: Number, start_on: str, start: Start | None, *options: object
+    ) -> ChainMemory | None:
+        """Return the rules, or None for r = 1. The rest is for the command that simulates."""
         slow, on_substrates = positive_number(r, "r"), starts_on_substrates(start_on)
         if slow == 1:
             return None
         if not isinstance(walker, Spider):
             raise UnsupportedError("r is the rate of a spider's leg on a new site; leave it out")
         if walker.lattice != "chain":
+            sites = chosen_start(walker, start) or "uniform"
+            if given_state(walker, start) is not None:
+                sites = " ".join(map(vector_text, walker.check_start(sites)))
             memory = ["--r", slow, *["--start-on", start_on] * (not on_substrates)]
             raise UnsupportedError(
                 "with memory, this is exact on the chain only",
-                advice=f"simulate it: {simulating(walker, *memory, *options)}",
+                advice=f"simulate it: {simulating(walker, *memory, '--start', sites, *options)}",
             )
         return cls(walker, slow, on_substrates)
 

@@ -138,7 +138,7 @@ def msd_curve(
     >>> [f"{bounds:.4f}" for bounds in msd_curve(Spider(legs=3, span=2), [1, 10])]
     ['0.7655', '7.4974']
     """
-    durations, wanted, memory = _read(spider, times, digits, r, start_on)
+    durations, wanted, memory = _read(spider, times, digits, r, start_on, start)
     progress, start = progress or silent, chosen_start(spider, start)
     if memory:
         found = enclose_with_memory(memory, start, durations, wanted, max_configurations, progress)
@@ -210,7 +210,7 @@ def msd_envelope(
     >>> f"{msd_envelope(Spider(legs=3, span=2), [1])[0]:.2f}"
     '[0.70, 0.84]'
     """
-    durations, wanted, memory = _read(spider, times, digits, r, start_on)
+    durations, wanted, memory = _read(spider, times, digits, r, start_on, None)
     network = _network(spider, max_configurations, progress := progress or silent)
     if not memory:
         found = enclose(network, None, durations, wanted, progress)
@@ -227,14 +227,20 @@ def msd_envelope(
 
 
 def _read(
-    walker: Spider | Network, times: object, digits: object, r: Number, start_on: str
+    walker: Spider | Network,
+    times: object,
+    digits: object,
+    r: Number,
+    start_on: str,
+    start: Start | None,
 ) -> tuple[list[Rational], int, ChainMemory | None]:
     durations, wanted = read_times(times), significant_digits(digits)
     if max(durations, default=0) > limits.MSD_TIME:
         raise TooLargeError("time must be at most 1e100")
     if wanted > limits.MSD_DIGITS:
         raise TooLargeError(f"finite-time results have at most {limits.MSD_DIGITS} digits")
-    return durations, wanted, ChainMemory.read(walker, r, start_on, "--time", *durations[-1:])
+    listed = ",".join(map(str, durations))
+    return durations, wanted, ChainMemory.read(walker, r, start_on, start, "--times", listed)
 
 
 def _network(walker: Spider | Network, limit: object, progress: Progress) -> Network:

@@ -188,7 +188,7 @@ def _law(
     limit: StateLimit,
     progress: Progress,
 ) -> PassageLaw:
-    memory = ChainMemory.read(walker, r, start_on, "--radius", radius)
+    memory = ChainMemory.read(walker, r, start_on, start, "--radius", radius)
     if memory and (squared := spider_radius(radius, memory.spider)):
         law = _with_memory(memory, squared, start, limit, progress)
     else:

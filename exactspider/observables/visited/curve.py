@@ -166,7 +166,9 @@ def visited_curve(
     spider, digits = require_spider(spider), significant_digits(digits)
     durations, progress = read_times(times), progress or silent
     most_work = limit_or(limits.VISITED_WORK, max_work, "max_work")
-    if memory := ChainMemory.read(spider, r, start_on, "--time", *durations[-1:]):
+    if memory := ChainMemory.read(
+        spider, r, start_on, start, "--times", ",".join(map(str, durations))
+    ):
         found = enclose_with_memory(
             memory, start, durations, digits, max_configurations, progress, of_visited=True
         )

@@ -25,6 +25,7 @@ from exactspider import (
     visited_curve,
     visited_sites,
 )
+from exactspider.cli.main import main as engine_program
 from exactspider.observables.memory.cut import Cut
 from exactspider.observables.memory.states import ChainMemory
 from exactspider.observables.msd import with_memory
@@ -201,9 +202,30 @@ def test_a_table_sweeps_r():
 
 
 def test_the_plot_shows_the_exponent():
-    times = [20, 40, 80, 160]
-    curve = msd_curve(BIPED, times, r=0.1, digits=6)
-    slope = curve.plot().axes[1].lines[1].get_ydata()[1]
-    near = msd_curve(BIPED, [40, 40.004], r=0.1, digits=10)
-    assert slope == pytest.approx((float(near[1] / near[0]) - 1) * 1e4, abs=0.02)
+    times = [1, 10, 40, 41]
+    exponents = msd_curve(BIPED, times, r=0.1, digits=6).plot().axes[1].lines[1].get_ydata()
+    ends = msd_curve(BIPED, [1, 1.0001, 10, 10.001, 40.5, 40.50405], r=0.1, digits=10)
+    at_1, at_10, at_40 = ((float(ends[k + 1] / ends[k]) - 1) * 1e4 for k in (0, 2, 4))
+    # Times far apart give the mean exponent between them, and no extrapolation.
+    assert at_1 < exponents[0] < at_10
+    slope = exponents[2]
+    assert slope == pytest.approx(at_40, abs=0.002)
     assert slope > 1.2
+
+
+@pytest.mark.parametrize(
+    ("line", "kept"),
+    [
+        ("msd --legs 2 --span 2 --time 1/3,2", "--start uniform --times 1/3,2"),
+        ("visited --legs 2 --span 2 --time 1 --start '0,0 1,1'", "--start '0,0 1,1' --times 1"),
+        ("exit-time --legs 2 --span 1 --radius 1 --start equilibrium", "--start equilibrium"),
+        ("memory-law --legs 2 --span 1 --lattice cubic", "cubic --r 1/2"),
+        ("memory-law --legs 6 --span 8", "--span 8 --r 1/2"),
+    ],
+)
+def test_the_simulation_offered_off_the_chain_asks_the_same_and_runs(line, kept):
+    refusal = CliRunner().invoke(engine_program, f"{line} --r 1/2").stderr
+    offered = refusal.partition("exactspider-verify ")[2].strip()
+    assert kept in offered
+    short = " --time 1" * line.startswith("memory-law")
+    assert CliRunner().invoke(verify_program, f"{offered} --walkers 100{short}").exit_code == 0

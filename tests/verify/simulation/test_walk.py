@@ -26,7 +26,7 @@ def test_short_walks_have_the_exact_means(start_on):
     shifts = np.array([(walk.positions[-1] - walk.positions[0]).mean(axis=0) for walk in walks])
     for mean, samples in (
         (exact.time, [walk.times[-1] for walk in walks]),
-        (exact.visited, [len(np.unique(walk.legs.reshape(-1, 2), axis=0)) for walk in walks]),
+        (exact.visited, [len(np.unique(walk.sites.reshape(-1, 2), axis=0)) for walk in walks]),
         (exact.msd, (shifts**2).sum(axis=1)),
     ):
         estimate = Estimate(np.mean(samples), np.std(samples) / np.sqrt(len(samples)))
@@ -47,7 +47,9 @@ def test_the_log_obeys_the_rules_and_shows_the_memory(lattice):
 def test_a_leg_is_on_a_substrate_only_on_a_first_visit():
     walk, seen = record_walk(TRIPOD, 300, r=0.5, start="uniform", seed=3), set()
     assert walk.on_substrate[0].all()
-    for before, after, flags in zip(walk.legs, walk.legs[1:], walk.on_substrate[1:], strict=False):
+    for before, after, flags in zip(
+        walk.sites, walk.sites[1:], walk.on_substrate[1:], strict=False
+    ):
         seen |= {*map(tuple, before)}
         (leg,) = np.flatnonzero((before != after).any(axis=1))
         assert flags[leg] == (tuple(after[leg]) not in seen)
@@ -56,7 +58,8 @@ def test_a_leg_is_on_a_substrate_only_on_a_first_visit():
 def test_json_holds_the_walk():
     printed = json.loads(CliRunner().invoke(main, "walk --legs 3 --span 2 --hops 9 --json").stdout)
     walk = record_walk(TRIPOD, 9)
-    assert (printed["legs"], printed["times"]) == (walk.legs.tolist(), walk.times.tolist())
+    assert printed["legs"] == 3
+    assert (printed["sites"], printed["times"]) == (walk.sites.tolist(), walk.times.tolist())
 
 
 def test_refusals():
@@ -70,16 +73,16 @@ def test_the_picture_shows_the_visited_sites_and_the_legs():
     walk = record_walk(TRIPOD, 60, r=0.1)
     (axes,) = walk.plot().axes
     substrates, products, path = (line.get_xydata() for line in axes.lines)
-    visited = {*map(tuple, walk.legs.reshape(-1, 2).tolist())}
+    visited = {*map(tuple, walk.sites.reshape(-1, 2).tolist())}
     assert {*map(tuple, products.tolist())} == visited < {*map(tuple, substrates.tolist())}
-    assert np.allclose(path, walk.legs.mean(axis=1))
-    assert np.array_equal(axes.collections[-1].get_offsets(), walk.legs[-1])
+    assert np.allclose(path, walk.sites.mean(axis=1))
+    assert np.array_equal(axes.collections[-1].get_offsets(), walk.sites[-1])
 
 
 def test_the_chain_is_drawn_against_time():
     walk = record_walk(Spider(2, 2, lattice="chain"), 40, r=0.1)
     (axes,) = walk.plot().axes
-    assert len(axes.patches) == len(np.unique(walk.legs))
+    assert len(axes.patches) == len(np.unique(walk.sites))
     assert np.array_equal(axes.lines[0].get_xdata(), walk.times)
 
 

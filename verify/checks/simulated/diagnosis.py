@@ -49,7 +49,8 @@ def _memory_mistakes(setup: Setup) -> Iterator[tuple[Finding, Setup]]:
         other = replace(
             setup, start_on="products" if setup.start_on == "substrates" else "substrates"
         )
-        text = f"the starting sites act as {other.start_on}; if they should, give --start-on"
+        kind = other.start_on
+        text = f"the starting sites act as {kind}; if they should, give --start-on {kind}"
         yield Finding("start-on-wrong-sites", text), other
 
 

@@ -15,7 +15,7 @@ from verify.simulation.networks import Hopping
 from verify.simulation.run import record_network, record_spiders
 from verify.simulation.starts import Start, starting_sites
 from verify.simulation.walkers import Ensemble, attempt_rate
-from verify.values import Integers
+from verify.values import Integers, sites_text
 
 # With five of our walkers to one of the user's, our noise adds a fifth to the variance.
 _COPIES = 5
@@ -29,7 +29,8 @@ def require_start(setup: Setup) -> None:
     """Refuse to simulate a reference from a start that would be a guess."""
     if setup.has_start:
         return
-    choices = 'the legs\' sites, as in "0,0 1,0", or uniform'
+    example = sites_text(np.eye(2, setup.spider.dimension, -1))
+    choices = f'the legs\' sites, as in "{example}", or uniform'
     if setup.network is not None:
         choices = "a state of the network, uniform or equilibrium"
     raise UnsupportedError(

@@ -41,7 +41,8 @@ def compare_histories(counts: Floats, times: Floats) -> Iterator[Comparison]:
     """Test how the counts, by member, group and time, scatter and how they grow late."""
     last = counts[:, :, -1]
     squares = (last - last.mean()) ** 2
-    yield compare_groups("scatter", f"variance of visited at t = {times[-1]:g}", squares)
+    name, about = f"variance of visited at t = {times[-1]:g}", "about the mean of yours and ours"
+    yield compare_groups("scatter", name, squares, detail=about)
     if len(times) > 2:
         middle = 1 + int(np.abs(times[1:-1] - times[-1] / 2).argmin())
         name = f"sites gained after t = {times[middle]:g}"
