@@ -150,7 +150,8 @@ def _extrapolate(law: MemoryLawEstimate, name: str) -> Extrapolation:
     """Average the limits of the clocks' lines, and let the range run from where each clock ended.
 
     Clocks that close in from both sides hem the limit in. If both go the same way nothing does,
-    so the range goes on past the limits, by the shorter of the two ways or a multiple of it.
+    so the range goes on past the limits, by the shorter of the two ways or a multiple of it. A
+    line also leaves out a bend, which is taken to be of second order in its way over its limit.
     """
     if law.clocks_apart:
         return Extrapolation(math.nan, math.inf, (0.0, math.inf))
@@ -158,7 +159,8 @@ def _extrapolate(law: MemoryLawEstimate, name: str) -> Extrapolation:
     limits, slopes = np.swapaxes([approach.line() for approach in clocks], 0, 1)
     ways = -slopes[:, 0] * [approach.distances[0, -1] for approach in clocks]
     beyond = np.median([0, *ways]) * (_OVERSHOOT_IF_FAST if law.r > 1 else 1)
-    ends = np.concatenate([limits[:, 0] - ways, limits[:, 0] + beyond])
+    bends = ways * np.abs(ways / limits[:, 0])
+    ends = np.concatenate([limits[:, 0] + shift for shift in (-ways, beyond, bends)])
     low, high = max(0.0, float(ends.min())), float(ends.max())
     mean = from_replicas(limits.mean(axis=0))
     return Extrapolation(mean.value, mean.error, (low * (1 - _ROUNDING), high * (1 + _ROUNDING)))

@@ -142,6 +142,15 @@ def test_the_range_of_a_short_run_holds_the_estimate_of_a_long_one(spider, r):
     assert abs(Estimate(joined.value, joined.error).deviation(long.D.value)) > TOLERANCE
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(("legs", "span", "hops"), [(2, 2, 5000), (3, 3, 20_000)])
+def test_the_range_allows_for_a_line_that_bends(legs, span, hops):
+    found = estimate_memory_law(chain(legs, span), 0.02, hops=hops, walkers=10**8 // hops).D
+    exact = float(exactspider.memory_law(chain(legs, span), 0.02).D)
+    assert Estimate(found.value, found.error).deviation(exact) < -TOLERANCE
+    assert found.deviation(exact) == 0
+
+
 def test_deviation_counts_from_the_nearer_end_of_the_range():
     found = Extrapolation(1.0, 0.1, (0.5, 1.2))
     assert [found.deviation(x) for x in (0.3, 0.6, 1.5)] == pytest.approx([2, 0, -3])
