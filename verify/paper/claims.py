@@ -1,19 +1,22 @@
 """What the report is made of, and the rules by which it gives verdicts."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
 
 from verify.simulation.fits import Parameter
+from verify.simulation.uncertainty import Extrapolation
 
 STANDARD_ERRORS = 3
-# A fit whose error and drift exceed this share of the value confirms nothing.
+# An estimate that leaves more than this share of the value open, each way, confirms nothing.
 COARSEST = 0.1
 
 
 class Judgement(StrEnum):
     AGREES = "agrees"
+    SUPPORTED = "supported by an estimate"
     WITHIN_ERROR = "within simulation error"
     OFF = "off"
     SLIP = "slip"
@@ -83,18 +86,40 @@ def percent(share: float) -> str:
     return f"{100 * share:+.1f} %"
 
 
-def judge_value(fitted: Parameter, claimed: float, rounding: float = 0) -> Judgement:
-    """Hold a fit against a value. A fit extrapolates, so it never establishes a slip."""
+def judge_interval(low: float, high: float, claimed: float) -> Judgement:
+    """Hold a value against all that an estimate allows. An extrapolation never shows a slip."""
+    holds = low <= claimed <= high and (high - low) / 2 <= COARSEST * abs(claimed)
+    return Judgement.WITHIN_ERROR if holds else Judgement.UNRESOLVED
+
+
+def judge_value(fitted: Parameter, claimed: float) -> Judgement:
+    """Hold a value against a fit, allowing for its error and its drift."""
     allowance = STANDARD_ERRORS * fitted.error + abs(fitted.drift.value)
-    is_near = abs(fitted.value - claimed) <= allowance + rounding
-    is_sharp = allowance <= COARSEST * abs(claimed)
-    return Judgement.WITHIN_ERROR if is_near and is_sharp else Judgement.UNRESOLVED
+    return judge_interval(fitted.value - allowance, fitted.value + allowance, claimed)
 
 
 def judge_positive(gap: Parameter) -> Judgement:
     """Confirm that a fitted gap is positive, and would stay so after one more such drift."""
     is_clear = gap.value + min(0.0, gap.drift.value) > STANDARD_ERRORS * gap.error
-    return Judgement.AGREES if is_clear else Judgement.UNRESOLVED
+    return Judgement.SUPPORTED if is_clear else Judgement.UNRESOLVED
+
+
+def difference(first: Extrapolation, second: Extrapolation) -> Extrapolation:
+    """Subtract independent estimates. Errors add in quadrature, but ranges add in full."""
+    (low, high), (least, most) = first.range, second.range
+    error = math.hypot(first.error, second.error)
+    return Extrapolation(first.value - second.value, error, (low - most, high - least))
+
+
+def allowed(estimate: Extrapolation) -> tuple[float, float]:
+    """Return the range, widened each way by the standard errors that a verdict asks for."""
+    low, high = estimate.range
+    return low - STANDARD_ERRORS * estimate.error, high + STANDARD_ERRORS * estimate.error
+
+
+def judge_gap(gap: Extrapolation) -> Judgement:
+    """Confirm that a long-time gap is positive throughout what its range and error allow."""
+    return Judgement.SUPPORTED if allowed(gap)[0] > 0 else Judgement.UNRESOLVED
 
 
 def with_drift(fitted: Parameter) -> str:

@@ -57,6 +57,7 @@ def sections() -> list[Section]:
             "The total rate out of a configuration, which is named by the separation of its legs. "
             "0 means that the span forbids it.",
             [*_rate_tables(), *_increments()],
+            figures=("biped-rates",),
         ),
     ]
 

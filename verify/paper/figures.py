@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 from matplotlib import colormaps
@@ -11,51 +12,63 @@ import exactspider
 from exactspider import Spider, closed_forms
 from exactspider.support.figures import Picture
 from verify.paper import additions, euclidean, printed
-from verify.paper.memory import NAMES, law
-from verify.paper.runs import BIPED, SLOWDOWNS, TRIPOD, Runs
+from verify.paper.memory import CHAIN_SLOWDOWNS, CHAIN_SPIDERS, chain_laws, readings
+from verify.paper.runs import BIPED, NAMES, SLOWDOWNS, TRIPOD, Simulations
 from verify.paper.visited import FIT_END, fitted_on_curve, law_of
 from verify.simulation.fits import SHIFTED_LOGARITHM, fit_replicas, from_replicas
 
 _STYLES = {BIPED: ("C0", "o"), TRIPOD: ("C1", "^")}
 
 
-def _panels(count: int, height: float = 4) -> tuple[Picture, list[Axes]]:
+def _panels(count: int, height: float = 4, rows: int = 1) -> tuple[Picture, list[Axes]]:
     figure = Picture((10, height))
-    panels = [figure.add_subplot(1, count, index + 1) for index in range(count)]
+    panels = [figure.add_subplot(rows, count, index + 1) for index in range(rows * count)]
     for axes in panels:
         axes.spines[["top", "right"]].set_visible(False)
     return figure, panels
 
 
-def _additions(runs: Runs) -> Picture:
+def _additions(simulations: Simulations) -> Picture:
     figure, panels = _panels(3, 3.4)
-    additions.draw(runs, *panels)
+    additions.draw(simulations.table, *panels)
     return figure
 
 
-def _memory(runs: Runs) -> Picture:
-    figure, panels = _panels(2)
-    for axes, symbol in zip(panels, "DA", strict=True):
-        for spider, (colour, marker) in _STYLES.items():
-            fits = [law(runs, spider, r, symbol).amplitude for r in SLOWDOWNS]
-            values, errors = [f.value for f in fits], [f.error for f in fits]
-            label = f"{NAMES[spider]}, span {spider.span}"
-            axes.errorbar(
-                SLOWDOWNS, values, errors, fmt=f"{colour}{marker}-", capsize=3, label=label
-            )
-            earlier = [f.value - f.drift.value for f in fits]
-            label = f"{NAMES[spider]}, a decade earlier"
-            axes.plot(SLOWDOWNS, earlier, f"{colour}{marker}:", mfc="none", alpha=0.6, label=label)
-        plain = law(runs, BIPED, 1, symbol).amplitude.value
-        level = float(exactspider.diffusion(BIPED).value) if symbol == "D" else plain
-        axes.axhline(level, color="grey", linewidth=0.8, label="biped without memory")
-        axes.set(xlabel="r, the rate on new sites", ylabel=f"fitted {symbol}", xlim=(0, 1.03))
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
+def _memory(simulations: Simulations) -> Picture:
+    figure, panels = _panels(2, 8, rows=2)
+    for symbol, plane, chain in zip("DA", panels[:2], panels[2:], strict=True):
+        _on_the_plane(simulations, symbol, plane)
+        for namesake, spider in CHAIN_SPIDERS.items():
+            values = [float(getattr(law, symbol)) for law in chain_laws(spider)]
+            label = f"{NAMES[namesake]}, span {spider.span}"
+            chain.plot(CHAIN_SLOWDOWNS, values, _STYLES[namesake][0], label=label)
+        for axes, title in ((plane, "on the plane, estimated"), (chain, "on the chain, computed")):
+            axes.set(xlabel="r, the rate on new sites", ylabel=symbol, title=f"{symbol} {title}")
+            axes.set(xlim=(0, 1.03), ylim=(0, None))
+    for axes in panels[::2]:
+        axes.legend(frameon=False)
     return figure
 
 
-def _visited(runs: Runs) -> Picture:
-    figure, panels = _panels(2)
+def _on_the_plane(simulations: Simulations, symbol: str, axes: Axes) -> None:
+    for spider, (colour, marker) in _STYLES.items():
+        found = [readings(simulations, spider, r, symbol) for r in SLOWDOWNS]
+        values, errors, lows, highs = np.transpose(
+            [(each.limit.value, each.limit.error, *each.limit.range) for each in found]
+        )
+        shown, name = np.isfinite(values), NAMES[spider]
+        r, label = np.array(SLOWDOWNS)[shown], f"{name}, span {spider.span}, at long times"
+        axes.fill_between(r, lows[shown], highs[shown], color=colour, alpha=0.2, linewidth=0)
+        axes.errorbar(r, values[shown], errors[shown], fmt=colour + marker, ms=4, label=label)
+        fits = [each.fitted.value for each in found]
+        label = f"{name}, the paper's fit up to t = {simulations.level.time:,}"
+        axes.plot(SLOWDOWNS, fits, f"{colour}{marker}:", ms=4, mfc="none", label=label)
+    plain = readings(simulations, BIPED, 1, symbol).limit.value
+    axes.axhline(plain, color="grey", linewidth=0.8, label="biped without memory")
+
+
+def _visited(simulations: Simulations) -> Picture:
+    runs, (figure, panels) = simulations.fits, _panels(2)
     colours = colormaps["viridis"](np.linspace(0.9, 0, len(SLOWDOWNS) - 1))
     for axes, spider in zip(panels, _STYLES, strict=True):
         plain = runs[spider, 1].visited
@@ -70,12 +83,12 @@ def _visited(runs: Runs) -> Picture:
     return figure
 
 
-def _drift(runs: Runs) -> Picture:
+def _drift(simulations: Simulations) -> Picture:
     figure, (axes,) = _panels(1, 4.5)
     late_ends = FIT_END * np.logspace(-1, 1.5, 16)
     for index, ((legs, span), text) in enumerate(printed.ATAB.items()):
         spider = Spider(legs, span)
-        curve, scale = runs[spider, 1].visited, float(law_of(spider).A)
+        curve, scale = simulations.table[spider, 1].visited, float(law_of(spider).A)
         ends = curve.times[-1] * np.logspace(-0.5, 0, 3)
         fits = [
             from_replicas(fit_replicas(SHIFTED_LOGARITHM, curve, end)[0] / scale) for end in ends
@@ -92,7 +105,7 @@ def _drift(runs: Runs) -> Picture:
     return figure
 
 
-def _euclidean(runs: Runs) -> Picture:
+def _euclidean(simulations: Simulations) -> Picture:
     figure, (axes,) = _panels(1)
     squares = euclidean.squared_spans(11)
     values = [float(closed_forms.euclidean_biped(f"sqrt({square})")) for square in squares]
@@ -106,17 +119,13 @@ def _euclidean(runs: Runs) -> Picture:
     return figure
 
 
-def _configurations(runs: Runs) -> Picture:
-    figure = Picture((10, 4.2))
-    tripods, bipeds = figure.subplots(1, 2, width_ratios=(3, 2))
-    grid = np.indices((3, 3)).reshape(2, -1).T
-    for index, (legs, rate) in enumerate(sorted(exactspider.hop_rates(TRIPOD).items())):
-        corner = np.array([index % 8 * 4.4, -(index // 8) * 3.6])
-        sites = corner + np.array(legs) - np.min(legs, axis=0)
-        tripods.plot(*(corner + grid).T, ".", color="lightgrey", markersize=4)
-        tripods.plot(*sites[[0, 1, 2, 0]].T, "C1o-", markersize=5, linewidth=0.6)
-        tripods.text(*(corner + np.array([2.5, 0.6])), str(rate), fontsize=7, color="dimgrey")
-    tripods.set_title(f"The {index + 1} configurations of the span-2 tripod", fontsize=11)
+def _tripods(simulations: Simulations) -> Picture:
+    return cast(Picture, exactspider.configuration_gallery(TRIPOD))
+
+
+def _biped_rates(simulations: Simulations) -> Picture:
+    figure = Picture((4.2, 4.2))
+    axes = figure.add_subplot(aspect="equal")
     for (x, y), total in euclidean.rates(20).items():
         for sign in (1, -1):
             disk = {
@@ -124,19 +133,16 @@ def _configurations(runs: Runs) -> Picture:
                 "facecolor": f"{1.05 - float(total) / 30}",
                 "edgecolor": "C0",
             }
-            bipeds.text(sign * x, sign * y, str(total), ha="center", va="center", bbox=disk, size=8)
+            axes.text(sign * x, sign * y, str(total), ha="center", va="center", bbox=disk, size=8)
     angles = np.linspace(0, 2 * np.pi, 200)
-    bipeds.plot(math.sqrt(20) * np.cos(angles), math.sqrt(20) * np.sin(angles), "C0:")
-    bipeds.plot(0, 0, "C0o", markersize=12)
-    bipeds.set_title("The second leg of the Euclidean biped, ℓ = √20", fontsize=11)
-    for axes in (tripods, bipeds):
-        axes.set_aspect("equal")
-        axes.set_axis_off()
+    axes.plot(math.sqrt(20) * np.cos(angles), math.sqrt(20) * np.sin(angles), "C0:")
+    axes.plot(0, 0, "C0o", markersize=12)
+    axes.set_axis_off()
     return figure
 
 
 # Each figure's name, the function that draws it, and its caption.
-FIGURES: dict[str, tuple[Callable[[Runs], Picture], str]] = {
+FIGURES: dict[str, tuple[Callable[[Simulations], Picture], str]] = {
     "additions": (
         _additions,
         "Left: the law At/ln(Bt) is the straight line that the curve approaches, of slope 1/A. "
@@ -144,7 +150,12 @@ FIGURES: dict[str, tuple[Callable[[Runs], Picture], str]] = {
         "with all legs attached stays bound; the paper's model is shown with the rate of one site, "
         "and with that of all the sites open beside one leg.",
     ),
-    "configurations": (_configurations, "Configurations, each marked with its total hop rate."),
+    "configurations": (_tripods, "The configurations of the span-2 tripod."),
+    "biped-rates": (
+        _biped_rates,
+        "The sites open to the second leg of the Euclidean biped at ℓ = √20, each with the total "
+        "hop rate of that configuration.",
+    ),
     "euclidean": (_euclidean, "The Euclidean biped's exact D against its span."),
     "drift": (
         _drift,
@@ -154,7 +165,9 @@ FIGURES: dict[str, tuple[Callable[[Runs], Picture], str]] = {
     ),
     "memory": (
         _memory,
-        "D(r) and A(r), with standard errors. Open marks are the same fits a decade earlier.",
+        "D(r) and A(r) at long times. Above, filled marks are estimates with one standard error, "
+        "and bands are their ranges; both are left out where the clocks are too far apart. Open "
+        "marks are the paper's fit to our runs. Below is the chain's law.",
     ),
     "visited": (_visited, "Mean visited sites with memory over those without. Nothing is fitted."),
 }

@@ -14,25 +14,27 @@ from verify.paper.von_neumann import solved
 SPANS = {3: "2..12", 4: "2..8"}
 
 
-def sections() -> list[Section]:
-    """Check both."""
-    return [
-        Section(
-            "Large spans and the chain",
-            "On the chain a leg hops one site at rate p and two at rate (1 − p)/4, each way. "
-            "On the plane the paper conjectures that 1/L − D falls as 1/S. Counting the hops that "
-            "the span blocks proves that the amplitude is at least (L − 1)/L², and so positive. "
-            "That it is no larger rests on an argument, and on the extrapolations below.",
-            [*_chain(), *_conjecture()],
-        ),
-        Section(
-            "Unbinding",
-            "An attached leg detaches at rate 1 and a detached one attaches at rate λ. The paper "
-            "solves the model without a lattice, which the rows below check. The picture at the "
-            "top of this page compares it with the exact solution on the lattice.",
-            [*_unbinding()],
-        ),
-    ]
+def section() -> Section:
+    """Check the chain's formulas and the conjecture for the plane."""
+    return Section(
+        "Large spans and the chain",
+        "On the chain a leg hops one site at rate p and two at rate (1 − p)/4, each way. "
+        "On the plane the paper conjectures that 1/L − D falls as 1/S. Counting the hops that "
+        "the span blocks proves that the amplitude is at least (L − 1)/L², and so positive. "
+        "That it is no larger rests on an argument, and on the extrapolations below.",
+        [*_chain(), *_conjecture()],
+    )
+
+
+def unbinding_section() -> Section:
+    """Check the formulas for unbinding."""
+    return Section(
+        "Unbinding",
+        "An attached leg detaches at rate 1 and a detached one attaches at rate λ. The paper "
+        "solves the model without a lattice, which the rows below check. The whole report's "
+        "first picture compares it with the exact solution on the lattice.",
+        [*_unbinding()],
+    )
 
 
 def _chain() -> Iterator[Claim]:

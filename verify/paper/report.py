@@ -3,6 +3,7 @@
 import base64
 import csv
 from collections import Counter
+from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import asdict
 from importlib import resources
@@ -10,66 +11,88 @@ from pathlib import Path
 
 import jinja2
 
-from exactspider import Progress, __version__
+from exactspider import InvalidValueError, Progress, __version__
 from exactspider.support.files.outputs import (
     CSV,
+    FilePath,
     Format,
     check_output,
     naming_failures,
     output_file,
 )
-from verify.paper import additions, euclidean, large_spans, memory, visited, von_neumann
-from verify.paper.claims import COARSEST, STANDARD_ERRORS, Claim, DataFile, Judgement
+from exactspider.support.progress import silent
+from verify.paper import additions, euclidean, large_spans, memory, one_leg, visited, von_neumann
+from verify.paper.claims import COARSEST, STANDARD_ERRORS, Claim, DataFile, Judgement, Section
 from verify.paper.figures import FIGURES
-from verify.paper.runs import Level, gather_runs, plan_runs
+from verify.paper.runs import LEVELS, Level, Simulations
 from verify.simulation.arguments import read_seed
 from verify.simulation.fits import WINDOW_RATIO
 
 PAGE = "index.html"
 _HTML = Format("a web page", (".html",))
+SECTIONS: dict[str, Callable[[Simulations], list[Section]]] = {
+    "von-neumann": lambda runs: [von_neumann.section(runs.level.walkers, runs.seed)],
+    "visited": lambda runs: [visited.section(runs.table)],
+    "euclidean": lambda _: euclidean.sections(),
+    "memory": lambda runs: [one_leg.section(runs.fits, runs.seed), memory.section(runs)],
+    "large-spans": lambda _: [large_spans.section()],
+    "unbinding": lambda _: [large_spans.unbinding_section()],
+}
+
+
+def page_name(section: str | None) -> str:
+    """Name the page. A section has its own, so that it can share a folder with the whole report."""
+    return f"{section}.html" if section else PAGE
 
 
 def write_report(
-    folder: Path, level: Level, *, seed: int, executor: Executor | None, progress: Progress
+    folder: FilePath,
+    level: Level | str = "quick",
+    *,
+    section: str | None = None,
+    seed: int = 0,
+    executor: Executor | None = None,
+    progress: Progress = silent,
 ) -> list[Claim]:
-    """Simulate what `folder` does not hold yet, write the report there and return its findings."""
-    seed = read_seed(seed)
+    """Simulate what `folder` does not hold yet, write the report there and return its findings.
+
+    With a `section`, one of `SECTIONS`, only that is simulated and written.
+    """
+    folder, seed = Path(folder), read_seed(seed)
+    if not isinstance(level, Level):
+        level = LEVELS[_one_of("level", level, [*LEVELS])]
+    names = [*SECTIONS] if section is None else [_one_of("section", section, [*SECTIONS])]
     with naming_failures(folder):
         folder.mkdir(parents=True, exist_ok=True)
-    check_output(folder / PAGE, _HTML)
-    runs = gather_runs(plan_runs(level, seed), folder / "runs", executor, progress)
-    parts = (
-        lambda: [von_neumann.section(level.walkers, seed), visited.section(runs)],
-        euclidean.sections,
-        lambda: memory.sections(runs, seed),
-        large_spans.sections,
-    )
-    sections = []
-    for done, part in enumerate(parts):
-        progress("comparing", done, len(parts))
-        sections += part()
-    findings = [finding for section in sections for finding in section.findings]
+    check_output(folder / page_name(section), _HTML)
+    simulations, sections = Simulations(level, seed, folder / "runs", executor, progress), []
+    for done, name in enumerate(names):
+        progress("comparing", done, len(names))
+        sections += SECTIONS[name](simulations)
+    findings = [finding for part in sections for finding in part.findings]
 
-    every_finding = DataFile("findings", "Every row of this page", [*map(asdict, findings)])
-    for table in (every_finding, *(table for section in sections for table in section.tables)):
+    listing = f"{section}-findings" if section else "findings"
+    every_finding = DataFile(listing, "Every row of this page", [*map(asdict, findings)])
+    for table in (every_finding, *(table for part in sections for table in part.tables)):
         with output_file(folder / f"{table.name}.csv", CSV) as file:
             writer = csv.DictWriter(file, table.rows[0], lineterminator="\n")
             writer.writeheader()
             writer.writerows(table.rows)
-    pictures = {}
-    for name, (draw, caption) in FIGURES.items():
-        path = folder / f"{name}.png"
-        draw(runs).saved(path, metadata={"Software": None})
+    pictures, figures = {}, [name for part in sections for name in part.figures]
+    for name in figures if section else FIGURES:
+        (draw, caption), path = FIGURES[name], folder / f"{name}.png"
+        draw(simulations).saved(path, metadata={"Software": None})
         pictures[name] = {"caption": caption, "data": base64.b64encode(path.read_bytes()).decode()}
 
     source = resources.files("verify.paper").joinpath("page.html.jinja").read_text("utf-8")
     template = jinja2.Template(source, autoescape=True, undefined=jinja2.StrictUndefined)
-    with output_file(folder / PAGE, _HTML) as file:
+    with output_file(folder / page_name(section), _HTML) as file:
         template.stream(
             version=__version__,
             level=level,
             seed=seed,
-            additions=additions.statements(),
+            listing=listing,
+            additions=[] if section else additions.statements(),
             sections=sections,
             pictures=pictures,
             verdicts=Judgement,
@@ -80,3 +103,9 @@ def write_report(
             coarsest=COARSEST,
         ).dump(file)
     return findings
+
+
+def _one_of(what: str, name: str, names: list[str]) -> str:
+    if name not in names:
+        raise InvalidValueError(f"the {what} must be one of {', '.join(names)}, not {name!r}")
+    return name

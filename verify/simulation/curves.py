@@ -1,6 +1,7 @@
 """Mean curves of a run, kept per group of whole walkers so that they can be resampled."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -12,6 +13,13 @@ Quantity = Literal["msd", "visited"]
 
 GROUPS = 256
 _RESAMPLES = 1000
+
+
+@lru_cache(maxsize=1)
+def _resamplings(groups: int) -> Floats:
+    """Return how often each resampling draws each group."""
+    draws = np.random.default_rng(0).multinomial(groups, [1 / groups] * groups, _RESAMPLES)
+    return draws.astype(float)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +43,7 @@ class Curve:
 
     def replicas(self) -> Floats:
         """Return `means`, then its resamplings. Times are correlated, so walkers stay whole."""
-        groups = len(self.sizes)
-        weights = np.random.default_rng(0).multinomial(groups, [1 / groups] * groups, _RESAMPLES)
+        weights = _resamplings(len(self.sizes))
         return np.vstack([self.means(), weights @ self.sums / (weights @ self.sizes)[:, None]])
 
     def errors(self) -> Floats:

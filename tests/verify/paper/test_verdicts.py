@@ -1,11 +1,21 @@
 """The rules for verdicts, and the rows that need no long simulation."""
 
+import math
+
 import pytest
 
 from exactspider import Spider
-from verify import Estimate
-from verify.paper import euclidean, large_spans, printed, visited, von_neumann
-from verify.paper.claims import Judgement, identity, judge_positive, judge_value
+from verify import Estimate, Extrapolation
+from verify.paper import euclidean, large_spans, memory, printed, visited, von_neumann
+from verify.paper.claims import (
+    Judgement,
+    difference,
+    identity,
+    judge_gap,
+    judge_positive,
+    judge_value,
+)
+from verify.paper.runs import SLOWDOWNS
 from verify.simulation.fits import Parameter
 
 
@@ -36,7 +46,7 @@ def test_a_fit_confirms_a_value_only_if_it_is_near_and_sharp(parameter, verdict)
 @pytest.mark.parametrize(
     ("gap", "verdict"),
     [
-        (fitted(4, 1, 0), Judgement.AGREES),
+        (fitted(4, 1, 0), Judgement.SUPPORTED),
         (fitted(2, 1, 5), Judgement.UNRESOLVED),
         (fitted(4, 1, -2), Judgement.UNRESOLVED),
         (fitted(-9, 1, 0), Judgement.UNRESOLVED),
@@ -44,6 +54,40 @@ def test_a_fit_confirms_a_value_only_if_it_is_near_and_sharp(parameter, verdict)
 )
 def test_a_trend_must_outlast_its_error_and_its_drift(gap, verdict):
     assert judge_positive(gap) == verdict
+
+
+@pytest.mark.parametrize(
+    ("larger", "verdict"),
+    [
+        (Extrapolation(9, 0.4, (3.6, 10)), Judgement.SUPPORTED),
+        (Extrapolation(9, 0.4, (3.4, 10)), Judgement.UNRESOLVED),
+        (Extrapolation(9, 0.5, (3.6, 10)), Judgement.UNRESOLVED),
+        (Extrapolation(-9, 0, (-9, -9)), Judgement.UNRESOLVED),
+        (Extrapolation(math.nan, math.inf, (0, math.inf)), Judgement.UNRESOLVED),
+    ],
+)
+def test_a_long_time_gap_must_outlast_both_ranges_and_both_errors(larger, verdict):
+    assert judge_gap(difference(larger, Extrapolation(1, 0.3, (0, 2)))) == verdict
+
+
+@pytest.mark.parametrize(
+    ("level_at", "open_by", "verdict"),
+    [
+        (0.68, 0.03, Judgement.SUPPORTED),
+        (0.57, 0.04, Judgement.WITHIN_ERROR),
+        (0.6, 0.15, Judgement.UNRESOLVED),
+        (0.45, 0.02, Judgement.UNRESOLVED),
+    ],
+)
+def test_a_higher_threshold_leaves_the_claim_of_overtaking_true(level_at, open_by, verdict):
+    def lead(gap):
+        limit = Extrapolation(gap, 0.002, (gap - open_by + 0.006, gap + open_by - 0.006))
+        return memory.Readings(limit, fitted(gap - 0.1, 0, 0))
+
+    claim = memory.threshold("", "", [lead(level_at - r) for r in SLOWDOWNS])
+    assert claim.verdict == verdict
+    assert f"between {level_at - open_by:.2f} and {level_at + open_by:.2f}" in claim.ours
+    assert claim.ours.endswith(f"at {level_at - 0.1:.2f}")
 
 
 @pytest.mark.parametrize("pairs", [[], [(1, 1), (2, 3)]])
@@ -67,7 +111,7 @@ def test_a_changed_entry_becomes_a_slip(monkeypatch):
 
 
 def test_the_jumping_biped_needs_its_conditions():
-    assert slips(large_spans.sections()) == {
+    assert slips([large_spans.section(), large_spans.unbinding_section()]) == {
         ("Eq. 19", "biped that may leapfrog"): "7/24 at S = 3, p = 1/2",
         ("Eq. 19", "span 1"): "0 at S = 1, p = 1/2",
     }
