@@ -100,6 +100,18 @@ MEMORY_CURVE_STATES = 1_000_000
 # A picture of all configurations: their number, and the sites drawn under them.
 GALLERY_CONFIGURATIONS, GALLERY_SITES = 500, 50_000
 
+# Formulas. The work takes up to about ten seconds, and `max_work` replaces it.
+FORMULA_WORK = 8 * 10**9
+FORMULA_HOPS = 10_000
+FORMULA_SYMBOLS = 100
+# Python prints no integer of more than 4,300 digits.
+FORMULA_DIGITS = 4_000
+# A rate as text. Its size counts its digits and names, once for each power that they are raised to.
+EXPRESSION_CHARACTERS = 1_000
+EXPRESSION_DEPTH = 20
+EXPRESSION_SIZE = 3_000
+EXPRESSION_ROOT_SIZE = 400
+
 # Tables.
 TABLE_CELLS = 10_000
 # The largest shipped row that `data check` recomputes by default, which takes about a minute.

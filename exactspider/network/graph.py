@@ -358,13 +358,19 @@ class Network:
         return len(self.gram)
 
 
-def assemble(listed: HopList, rounding: Rounding) -> Network:
-    """Build a network from a user's hops."""
+def settle_rounding(listed: HopList, rounding: Rounding) -> tuple[HopList, str]:
+    """Remove the rounding of shifts or warn of it, as asked. Return the hops and what was left."""
     finding = ""
     if one_of(rounding, "rounding", CHOICES) == "remove":
         listed, _ = without_rounding(listed)
     elif rounding == "warn" and (finding := without_rounding(listed)[1]):
-        warnings.warn(f"{finding} {ADVICE}", RoundingWarning, stacklevel=3)
+        warnings.warn(f"{finding} {ADVICE}", RoundingWarning, stacklevel=4)
+    return listed, finding
+
+
+def assemble(listed: HopList, rounding: Rounding) -> Network:
+    """Build a network from a user's hops."""
+    listed, finding = settle_rounding(listed, rounding)
     hops = sorted(hop for hop in listed.rates.items() if is_hop(*hop))
     kinds: dict[tuple[int, Vector], int] = {}
     numbers = [kinds.setdefault((rate, move[2]), len(kinds)) for move, rate in hops]

@@ -1,6 +1,6 @@
 """Networks to and from arrays with one entry for each hop."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set, Sized
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -61,7 +61,7 @@ def read_arrays(
     if len(lengths := {len(array) for array in arrays.values()}) > 1:
         found = ", ".join(f"{len(array):,} {name}" for name, array in arrays.items())
         raise InvalidNetworkError(f"each array needs one entry for each hop, but there are {found}")
-    ends = [*_states(arrays["sources"]), *_states(arrays["targets"])]
+    ends = [*plain_labels(arrays["sources"]), *plain_labels(arrays["targets"])]
     states, positions = numbered(ends) if labels is None else _among(labels, ends)
     if not states:
         raise InvalidNetworkError("the arrays are empty")
@@ -89,7 +89,7 @@ def numbered(ends: Sequence[Hashable]) -> tuple[list[Hashable], list[int]]:
 
 
 def _among(labels: Any, ends: list[Any]) -> tuple[list[Hashable], list[int]]:
-    states = _states(_entries(labels, "labels"))
+    states = plain_labels(_entries(labels, "labels"))
     if len(numbered(states)[0]) < len(states):
         raise InvalidNetworkError("the labels must all differ")
     for end in ends:
@@ -113,7 +113,9 @@ def _entries(values: Any, name: str) -> Any:
     return list(values)
 
 
-def _states(entries: Any) -> list[Any]:
+def plain_labels(entries: Any) -> list[Any]:
+    """Turn NumPy's values and lists into the labels that they stand for."""
+
     def plain(label: Any) -> Any:
         if isinstance(label, np.generic | np.ndarray):
             label = label.tolist()
@@ -128,17 +130,22 @@ def _states(entries: Any) -> list[Any]:
     return [label if type(label) is int else plain(label) for label in labels]
 
 
-def _axes(shifts: Any) -> list[Any]:
-    if isinstance(shifts, np.ndarray) and shifts.dtype.kind in "iuf" and shifts.ndim < 3:
-        axes = [shifts] if shifts.ndim == 1 else list(shifts.T)
-    else:
-        rows = [components(shift) for shift in shifts]
-        if len(dimensions := sorted({len(row) for row in rows})) > 1:
-            raise InvalidNetworkError(f"the shifts differ in length: {dimensions}")
-        axes = list(zip(*rows, strict=True))
-    if len(shifts) and not axes:
+def shift_dimension(shifts: Iterable[Sized]) -> int:
+    """Return the number of coordinates, which all of the shifts must have. There must be one."""
+    if len(dimensions := sorted({*map(len, shifts)})) > 1:
+        raise InvalidNetworkError(f"the shifts differ in length: {dimensions}")
+    if not dimensions[0]:
         raise InvalidNetworkError("the shifts have no coordinates")
-    return axes
+    return dimensions[0]
+
+
+def _axes(shifts: Any) -> list[Any]:
+    is_array = isinstance(shifts, np.ndarray) and shifts.dtype.kind in "iuf" and shifts.ndim < 3
+    if is_array and shifts.size:
+        return [shifts] if shifts.ndim == 1 else list(shifts.T)
+    rows = [components(shift) for shift in shifts]
+    shift_dimension(rows)
+    return list(zip(*rows, strict=True))
 
 
 def _column(values: Any, name: str) -> Column:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from exactspider import limits
@@ -10,6 +11,7 @@ from exactspider.errors import InvalidDataError, TooLargeError
 from exactspider.support.files.columns import Account
 from exactspider.support.files.headings import Vocabulary, bare_name
 from exactspider.support.files.text_tables.fields import NUMBER
+from exactspider.support.numbers.inputs import FOR_HOPS
 from exactspider.support.wording import counted
 
 if TYPE_CHECKING:
@@ -51,12 +53,25 @@ def _require_size(rows: int, _values: int) -> None:
         )
 
 
+def require_few_for_formula(hops: int, _values: int = 0) -> None:
+    """Refuse more hops than a formula can have."""
+    if hops > limits.FORMULA_HOPS:
+        raise TooLargeError(
+            f"a formula takes at most {limits.FORMULA_HOPS:,} hops",
+            advice="give the symbols numbers, and ask diffusion_bounds (--digits) for digits",
+        )
+
+
 VOCABULARY = Vocabulary(
     _standard_name,
     example="source,target,dx,dy,rate",
     labels=("source", "target"),
     exact=(*SHIFTS, "rate"),
     require_size=_require_size,
+    formula_advice=FOR_HOPS,
+)
+WITH_FORMULAS = replace(
+    VOCABULARY, require_size=require_few_for_formula, takes_formulas=True, formula_advice=""
 )
 
 

@@ -2,17 +2,18 @@
 
 import re
 import unicodedata
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from itertools import groupby
+from typing import Any, NamedTuple
 from urllib.parse import quote, unquote
 
 from exactspider.errors import InvalidDataError, InvalidValueError, UnsupportedError
 from exactspider.model.results.cartesian import Gram
 from exactspider.network import spelling
 from exactspider.network.hop_arrays import numbered
-from exactspider.network.hop_columns import SHIFTS, VOCABULARY, name_columns
+from exactspider.network.hop_columns import SHIFTS, VOCABULARY, WITH_FORMULAS, name_columns
 from exactspider.network.hop_list import Column, HopList, gather, ratio_of_text, read_gram
 from exactspider.support.files.columns import Columns, abridged, skipped_lines
 from exactspider.support.files.outputs import CSV, FilePath, output_file, separator_for
@@ -31,8 +32,39 @@ _WHOLE = re.compile(r"[+-]?(0|[1-9][0-9]{0,3999})(\.[0-9]{0,30}([eE]\+?[0-9]{1,2
 _UNSAFE = re.compile(r"[%#\u2212]|^[=+\-@ ]| $")
 
 
+class HopTable(NamedTuple):
+    """A file's rows. The `columns` are the rates and then the shifts along each axis."""
+
+    labels: list[Hashable]
+    sources: list[int]
+    targets: list[int]
+    columns: list[Column]
+    gram: object
+    reading: list[str]
+    doubts: list[str]
+
+    def notes(self, distinct_hops: int) -> list[str]:
+        """Say how the file was read."""
+        repeats = len(self.sources) - distinct_hops
+        added = [f"The rates of {counted(repeats, 'repeated hop')} were added up."] * bool(repeats)
+        return [*self.reading, *added, *self.doubts]
+
+
 def read_file(path: FilePath, gram: object, columns: list[str] | None) -> tuple[HopList, list[str]]:
     """Return a file's hops, and notes on how it was read; see `Network.from_file`."""
+    table = read_table(path, gram, columns)
+    rates, *shifts = table.columns
+    hops = gather(table.labels, table.sources, table.targets, rates, shifts, table.gram)
+    return hops, table.notes(len(hops.rates))
+
+
+def read_table(
+    path: FilePath,
+    gram: object,
+    columns: list[str] | None,
+    read_formula: Callable[[str, str], Any] | None = None,
+) -> HopTable:
+    """Read the rows. With `read_formula`, which takes a text and its name, symbols are allowed."""
     from exactspider.support.files.text_tables.rows import TextTable
 
     with opened(path) as source:
@@ -41,27 +73,25 @@ def read_file(path: FilePath, gram: object, columns: list[str] | None) -> tuple[
                 "a hop list is a text table, not a workbook, zip, Parquet or NumPy file; "
                 "save it as CSV"
             )
-        text = TextTable(source, VOCABULARY)
+        text = TextTable(source, WITH_FORMULAS if read_formula else VOCABULARY)
         table = text.read(name_columns(text, columns))
     axes = [name for name in SHIFTS if name in table.columns]
     format_lines, gram_lines = (_matches(p, text.remarks) for p in (_FORMAT_LINE, _GRAM_LINE))
     labels, sources, targets = _states(table, is_escaped=_is_own_format(format_lines))
-    rates, *shifts = (_numbers(table, name) for name in ("rate", *axes))
+    values = [_column(table, name, read_formula or ratio_of_text) for name in ("rate", *axes)]
     notes = [*table.notes]
     if gram is None and gram_lines:
         gram = _gram(gram_lines, len(axes))
         notes.append(f"Line {min(gram_lines)} gives the basis.")
     else:
         gram_lines = {}
-    hops = gather(labels, sources, targets, rates, shifts, gram)
     unused = text.remarks.keys() - format_lines.keys() - gram_lines.keys()
     account = replace(table.account, skipped=skipped_lines(unused))
     notes.insert(0, account.sentence(f"a hop list in {len(axes)}D"))
     if any(isinstance(label, str) and "\\x" in label for label in labels):
         notes.append("The file is not in UTF-8, so some letters of its labels read like \\xe9.")
-    if repeats := len(table) - len(hops.rates):
-        notes.append(f"The rates of {counted(repeats, 'repeated hop')} were added up.")
-    return hops, notes + _lookalike_notes(labels) + _dead_end_notes(table, labels, sources, targets)
+    doubts = _lookalike_notes(labels) + _dead_end_notes(table, labels, sources, targets)
+    return HopTable(labels, sources, targets, values, gram, notes, doubts)
 
 
 def _matches(pattern: re.Pattern[str], remarks: dict[int, str]) -> dict[int, str]:
@@ -141,12 +171,12 @@ def _codes(table: Columns, name: str) -> list[int]:
     return list(table.columns[name].astype(int).tolist())
 
 
-def _numbers(table: Columns, name: str) -> Column:
+def _column(table: Columns, name: str, read: Callable[[str, str], Any]) -> Column:
     codes, values = _codes(table, name), []
     for code, text in enumerate(table.labels[name]):
         try:
-            values.append(ratio_of_text(text, name))
-            if name == "rate" and values[-1][0] < 0:
+            values.append(value := read(text, name))
+            if name == "rate" and (value[0] < 0 if type(value) is tuple else value.is_negative):
                 order = "; without a header, the rate is the last column" * bool(
                     table.account.assumed
                 )

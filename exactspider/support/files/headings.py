@@ -54,6 +54,10 @@ class Vocabulary:
         The columns in which a bad entry matters only if the column is used.
     require_size
         Called with the numbers of rows and of values read so far. It raises to stop the reading.
+    takes_formulas
+        Whether the `exact` columns may also hold expressions such as k*c, which stay as they are.
+    formula_advice
+        Where they may not, what to add to a refusal of a table that holds some.
     """
 
     standard_name: Callable[[str], str | None]
@@ -63,6 +67,8 @@ class Vocabulary:
     exact: Collection[str] = ()
     optional: Collection[str] = ()
     require_size: Callable[[int, int], None] = lambda rows, values: None
+    takes_formulas: bool = False
+    formula_advice: str = ""
 
     @property
     def advice(self) -> str:

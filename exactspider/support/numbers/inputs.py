@@ -5,11 +5,13 @@ import numbers
 import re
 import reprlib
 from collections.abc import Collection, Iterable
+from contextlib import suppress
 from fractions import Fraction
 from typing import Literal, SupportsFloat, SupportsIndex, TypeAlias
 
 from exactspider import limits
 from exactspider.errors import InvalidValueError
+from exactspider.support.numbers.expressions import has_names, parse
 from exactspider.support.numbers.rational import Rational, integer_from_text
 
 # An int, float, Fraction, NumPy, SymPy or FLINT number, or text such as "5/2".
@@ -22,6 +24,19 @@ Vector = tuple[int, ...]
 _LARGEST_FLOAT = 10**100
 _LARGEST_STORED_EXPONENT = 10**6
 
+FOR_HOPS = "diffusion_formula (exactspider diffusion --formula) takes symbols"
+_TAKING_SYMBOLS = {
+    "the gait's rate": "diffusion_formula(spider, gait=...) (exactspider diffusion --formula) "
+    "takes symbols",
+    "shift": FOR_HOPS,
+    "rate": f"{FOR_HOPS} for hops; for unbinding, so do unbinding_polynomial and "
+    "lattice_unbinding_formula (exactspider lattice-unbinding --formula)",
+    "r": "time_to_visit_formula (exactspider memory --sites N --formula) takes a symbol",
+}
+_OTHER_SYMBOLS = (
+    "diffusion_formula takes symbols as rates and shifts, and closed_forms.expression has formulas "
+    "in the legs and the span"
+)
 
 _FRACTION = re.compile(r"([+-]?)([0-9]+)\s*/\s*([0-9]+)")
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
@@ -73,7 +88,19 @@ def any_number(value: object, name: str) -> Rational:
         return Rational(int(value.numerator), int(value.denominator))
     if isinstance(value, str | numbers.Number) or type(value).__name__ in ("fmpz", "fmpq"):
         return _number_from_text(str(value), name)
-    raise InvalidValueError(f"{name} must be a rational number, not {quoted(value)}")
+    raise InvalidValueError(
+        f"{name} must be a rational number, not {quoted(value)}", advice=symbol_advice(value, name)
+    )
+
+
+def symbol_advice(value: object, name: str) -> str:
+    """Name the call that takes `value`, if it holds a symbol or is a number such as sqrt(2)."""
+    if isinstance(value, str):
+        with suppress(InvalidValueError):
+            return _TAKING_SYMBOLS.get(name, "") * has_names(parse(value, name))
+    elif getattr(value, "free_symbols", None) or getattr(value, "is_irrational", None):
+        return _TAKING_SYMBOLS.get(name, _OTHER_SYMBOLS)
+    return ""
 
 
 def stored_number(text: str) -> Rational:
@@ -98,7 +125,8 @@ def _number_from_text(text: str, name: str, max_exponent: int = limits.MAX_EXPON
         denominator = 10 ** max(-exponent, 0)
     else:
         raise InvalidValueError(
-            f"{name} must be a finite number such as 2, 2.5 or 5/2, not {quoted(text)}"
+            f"{name} must be a finite number such as 2, 2.5 or 5/2, not {quoted(text)}",
+            advice=symbol_advice(text, name),
         )
     if sign == "-":
         numerator = -numerator
@@ -150,7 +178,9 @@ def whole_number(
     except InvalidValueError:
         number = None
     if number is None or number.denominator != 1:
-        raise InvalidValueError(f"{name} must be a whole number, not {quoted(value)}")
+        raise InvalidValueError(
+            f"{name} must be a whole number, not {quoted(value)}", advice=symbol_advice(value, name)
+        )
     if minimum is not None and number < minimum:
         raise InvalidValueError(f"{name} must be at least {minimum:,}, not {quoted(value)}")
     if maximum is not None and number > maximum:

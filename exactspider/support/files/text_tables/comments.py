@@ -16,6 +16,7 @@ from exactspider.support.files.text_tables.fields import (
     ends_in_quotes,
     hashes,
     is_numeric,
+    is_value,
     split,
 )
 from exactspider.support.files.text_tables.opening import Opening, header_of
@@ -75,10 +76,13 @@ class Comments:
                 self._note_possible_row(line, number)
                 return
             refuse_open_quote(line, opening.separator, number)
-            if self._is_row(split(line, opening.separator)):
+            if self._is_row(fields := split(line, opening.separator)):
+                values = [x for n, x in enumerate(fields) if n in self.number_columns]
+                has_names = all(map(is_value, values)) and not all(map(is_numeric, values))
                 raise InvalidDataError(
                     f"line {number} looks like a row, but stands above the table or lacks a "
-                    f"number: {reprlib.repr(line.strip())}"
+                    f"number: {reprlib.repr(line.strip())}",
+                    advice=self.vocabulary.formula_advice * has_names,
                 )
 
     def _is_row(self, fields: list[str]) -> bool:
@@ -93,7 +97,9 @@ class Comments:
         opening = self.opening
         if not max([opening.filled - 1, *self.number_columns]) < len(fields) <= opening.width:
             return False
-        return all(is_numeric(fields[column]) for column in self.number_columns)
+        takes_formulas = self.vocabulary.takes_formulas and any(map(is_numeric, fields))
+        fits = is_value if takes_formulas else is_numeric
+        return all(fits(fields[column]) for column in self.number_columns)
 
     def _note_possible_row(self, line: str, number: int) -> None:
         """Remember a comment that would be a whole row if its # began a first column of text."""

@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
+from exactspider.support.numbers.expressions import is_expression
+
 # A number as C, Fortran or a spreadsheet writes it. Fortran drops the E before three digits.
 NUMBER = re.compile(
     r"([+-]?(?:[0-9]++[.,]?[0-9]*+|[.,][0-9]++))(?:[eEdD]([+-]?[0-9]++)|([+-][0-9]{3}))?"
@@ -40,6 +42,11 @@ def ends_in_quotes(text: str, separator: str | None) -> bool:
 def is_numeric(field: str) -> bool:
     """Tell whether a field holds a number, or a word for a missing one."""
     return bool(_NUMERIC.fullmatch(field))
+
+
+def is_value(field: str) -> bool:
+    """Tell whether a field holds a number or an expression, which may be a single name."""
+    return is_numeric(field) or is_expression(field)
 
 
 def count_numbers(fields: Iterable[str]) -> int:

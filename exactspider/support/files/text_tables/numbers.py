@@ -8,8 +8,10 @@ from itertools import islice
 import numpy as np
 
 from exactspider.errors import InvalidDataError
+from exactspider.support.files.headings import Vocabulary
 from exactspider.support.files.text_tables.fields import FRACTION, NUMBER
 from exactspider.support.numbers.arrays import Floats, Integers
+from exactspider.support.numbers.expressions import is_expression
 
 LARGEST = 1e100
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
@@ -55,7 +57,9 @@ class Numbers:
         value = float(self._plain(field, line) or "nan")
         return value if abs(value) < LARGEST else math.nan
 
-    def respelled(self, name: str, entries: list[str], codes: Floats, lines: Integers) -> list[str]:
+    def respelled(
+        self, name: str, entries: list[str], codes: Floats, lines: Integers, vocabulary: Vocabulary
+    ) -> list[str]:
         """Check the distinct `entries` of a column of exact numbers, and spell them plainly."""
         used, first_rows = np.unique(codes.astype(int), return_index=True)
         places = list(zip(used.tolist(), lines[first_rows].tolist(), strict=True))
@@ -64,8 +68,11 @@ class Numbers:
         for code, line in places:
             if plain := self._plain(entries[code], line):
                 entries[code] = plain
-            elif not FRACTION.fullmatch(entries[code]):
-                raise InvalidDataError(bad_entry(f"line {line}", name, entries[code]))
+            elif not FRACTION.fullmatch(entries[code]) and not vocabulary.takes_formulas:
+                raise InvalidDataError(
+                    bad_entry(f"line {line}", name, entries[code]),
+                    advice=vocabulary.formula_advice * is_expression(entries[code]),
+                )
         return entries
 
     def require_clear_mark(self) -> None:

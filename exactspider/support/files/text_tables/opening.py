@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import groupby, islice
 from typing import NamedTuple
@@ -15,6 +15,7 @@ from exactspider.support.files.text_tables.fields import (
     count_numbers,
     hashes,
     is_numeric,
+    is_value,
     split,
 )
 
@@ -28,6 +29,11 @@ _FEWEST_SAMPLE_LINES = 12
 _SEPARATOR_LINES = 40
 # The header is looked for this far above the first row, and below a few rows of settings.
 _LINES_ABOVE, _LINES_BELOW, _ROWS_OF_SETTINGS = 1000, 20, 3
+_FORMULA_LINES = 2000
+
+_Counter = Callable[[list[str]], int]
+# The separator, and the fields of the first rows by the index of their line.
+_Rows = tuple[str | None, dict[int, list[str]]]
 
 _DIGIT = re.compile("[0-9]")
 _MARKED = re.compile(rf"\s*({HASH.pattern}|//|[%!@]\s)")
@@ -142,24 +148,26 @@ def _sample(lines: list[str]) -> dict[int, str]:
     return dict(sample[: max(_SAMPLE_CHARACTERS // longest, _FEWEST_SAMPLE_LINES)])
 
 
-def _fields(line: str, separator: str | None) -> list[str]:
+def _fields(line: str, separator: str | None, count: _Counter = count_numbers) -> list[str]:
     """Split a row whose width is not known yet, without what is plainly a comment."""
     for at in hashes(line, separator) if "#" in line else ():
         is_apart = line[at - 1].isspace()
         if is_apart or line[at + 1 : at + 2].isspace():
             fields = split(line[:at], separator)
-            if (is_apart and not separator) or count_numbers(fields[: count_filled(fields)][-1:]):
+            if (is_apart and not separator) or count(fields[: count_filled(fields)][-1:]):
                 return fields
     return split(line, separator)
 
 
-def _share_of_numbers(fields: list[str], labels: int) -> float:
+def _share_of_numbers(fields: list[str], labels: int, count: _Counter = count_numbers) -> float:
     """Return the share of numbers among the fields that need not be labels."""
-    numbers = count_numbers([field for field in fields if field[-1:] != ","])
+    numbers = count([field for field in fields if field[-1:] != ","])
     return numbers / max(len(fields) - fields.count("") - labels, numbers, 1)
 
 
-def _separator(lines: list[str], others: list[str], labels: int) -> str | None:
+def _separator(
+    lines: list[str], others: list[str], labels: int, count: _Counter = count_numbers
+) -> str | None:
     """Choose the separator that turns the largest share of the fields into numbers."""
     # Fields between tabs may hold blanks, so tabs that divide a header and its rows alike decide.
     tabs = {line.count("\t") for line in lines if "\t" in line}
@@ -167,12 +175,12 @@ def _separator(lines: list[str], others: list[str], labels: int) -> str | None:
         return "\t"
 
     def share(separator: str | None) -> float:
-        rows = [_fields(line, separator) for line in lines if (separator or "") in line]
+        rows = [_fields(line, separator, count) for line in lines if (separator or "") in line]
         if not rows or 2 * len(rows) < len(lines):
             return -1
         # Blanks also split tab-separated rows, and must not win by one odd field.
         weight = 1 if separator else 0.9
-        return weight * sum(_share_of_numbers(row, labels) for row in rows) / len(rows)
+        return weight * sum(_share_of_numbers(row, labels, count) for row in rows) / len(rows)
 
     return max(_SEPARATORS, key=share)
 
@@ -208,18 +216,58 @@ def _has_row_names(rows: list[list[str]], first_line: str, labels: int) -> bool:
     return len(firsts) == len(rows) and is_told_apart
 
 
+def _rows_of_numbers(lines: list[str], labels: int) -> _Rows:
+    sample = _sample(lines)
+    spread = [*sample.values()][:: len(sample) // _SEPARATOR_LINES + 1]
+    others = [line for index, line in enumerate(lines[:_SAMPLE_LINES]) if index not in sample]
+    separator = _separator(spread, others, labels)
+    split_up = {index: _fields(line, separator) for index, line in sample.items()}
+    return separator, {
+        i: row for i, row in split_up.items() if _share_of_numbers(row, labels) >= 0.5
+    }
+
+
+def _count_values(fields: list[str]) -> int:
+    return sum(map(is_value, fields))
+
+
+def _rows_with_formulas(lines: list[str], vocabulary: Vocabulary) -> _Rows | None:
+    """Find the rows of a table in which a row may be all words, as a title or a header is.
+
+    Such a line is a row if it stands below a header and has labels, which a line of units lacks.
+    Without a header, it must share as many fields with other lines as there are labels.
+    """
+    labels, bare = len(vocabulary.labels), (n for n, x in enumerate(lines) if not _MARKED.match(x))
+    sample = {n: lines[n] for n in islice(bare, _FORMULA_LINES) if lines[n].strip()}
+    spread = [*sample.values()][-_SEPARATOR_LINES:]
+    separator = _separator(spread, spread, labels, _count_values)
+    split_up = {n: _fields(line, separator, _count_values) for n, line in sample.items()}
+    rows = {n: fields for n, fields in split_up.items() if count_filled(fields) > labels + 1}
+    for top, header in [*rows.items()][:_SEPARATOR_LINES]:
+        names = [*map(vocabulary.standard_name, header)]
+        if {*names} - {None} > {*vocabulary.labels} and count_numbers(header) < labels:
+            at = names.index(next(iter(vocabulary.labels)))
+            below = {n: row for n, row in rows.items() if n > top and row != header}
+            rows = {n: row for n, row in below.items() if "".join(row[at : at + 1]).strip("-")}
+            break
+    else:
+        uses = Counter(field for row in rows.values() for field in {*row} if field.strip("-"))
+        shared = {n: sum(uses[field] > 1 for field in row) for n, row in rows.items()}
+        rows = {n: row for n, row in rows.items() if count_numbers(row) or shared[n] >= labels}
+    rows = {n: x for n, x in rows.items() if _share_of_numbers(x, labels, _count_values) >= 0.5}
+    return (separator, rows) if rows else None
+
+
 def find_opening(text: str, vocabulary: Vocabulary) -> Opening:
     """Inspect the start of a file."""
     # Rows may yet follow so long a stretch of blanks.
     if not text.strip() and len(text) < _OPENING_LINES:
         raise InvalidDataError("the file is empty")
     lines = text.removesuffix("\n").split("\n", _OPENING_LINES)[:_OPENING_LINES]
-    sample, labels = _sample(lines), len(vocabulary.labels)
-    spread = [*sample.values()][:: len(sample) // _SEPARATOR_LINES + 1]
-    others = [line for index, line in enumerate(lines[:_SAMPLE_LINES]) if index not in sample]
-    separator = _separator(spread, others, labels)
-    split_up = {index: _fields(line, separator) for index, line in sample.items()}
-    rows = {i: fields for i, fields in split_up.items() if _share_of_numbers(fields, labels) >= 0.5}
+    labels = len(vocabulary.labels)
+    separator, rows = _rows_of_numbers(lines, labels)
+    if vocabulary.takes_formulas:
+        separator, rows = _rows_with_formulas(lines, vocabulary) or (separator, rows)
     if not rows:
         raise InvalidDataError(f"the file has no rows of numbers up to line {len(lines):,}")
     width = Counter(map(len, reversed(rows.values()))).most_common(1)[0][0]
@@ -231,7 +279,7 @@ def find_opening(text: str, vocabulary: Vocabulary) -> Opening:
             raise InvalidDataError("the file has no rows of numbers below its header")
         # Words between the header and the rows give units, or the names once more.
         below = (i for i in range(number, len(lines)) if not _MARKED.match(lines[i]))
-        first = next(i for i in below if count_numbers(_fields(lines[i], separator)))
+        first = next(i for i in below if i in rows or count_numbers(_fields(lines[i], separator)))
     else:
         # A title may hold a number or two, as in "Run 7".
         first = next(i for i, row in rows.items() if len(row) == width or count_numbers(row) > 2)

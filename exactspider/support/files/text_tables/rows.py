@@ -46,7 +46,10 @@ class TextTable:
     def __init__(self, source: Source, vocabulary: Vocabulary) -> None:
         self._blocks, self._vocabulary = text_blocks(source), vocabulary
         self._first_block = next(self._blocks, "")
-        self.opening = opening = find_opening(self._first_block, vocabulary)
+        try:
+            self.opening = opening = find_opening(self._first_block, vocabulary)
+        except InvalidDataError as error:
+            raise InvalidDataError(error.cause, advice=self._advice_on_formulas()) from None
         self.remarks: dict[int, str] = {}
         is_numbering = opening.rows[0] == [*map(str, range(opening.width))]
         if is_numbering and not opening.header and opening.width > 2:
@@ -55,6 +58,14 @@ class TextTable:
                 f"for unnamed columns; write a header such as {vocabulary.example}, "
                 "above the row or in place of the numbers"
             )
+
+    def _advice_on_formulas(self) -> str:
+        """Give the vocabulary's advice if the table has rows, once formulas are allowed."""
+        if self._vocabulary.formula_advice:
+            with suppress(InvalidDataError):
+                find_opening(self._first_block, replace(self._vocabulary, takes_formulas=True))
+                return self._vocabulary.formula_advice
+        return ""
 
     def naming(self, names: Sequence[str], *, given: bool) -> Account:
         """Match `names` that the user has `given`, or else the header's or assumed ones."""
@@ -246,7 +257,8 @@ class _RowReader:
         rows = [fields for row in self.tail if any(fields := split(row, self.opening.separator))]
         *others, last = (re.sub(r"^[^.,]*", "", fields[-1]) for fields in rows)
         lengths = set(map(len, others))
-        if len(others) >= 8 and len(lengths) == 1 and len(last) < min(lengths):
+        is_formula = self.vocabulary.takes_formulas and not is_numeric(rows[-1][-1])
+        if len(others) >= 8 and len(lengths) == 1 and len(last) < min(lengths) and not is_formula:
             raise InvalidDataError(
                 f"line {self.line} ends in {reprlib.repr(rows[-1][-1])}, shorter than the numbers "
                 "above it and without a line end; was the file cut short?"
@@ -261,7 +273,9 @@ class _RowReader:
         texts = {name: list(known) for name, known in self.texts.items()}
         exact = [name for name in texts if name in self.vocabulary.exact]
         for name in exact:
-            texts[name] = self.numbers.respelled(name, texts[name], columns[name], lines)
+            texts[name] = self.numbers.respelled(
+                name, texts[name], columns[name], lines, self.vocabulary
+            )
         self.numbers.require_clear_mark()
         labelled = [name for name in texts if name not in exact]
         if self.comments.settle_labels([texts[name] for name in labelled]):
