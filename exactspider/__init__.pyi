@@ -30,6 +30,8 @@ from .model.results import ClosedClass as ClosedClass
 from .model.results import Diffusion as Diffusion
 from .model.results import Enclosure as Enclosure
 from .model.results import MotionBounds as MotionBounds
+from .model.results.symbolic import ClassFormula as ClassFormula
+from .model.results.symbolic import DiffusionFormula as DiffusionFormula
 from .model.span import Span as Span
 from .model.spider import Spider as Spider
 from .network.graph import Network as Network
@@ -37,6 +39,10 @@ from .network.hop_arrays import HopArrays as HopArrays
 from .observables.counting import count_configurations as count_configurations
 from .observables.diffusion.lookup import diffusion as diffusion
 from .observables.diffusion.lookup import diffusion_bounds as diffusion_bounds
+from .observables.formulas.diffusion import diffusion_formula as diffusion_formula
+from .observables.formulas.unbinding import LatticeUnbindingFormula as LatticeUnbindingFormula
+from .observables.formulas.unbinding import lattice_unbinding_formula as lattice_unbinding_formula
+from .observables.formulas.visit_time import time_to_visit_formula as time_to_visit_formula
 from .observables.memory.hops import HopMeans as HopMeans
 from .observables.memory.hops import after_hops as after_hops
 from .observables.memory.law import MemoryLaw as MemoryLaw

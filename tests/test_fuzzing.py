@@ -8,7 +8,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from exactspider import ExactSpiderError, InvalidDataError, Network, Spider, exact_number
+from exactspider import (
+    ExactSpiderError,
+    InvalidDataError,
+    Network,
+    Spider,
+    diffusion_formula,
+    exact_number,
+)
 from verify import check_file
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -73,6 +80,11 @@ PARSERS = {
     "hop lists": (
         'source,target,dx,rate\n# gram: 4\nA,"B",1,2\nB,A,1/2,3 # x\n',
         lambda text, file_of: Network.from_file(file_of(text), rounding="keep"),
+    ),
+    "rates": ("k*exp(-F/2)+(1+c)^2", lambda text, _: diffusion_formula([(0, 0, text, 1)])),
+    "hop lists with symbols": (
+        "source,target,dx,rate\nA,B,d,k*c\nB,A,0,w\n",
+        lambda text, file_of: diffusion_formula(file_of(text), rounding="keep"),
     ),
     "curves": (
         "t msd err\n1.0 1.4 0.1\n1.3 1.8 0.1\n",

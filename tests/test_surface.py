@@ -96,7 +96,7 @@ def test_what_has_a_limit_reports_progress(name):
     stages = []
     called(name, progress=lambda stage, done, total: stages.append(stage))
     # The means of unbinding are solved for when they are read.
-    assert stages or name.removesuffix("_bounds").endswith("lattice_unbinding")
+    assert stages or name.removesuffix("_bounds").removesuffix("_formula").endswith("_unbinding")
 
 
 @pytest.mark.parametrize(
@@ -107,6 +107,7 @@ def test_what_has_a_limit_reports_progress(name):
         lambda spider: exactspider.exit_time(spider, 9, max_states=3),
         lambda spider: exactspider.visited_sites(spider, 9, max_work=3),
         lambda spider: exactspider.after_hops(spider, start="uniform", hops=9, max_states=3),
+        lambda spider: exactspider.diffusion_formula(spider, max_work=3),
     ],
 )
 def test_a_refusal_keeps_its_cause_apart_from_its_advice(ask):

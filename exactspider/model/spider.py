@@ -50,6 +50,7 @@ class _Drawn(StrEnum):
 
 # Tested with `is`, which tells it from a network's state of the same name.
 EQUILIBRIUM = _Drawn.EQUILIBRIUM
+_NO_PASSING = "_asked_for_no_passing"
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -126,6 +127,9 @@ class Spider:
             passing=bool(passing) or all(abs(vector[0]) == 1 for vector, _ in hops),
             centipede=bool(centipede),
         )
+        # It makes no difference to this gait, but may to one that replaces it.
+        if self.passing and not passing:
+            vars(self)[_NO_PASSING] = True
 
     def __repr__(self) -> str:
         return f"Spider({', '.join(f'{k}={value!r}' for k, value in _arguments(self).items())})"
@@ -226,6 +230,13 @@ def _arguments(spider: Spider) -> dict[str, object]:
     if spider.centipede:
         arguments["centipede"] = True
     return arguments
+
+
+def with_gait(spider: Spider, gait: GaitLike | None) -> Spider:
+    """Return the spider that the same arguments would have made with another gait."""
+    passing = spider.passing and _NO_PASSING not in vars(spider)
+    shape = spider.legs, spider.span, spider.metric, spider.lattice
+    return Spider(*shape, gait=gait, passing=passing, centipede=spider.centipede)
 
 
 def within_span(spider: Spider, offset: Any) -> Any:

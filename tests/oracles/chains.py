@@ -53,3 +53,9 @@ FAULTS = {
         "huge": lambda x: x * 1e200,
     }.items()
 }
+
+
+def free_cycle(size):
+    """A ring with a name for each rate. Going once around it is one step."""
+    steps = [(n, (n + 1) % size, int(n == size - 1)) for n in range(size)]
+    return [hop for i, j, x in steps for hop in [(i, j, f"u{i}", x), (j, i, f"w{i}", -x)]]

@@ -1,7 +1,8 @@
-"""The results of `diffusion` and `diffusion_bounds`.
+"""The results of `diffusion`, `diffusion_bounds` and `diffusion_formula`.
 
-`exact` holds fractions and `enclosed` holds bounds, for each closed class. `motion` bounds a tensor
-and a velocity, `cartesian` changes their coordinates, and `wording` describes several classes.
+`exact` holds fractions and `enclosed` holds bounds, for each closed class, and `symbolic` formulas.
+`motion` bounds a tensor and a velocity, `cartesian` changes their coordinates, and `wording`
+describes several classes.
 """
 
 from exactspider.model.results.enclosed import ClassBounds as ClassBounds

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Generic, Literal, TypeVar
 
 from exactspider.errors import UnsupportedError
 from exactspider.model.results.cartesian import Gram, cartesian_tensor, cartesian_vector
 from exactspider.model.results.wording import (
+    Moving,
     classes_differ,
     classes_drift_apart,
     classes_html,
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 Tensor = tuple[tuple[Rational, ...], ...]
 Velocity = tuple[Rational, ...]
 Kind = Literal["mobile", "caged", "frozen"]
+Closed = TypeVar("Closed", bound=Moving)
 
 
 def isotropic_tensor(value: Rational) -> Tensor:
@@ -84,8 +86,51 @@ class ClosedClass:
         return self.gram
 
 
+class ByClass(Generic[Closed]):
+    """An exact result for each closed class, which speaks for the walker where they agree."""
+
+    classes: tuple[Closed, ...]
+    configurations: int
+    reachable: tuple[int, ...] | None
+
+    @property
+    def transient(self) -> int:
+        """The number of configurations in no closed class."""
+        return self.configurations - sum(closed.size for closed in self.classes)
+
+    @property
+    def drifts_apart(self) -> bool:
+        """Whether there are transient states and classes of different velocities to end in.
+
+        The variance then grows as t², and only a start inside one class has a D.
+        """
+        first, *others = self.relevant_classes
+        return self.transient > 0 and any(other.velocity != first.velocity for other in others)
+
+    @property
+    def relevant_classes(self) -> tuple[Closed, ...]:
+        """The classes that the start can end in, or all of them without a start."""
+        if self.reachable is None:
+            return self.classes
+        return tuple(self.classes[position] for position in self.reachable)
+
+    def require_common_drift(self) -> None:
+        """Raise `ClassesDifferError` if the classes drift apart."""
+        if self.drifts_apart:
+            classes = self.relevant_classes
+            raise classes_drift_apart(classes, [closed.velocity for closed in classes])
+
+    def _shared(self, name: str) -> Closed:
+        self.require_common_drift()
+        classes = self.relevant_classes
+        first, *others = values = [getattr(closed, name) for closed in classes]
+        if any(other != first for other in others):
+            raise classes_differ(name, classes, values)
+        return classes[0]
+
+
 @dataclass(frozen=True, repr=False)
-class Diffusion:
+class Diffusion(ByClass[ClosedClass]):
     """The exact long-time motion of a spider or network.
 
     Attributes
@@ -119,11 +164,6 @@ class Diffusion:
         return float(self.value)
 
     @property
-    def transient(self) -> int:
-        """The number of configurations in no closed class."""
-        return self.configurations - sum(closed.size for closed in self.classes)
-
-    @property
     def value(self) -> Rational:
         """The diffusion coefficient D. Raises `ClassesDifferError` where it is not one number."""
         return self._shared("value").value
@@ -147,36 +187,6 @@ class Diffusion:
     def cartesian_velocity(self) -> tuple[Rational | sympy.Expr, ...]:
         """The velocity in the same Cartesian coordinates."""
         return self._shared("velocity").cartesian_velocity
-
-    @property
-    def drifts_apart(self) -> bool:
-        """Whether there are transient states and classes of different velocities to end in.
-
-        The variance then grows as t², and only a start inside one class has a D.
-        """
-        first, *others = self.relevant_classes
-        return self.transient > 0 and any(other.velocity != first.velocity for other in others)
-
-    @property
-    def relevant_classes(self) -> tuple[ClosedClass, ...]:
-        """The classes that the start can end in, or all of them without a start."""
-        if self.reachable is None:
-            return self.classes
-        return tuple(self.classes[position] for position in self.reachable)
-
-    def require_common_drift(self) -> None:
-        """Raise `ClassesDifferError` if the classes drift apart."""
-        if self.drifts_apart:
-            classes = self.relevant_classes
-            raise classes_drift_apart(classes, [closed.velocity for closed in classes])
-
-    def _shared(self, name: str) -> ClosedClass:
-        self.require_common_drift()
-        classes = self.relevant_classes
-        first, *others = values = [getattr(closed, name) for closed in classes]
-        if any(other != first for other in others):
-            raise classes_differ(name, classes, values)
-        return classes[0]
 
     @property
     def _origin(self) -> str:

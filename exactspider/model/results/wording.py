@@ -28,6 +28,13 @@ class Described(Protocol):
     def brief(self) -> str: ...
 
 
+class Moving(Described, Protocol):
+    """A closed class with an exact velocity."""
+
+    @property
+    def velocity(self) -> tuple[Any, ...]: ...
+
+
 def values_text(classes: Sequence[Described]) -> str:
     """Say in a line what D is: its value, or its first few values if the classes differ."""
     values = list(dict.fromkeys(closed.brief for closed in classes))
@@ -99,4 +106,8 @@ def _approximately(value: Any) -> str:
         return f"({', '.join(map(_approximately, value))})"
     if isinstance(value, Bounds):
         return "0" if Fraction(0) in value else decimal_text(value.midpoint, 9)
-    return decimal_text(value, 9)
+    if isinstance(value, Fraction):
+        return decimal_text(value, 9)
+    from exactspider.support.numbers.formula_text import brief_formula
+
+    return brief_formula(value)

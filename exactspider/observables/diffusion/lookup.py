@@ -272,7 +272,7 @@ def _checked_start(walker: Spider | Network, start: Start | None) -> Start | Non
     if not isinstance(walker, Network):
         raise InvalidValueError(
             f"expected a Spider or a Network, not {quoted(walker)}; "
-            "Network.from_networkx reads a graph"
+            "Network.from_networkx reads a graph, and diffusion_formula takes hops with symbols"
         )
     if start is not None:
         walker.states.locate(start)

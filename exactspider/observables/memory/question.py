@@ -61,6 +61,7 @@ AFTER_HOPS = Question(
     Examples:
       exactspider memory --legs 2 --span 1 --start "0,0 1,0" --r 1/2 --hops 4
       exactspider memory --legs 2 --span 2 --lattice chain --start "0 1" --r 1/2 --sites 10
+      exactspider memory --legs 2 --span 2 --lattice chain --start "0 1" --sites 10 --formula
     """,
     walkers="spider",
     function=_after_hops,

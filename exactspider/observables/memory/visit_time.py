@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable
 from itertools import pairwise
+from typing import TypeVar
 
 from flint import fmpq
 
@@ -12,6 +13,7 @@ from exactspider.errors import TooLargeError, UnsupportedError
 from exactspider.model.spider import Sites, Spider, require_spider
 from exactspider.observables.memory.starts import RAISE_THE_LIMIT, start_chances
 from exactspider.observables.memory.states import ChainMemory, State
+from exactspider.solvers.symbolic.ratios import Ratio
 from exactspider.support.numbers.inputs import (
     Number,
     WholeNumber,
@@ -24,7 +26,8 @@ from exactspider.support.numbers.rational import Rational, to_flint
 from exactspider.support.progress import Progress, silent
 
 _ENTRY = State((), 0, 0)
-Law = dict[State, fmpq]
+# The same steps give a fraction, or a formula in r.
+Exact = TypeVar("Exact", fmpq, Ratio)
 
 # Arithmetic on fractions up to this length costs no more than the call itself.
 _SHORT_BITS = 1000
@@ -111,44 +114,67 @@ def time_to_visit(
     >>> print(time_to_visit(Spider(1, 0, lattice="chain"), 4, start=[0]))
     3
     """
-    if require_spider(spider).lattice != "chain":
-        raise UnsupportedError("the time to visit a number of sites is exact on the chain only")
-    goal, progress = whole_number(sites, "sites", 1), progress or silent
+    goal, progress = sites_to_visit(spider, sites), progress or silent
     memory = ChainMemory(spider, positive_number(r, "r"), starts_on_substrates(start_on))
     limit = limit_or(limits.VISIT_STATES, max_states, "max_states")
     law = memory.first_states(start_chances(spider, start, limit, progress))
-    budget = _Budget(goal, limit)
-    if goal > spider.legs and goal**2 * count_at_least(spider) // 2 > limit:
+    return Rational.from_flint(
+        visiting_time(memory, to_flint(memory.r), law, goal, limit, progress)
+    )
+
+
+def sites_to_visit(spider: Spider, sites: WholeNumber) -> int:
+    """Read the number of sites, and refuse a spider that is not on the chain."""
+    if require_spider(spider).lattice != "chain":
+        raise UnsupportedError("the time to visit a number of sites is exact on the chain only")
+    return whole_number(sites, "sites", 1)
+
+
+def visiting_time(
+    memory: ChainMemory,
+    r: Exact,
+    first_states: dict[State, fmpq],
+    goal: int,
+    max_states: int,
+    progress: Progress,
+) -> Exact:
+    """Return the mean time until `goal` sites are visited, with `r` in place of the memory's."""
+    spider, budget, one = memory.spider, _Budget(goal, max_states), r**0
+    if goal > spider.legs and goal**2 * count_at_least(spider) // 2 > max_states:
         raise budget.refusal()
     rates = {
-        (step, is_slow): to_flint(rate * memory.r**is_slow)
+        (step, is_slow): r**is_slow * to_flint(rate)
         for step, rate in memory.rates.items()
-        for is_slow in (False, True)
+        for is_slow in (0, 1)
     }
 
-    def rates_from(state: State) -> Law:
-        onward = defaultdict[State, fmpq](fmpq)
+    def rates_from(state: State) -> dict[State, Exact]:
+        onward: dict[State, Exact] = {}
         for target, step, is_slow in memory.hops(state):
-            onward[target] += rates[step, is_slow]
+            onward[target] = rates[step, is_slow] + onward.get(target, 0)
         return onward
 
-    total = fmpq(0)
+    total, law = one * 0, {state: one * chance for state, chance in first_states.items()}
     for count in range(spider.legs, goal):
         progress("Visiting", count**2, goal**2)
-        duration, law = _until_next_site(law, count, rates_from, budget)
+        duration, law = _until_next_site(law, count, rates_from, one, budget)
         total += duration
         budget.look_ahead(goal - count - 1, may_multiply=memory.longest_step > 1)
-    return Rational.from_flint(total)
+    return total
 
 
 def _until_next_site(
-    law: Law, count: int, rates_from: Callable[[State], Law], budget: _Budget
-) -> tuple[fmpq, Law]:
+    law: dict[State, Exact],
+    count: int,
+    rates_from: Callable[[State], dict[State, Exact]],
+    one: Exact,
+    budget: _Budget,
+) -> tuple[Exact, dict[State, Exact]]:
     """Return the mean time from `law` until one more site is visited, and the law at that moment.
 
     States with `count` visited sites are eliminated along the chain, which keeps the rest sparse.
     """
-    out: dict[State, Law] = {_ENTRY: dict(law)}
+    out = {_ENTRY: dict(law)}
     into: dict[State, set[State]] = defaultdict(set, {state: {_ENTRY} for state in law})
     pending = list(law)
     while pending:
@@ -161,19 +187,21 @@ def _until_next_site(
                 into[target].add(state)
 
     # The mean time per departure from a state is its `dwell` over its total rate.
-    dwell = dict.fromkeys(out, fmpq(1)) | {_ENTRY: fmpq(0)}
+    dwell = dict.fromkeys(out, one) | {_ENTRY: (zero := one * 0)}
     for state in sorted(out)[1:]:
         onward = out.pop(state)
         onward.pop(state, None)
         if not onward:
             raise UnsupportedError(f"this spider may never visit more than {count} sites")
-        leaving = sum(onward.values(), fmpq())
-        budget.spend(len(into[state]) * len(onward) * (1 + leaving.height_bits() // _SHORT_BITS))
+        leaving = sum(onward.values(), zero)
+        # A ratio of polynomials pays for its length to its own ring.
+        bits = leaving.height_bits() if isinstance(leaving, fmpq) else 0
+        budget.spend(len(into[state]) * len(onward) * (1 + bits // _SHORT_BITS))
         for source in into.pop(state):
             if source in out:
                 share = out[source].pop(state) / leaving
                 dwell[source] += share * dwell[state]
                 for target, rate in onward.items():
-                    out[source][target] = out[source].get(target, 0) + share * rate
+                    out[source][target] = out[source].get(target, zero) + share * rate
                     into[target].add(source)
     return dwell[_ENTRY], out[_ENTRY]

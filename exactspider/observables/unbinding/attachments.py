@@ -72,10 +72,11 @@ class Attachments:
         # The configurations in each state, and the legs attached in it.
         self.sizes = np.concatenate(sizes)
         self.attached = np.repeat(np.arange(1, spider.legs + 1), [*map(len, sizes)])
-        self._hops = np.concatenate(hops, axis=1)
+        # Sources, targets and kinds: 0 to detach, and to attach the number of legs that hold on.
+        self.hops = np.concatenate(hops, axis=1)
         self._rates = [Fraction(1), *(rate * free for free in range(spider.legs - 1, 0, -1))]
         if not rate:
-            self._hops, self._rates = self._hops[:, self._hops[2] == 0], self._rates[:1]
+            self.hops, self._rates = self.hops[:, self.hops[2] == 0], self._rates[:1]
         # By detailed balance, the mean time spent in one configuration of n legs, from one leg.
         self._stays = [rate**n * math.perm(spider.legs - 1, n) for n in range(spider.legs)]
 
@@ -97,7 +98,7 @@ class Attachments:
     def unbinding_chain(self) -> MarkovChain:
         """Return the chain that ends when the last leg lets go."""
         last = _hops(np.array([ONE_LEG]), np.array([ABSORBED]), 0)
-        sources, targets, kinds = np.concatenate([last, self._hops], axis=1)
+        sources, targets, kinds = np.concatenate([last, self.hops], axis=1)
         chain = MarkovChain.from_hops(len(self.sizes), sources, targets, kinds, self._rates)
         return replace(chain, well=self._likeliest_state())
 
@@ -111,12 +112,15 @@ class Attachments:
         unit = Fraction(1, starts * time_from_one.denominator)
         return self._grounded(gains, weights, unit, time_from_one)
 
-    def square_run(self) -> Accrual:
-        """Return the mean square run from one leg. The symmetries must be `keeping_x`."""
+    def centre_shifts(self) -> tuple[ExactIntegers, list[Fraction], int]:
+        """Describe how hops shift twice the centre's x. The symmetries must be `keeping_x`.
+
+        Return each state's drift in units of λ/grid; for each number of legs, the squared shifts
+        of the detachments and their reverses, added up; and the grid.
+        """
         legs, along = self.spider.legs, _twice_x(self.spider)
-        # Twice the centre's shift along x is a whole multiple of 1/`grid` in every hop.
         grid = math.lcm(*range(1, legs + 1))
-        drifts, uncorrelated = np.zeros(len(self.sizes), dtype=object), Fraction(0)
+        drifts, uncorrelated = np.zeros(len(self.sizes), dtype=object), [Fraction(0)]
         fewer = np.array([ONE_LEG])
         for n, (space, without, states) in enumerate(self._levels, start=2):
             xs = (np.array(along) @ space.codes.offsets).take(space.rows.T)
@@ -124,12 +128,18 @@ class Attachments:
             shifts = n * xs - xs.sum(axis=0)
             lengths, counts = np.unique(shifts, return_counts=True)
             squares = int((lengths.astype(object) ** 2).dot(counts.astype(object)))
-            uncorrelated += 2 * self._stays[n - 1] * Fraction(squares, (n * (n - 1)) ** 2)
+            uncorrelated.append(2 * Fraction(squares, (n * (n - 1)) ** 2))
             # The shifts of the detachments from a configuration add up to 0.
             totals = np.zeros(len(self.sizes), dtype=np.int64)
             np.add.at(totals, fewer[without], shifts)
             drifts += (totals // self.sizes).astype(object) * (legs - n + 1) * (grid // (n * n - n))
             fewer = states
+        return drifts, uncorrelated, grid
+
+    def square_run(self) -> Accrual:
+        """Return the mean square run from one leg. The symmetries must be `keeping_x`."""
+        legs, (drifts, squares, grid) = self.spider.legs, self.centre_shifts()
+        uncorrelated = sum(stay * x for stay, x in zip(self._stays, squares, strict=True))
         scale = self.rate.denominator ** (legs - 1)
         stays = np.array([int(stay * scale) for stay in self._stays], dtype=object)
         weights = drifts * stays[self.attached - 1] * self.sizes.astype(object)
@@ -147,7 +157,7 @@ class Attachments:
         """Pose w·u, where Λu = `gains` on the chain that never ends, with u = 0 at one state."""
         root = self._likeliest_state()
         numbers = np.insert(np.arange(len(self.sizes) - 1, dtype=np.int32), root, ABSORBED)
-        sources, targets, kinds = self._hops[:, self._hops[0] != root]
+        sources, targets, kinds = self.hops[:, self.hops[0] != root]
         chain = MarkovChain.from_hops(
             len(self.sizes) - 1, numbers[sources], numbers[targets], kinds, self._rates
         )

@@ -104,7 +104,7 @@ class LatticeUnbinding(Generic[Value]):
         self, symmetries: tuple[Matrix, ...], pose: Callable[[Attachments], Accrual]
     ) -> Value:
         accrual = pose(
-            _attachments(self.spider, self.rate, symmetries, self._reach, self._progress)
+            attachments_within(self.spider, self.rate, symmetries, self._reach, self._progress)
         )
         if self._digits is None:
             return cast(Value, self._reach.fraction(accrual, self._progress))
@@ -250,7 +250,7 @@ def lattice_unbinding_law(
     if not is_uniform and held < spider.legs:
         raise InvalidValueError("a start places all legs, so it does not go with fewer attached")
     symmetries, limit = point_group(spider.geometry), StateLimit.of_digits(max_states)
-    states = _attachments(spider, attachment, symmetries, limit, progress or silent)
+    states = attachments_within(spider, attachment, symmetries, limit, progress or silent)
     if is_uniform:
         starts = states.sizes * (states.attached == held)
     else:
@@ -260,6 +260,11 @@ def lattice_unbinding_law(
 
 def _read(spider: Spider, rate: Number) -> tuple[Spider, Rational]:
     attachment = non_negative_number(rate, "rate")
+    return unbinding_spider(spider), attachment
+
+
+def unbinding_spider(spider: Spider) -> Spider:
+    """Return the spider without its gait, unless it has no unbinding on the lattice."""
     if require_spider(spider).centipede:
         raise UnsupportedError(
             "a centipede has no unbinding on the lattice: its span holds only between "
@@ -270,10 +275,10 @@ def _read(spider: Spider, rate: Number) -> tuple[Spider, Rational]:
     if plain.legs > surely_fit and (has_count_formula(plain) or not count_of(plain, plain.legs)):
         # The enumeration's refusal says how many legs fit.
         ConfigurationSpace(plain, limits.COUNTED_CONFIGURATIONS)
-    return plain, attachment
+    return plain
 
 
-def _attachments(
+def attachments_within(
     spider: Spider,
     rate: Fraction,
     symmetries: tuple[Matrix, ...],

@@ -140,6 +140,7 @@ LATTICE_UNBINDING = Question(
     \b
     Examples:
       exactspider lattice-unbinding --legs 3 --span 2 --rate 1
+      exactspider lattice-unbinding --legs 3 --span 2 --formula
       exactspider lattice-unbinding --legs 6 --span 4 --rate 0.01,0.1,1 --digits 12 --plot six.png
     """,
     walkers="spider",
