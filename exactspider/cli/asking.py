@@ -46,6 +46,7 @@ class Reply:
 
     `ask` adds to the `answers` and their `text`, and to the `records` that JSON gives as `numbers`.
     `keys` go into the JSON beside the walker's, `lines` end the text, and `draw` replaces the plot.
+    `echo` replaces all the printing, and is told whether JSON was asked for.
     """
 
     question: Question
@@ -59,6 +60,7 @@ class Reply:
     lines: list[str] = field(default_factory=list)
     text: list[str] = field(default_factory=list)
     draw: Callable[[], Picture] | None = None
+    echo: Callable[[bool], None] | None = None
 
     @property
     def start(self) -> Any:
@@ -166,7 +168,9 @@ def question_command(
             options = {key: given.pop(key) for key in question.options if key in given}
             fill(reply := Reply(question, walker, values, options, not no_cache), **given)
             figure = (reply.draw or reply.picture)() if plot else None
-            if as_json:
+            if reply.echo:
+                reply.echo(as_json)
+            elif as_json:
                 echo_numbers(walker_record(walker) | reply.keys, reply.records)
             else:
                 click.echo("\n".join([*reply.text, *reply.setting_lines(), *reply.lines]))

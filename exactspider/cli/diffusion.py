@@ -4,13 +4,20 @@ from __future__ import annotations
 
 import shlex
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
 from click.core import ParameterSource
 
-from exactspider.cli.common import echo_numbers, limit_option, no_cache_option
-from exactspider.cli.motion_text import classes_lines
+from exactspider.cli.common import (
+    echo_numbers,
+    formula_options,
+    limit_option,
+    no_cache_option,
+    wants_formula,
+)
+from exactspider.cli.motion_text import classes_lines, number_lines
 from exactspider.cli.toolkit import (
     start_option,
     walker_line,
@@ -33,14 +40,6 @@ from exactspider.support.forecast import forecasting
 if TYPE_CHECKING:
     from exactspider.network.graph import Network
 
-_KIND_NOTES = {
-    "frozen": "The spider is frozen: no leg can hop.",
-    "caged": "The spider is caged: its legs move, but its body cannot leave.",
-}
-_NETWORK_KIND_NOTES = {
-    "frozen": "The walker is frozen: it ends in a state that no hop leaves.",
-    "caged": "The walker is caged: it hops, but every cycle of hops returns it to the same place.",
-}
 _SOURCES = {"shipped": "from the shipped tables", "cache": "from the cache", "computed": "computed"}
 _QUICK_DIGITS = 12
 # These options serve the fraction, and are left out of the command for digits.
@@ -51,6 +50,7 @@ _FOR_FRACTIONS = ("solver", "no_checkpoint", "max_configurations")
 @walker_options
 @start_option
 @click.option("--digits", metavar="N", help="Prove N digits, for any rates and far larger walkers.")
+@formula_options("Give formulas in the symbols that --gait or --network has as rates.")
 @no_cache_option
 @click.option(
     "--solver",
@@ -76,7 +76,15 @@ def command(
       exactspider diffusion --legs 4 --span 'sqrt(5)' --metric euclidean
       exactspider diffusion --legs 8 --span 4 --digits 30
       exactspider diffusion --network hops.csv --digits 12
+      exactspider diffusion --legs 2 --span 1 --gait "1,0:p -1,0:q 0,1:1 0,-1:1" --formula
+
+    The paper's closed forms in the legs and the span are in exactspider formula.
     """
+    if wants_formula(("digits", "no_symmetry", *_FOR_FRACTIONS)):
+        from exactspider.cli.symbolic import echo_diffusion
+
+        echo_diffusion(walker, start, flags["max_work"], as_json)
+        return
     from exactspider.store.records import diffusion_numbers, result_record
 
     result: Diffusion | Enclosure
@@ -103,14 +111,10 @@ def command(
         )
         return
 
-    classes = result.relevant_classes if isinstance(result, Diffusion) else result.classes
-    notes = _KIND_NOTES if isinstance(walker, Spider) else _NETWORK_KIND_NOTES
-    click.echo("\n".join(classes_lines(classes, getattr(result, "digits", None), notes)))
-    if result.drifts_apart:
-        click.echo("Their velocities differ: from a start that can end in two, there is no D.")
-    noun = "configuration" if isinstance(walker, Spider) else "state"
-    if isinstance(result, Diffusion) and result.transient:
-        click.echo(f"{result.transient:,} {noun}(s) are transient.")
+    describe = partial(number_lines, digits=getattr(result, "digits", None))
+    is_spider = isinstance(walker, Spider)
+    click.echo("\n".join(classes_lines(result, describe, is_spider)))
+    noun = "configuration" if is_spider else "state"
     click.echo(walker_line(walker))
     click.echo(f"Convention: {_convention(walker)} -> {2 * walker.dimension}Dt")
     click.echo(

@@ -1,6 +1,6 @@
 """The D, tensor and velocity of each closed class, as lines of text."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from textwrap import indent
 from typing import Any
 
@@ -12,14 +12,34 @@ from exactspider.model.results.motion import entrywise, named_entries
 
 _MOST_CLASSES_SHOWN = 12
 _SURD_DIGITS = 15
+_KIND_NOTES = {
+    "frozen": "The spider is frozen: no leg can hop.",
+    "caged": "The spider is caged: its legs move, but its body cannot leave.",
+}
+_NETWORK_KIND_NOTES = {
+    "frozen": "The walker is frozen: it ends in a state that no hop leaves.",
+    "caged": "The walker is caged: it hops, but every cycle of hops returns it to the same place.",
+}
 
 
 def classes_lines(
-    classes: Sequence[ClosedClass | ClassBounds], digits: int | None, notes: dict[str, str]
+    result: Any, describe: Callable[[Any], Iterable[str]], is_spider: bool
+) -> Iterator[str]:
+    """Describe a result's closed classes, and its transient states if it counts them."""
+    classes = getattr(result, "relevant_classes", result.classes)
+    yield from _each_class(classes, describe, _KIND_NOTES if is_spider else _NETWORK_KIND_NOTES)
+    if result.drifts_apart:
+        yield "Their velocities differ: from a start that can end in two, there is no D."
+    if transient := getattr(result, "transient", 0):
+        yield f"{transient:,} {'configuration' if is_spider else 'state'}(s) are transient."
+
+
+def _each_class(
+    classes: Sequence[Any], describe: Callable[[Any], Iterable[str]], notes: dict[str, str]
 ) -> Iterator[str]:
     """Describe the classes, or one for all where they are at rest. `notes` explains the kinds."""
     if len(classes) == 1 or {closed.kind for closed in classes} in ({"frozen"}, {"caged"}):
-        yield from _class_lines(classes[0], digits)
+        yield from describe(classes[0])
         if classes[0].kind in notes:
             yield notes[classes[0].kind]
         if len(classes) > 1:
@@ -30,12 +50,12 @@ def classes_lines(
     yield f"{len(classes):,} closed classes, each with its own D; --start picks one."
     for closed in classes[:_MOST_CLASSES_SHOWN]:
         yield f'Class of {closed.size:,}, {closed.kind}, e.g. "{label_text(closed.example)}"'
-        yield from (indent(line, "  ") for line in _class_lines(closed, digits))
+        yield from (indent(line, "  ") for line in describe(closed))
     if len(classes) > _MOST_CLASSES_SHOWN:
         yield f"... and {len(classes) - _MOST_CLASSES_SHOWN:,} more; --json lists them all."
 
 
-def _class_lines(closed: ClosedClass | ClassBounds, digits: int | None) -> Iterator[str]:
+def number_lines(closed: ClosedClass | ClassBounds, digits: int | None) -> Iterator[str]:
     """Give D, and the tensor and velocity where they say more."""
     value = closed.bounds if isinstance(closed, ClassBounds) else closed.value
     yield value_text("D", value, digits)

@@ -13,6 +13,7 @@ import click
 
 from exactspider.cli import unbinding
 from exactspider.cli.asking import Reply, question_command
+from exactspider.cli.common import formula_options, wants_formula
 from exactspider.errors import InvalidValueError
 from exactspider.model.answer import Answer
 from exactspider.model.approximation import Approximation
@@ -132,7 +133,13 @@ def _exit_time(reply: Reply) -> None:
 
 
 @question_command(question_named("lattice-unbinding"))
-def _lattice_unbinding(reply: Reply) -> None:
+@formula_options("Give formulas in lambda, or in the symbols of --rate.")
+def _lattice_unbinding(reply: Reply, max_work: str | None, **_: object) -> None:
+    if wants_formula(("digits", "max_states", "plot")):
+        from exactspider.cli.symbolic import echo_lattice_unbinding
+
+        reply.echo = partial(echo_lattice_unbinding, reply, max_work)
+        return
     reply.keys["rates"] = [
         {"rate": a.setting["rate"], **{name: _value_keys(a, name) for name in a.numbers}}
         | {"left_out": {n: v.note for n, v in a.numbers.items() if isinstance(v, Missing)}}
@@ -142,17 +149,23 @@ def _lattice_unbinding(reply: Reply) -> None:
 
 @question_command(AFTER_HOPS, has_plot=False)
 @click.option("--sites", metavar="N", help="On the chain, the mean time to visit N sites.")
-def _memory(reply: Reply, sites: str | None) -> None:
+@formula_options("With --sites, give the time as a formula in r, or in the symbols of --r.")
+def _memory(reply: Reply, sites: str | None, max_work: str | None, **_: object) -> None:
     if len(reply.values) + (sites is not None) != 1:
         raise InvalidValueError("give one of --hops and --sites")
     if reply.options["start"] is None:
         raise click.UsageError("Missing option '--start'.")
+    moment = f"hop {reply.values[0]}" if reply.values else f"the first visit to site number {sites}"
+    reply.lines = [f"At {moment}"]
+    if wants_formula(("hops", "max_states")):
+        from exactspider.cli.symbolic import echo_time_to_visit
+
+        reply.echo = partial(echo_time_to_visit, reply, sites, max_work)
+        return
     (answer,) = reply.ask() if sites is None else reply.ask(TIME_TO_VISIT, [sites])
     defaults = {"start": None, "r": "1", "start_on": "substrates"}
     rule = {name: reply.options[name] or default for name, default in defaults.items()}
     reply.keys = rule | {name: str(mean) for name, mean in answer.numbers.items()}
-    moment = f"the first visit to site number {sites}" if sites else f"hop {reply.values[0]}"
-    reply.lines = [f"At {moment}"]
 
 
 _OWN = (

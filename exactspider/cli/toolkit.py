@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import wraps
+from functools import partial, wraps
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -119,7 +119,10 @@ def spider_options(command: Command) -> Command:
 
 
 def walker_options(command: Command) -> Command:
-    """Like `spider_options`, with ``--network FILE`` too; pass either walker as `walker`."""
+    """Like `spider_options`, with ``--network FILE`` too; pass either walker as `walker`.
+
+    If the command has a flag `formula` that is set, the walker's rates may hold symbols.
+    """
     # A command that reads a table of its own has the plain spelling for that one.
     options = getattr(command, "__click_params__", ())
     is_taken = any("--columns" in option.opts for option in options)
@@ -137,13 +140,18 @@ def walker_options(command: Command) -> Command:
     ) -> Any:
         if network is not None:
             reading = {"rounding": rounding or "warn", "columns": network_columns}
-            walker: Spider | Network = _take_network(network, reading, options)
+            walker: Any = _take_network(network, reading, options)
         elif rounding is not None:
             raise click.UsageError("--rounding needs --network.")
         elif network_columns is not None:
             raise click.UsageError(f"--{'network-' * is_taken}columns needs --network.")
         elif missing := [name for name in ("legs", "span") if options[name] is None]:
             raise click.UsageError(f"Missing option '--{missing[0]}' (or give --network FILE).")
+        elif options.get("formula"):
+            from exactspider.observables.formulas.walkers import read_spider
+
+            gait, options["gait"] = options["gait"], None
+            walker = read_spider(_take_spider(options), gait)
         else:
             walker = _take_spider(options)
         return command(walker=walker, **options)
@@ -152,8 +160,15 @@ def walker_options(command: Command) -> Command:
     return _decorated(with_walker, (*spider, *_NETWORK_OPTIONS, columns_option))
 
 
-def _take_network(path: str, reading: dict[str, Any], options: dict[str, Any]) -> Network:
-    from exactspider.network.graph import Network
+def _take_network(path: str, reading: dict[str, Any], options: dict[str, Any]) -> Any:
+    if options.get("formula"):
+        from exactspider.observables.formulas.walkers import read_hops
+
+        read: Callable[..., Any] = partial(read_hops, gram=None)
+    else:
+        from exactspider.network.graph import Network
+
+        read = Network.from_file
 
     for name in _SPIDER_NAMES:
         del options[name]
@@ -161,7 +176,7 @@ def _take_network(path: str, reading: dict[str, Any], options: dict[str, Any]) -
             flag = name.replace("_", "-")
             raise click.UsageError(f"--{flag} describes a spider; leave it out with --network.")
     try:
-        network = Network.from_file(path, **reading)
+        network = read(path, **reading)
     except InvalidDataError as error:
         if "columns" not in options:
             raise
