@@ -11,7 +11,7 @@ from pathlib import Path
 
 import jinja2
 
-from exactspider import InvalidValueError, Progress, __version__
+from exactspider import Progress, __version__
 from exactspider.support.files.outputs import (
     CSV,
     FilePath,
@@ -20,6 +20,7 @@ from exactspider.support.files.outputs import (
     naming_failures,
     output_file,
 )
+from exactspider.support.numbers.inputs import one_of
 from exactspider.support.progress import silent
 from verify.paper import additions, euclidean, large_spans, memory, one_leg, visited, von_neumann
 from verify.paper.claims import COARSEST, STANDARD_ERRORS, Claim, DataFile, Judgement, Section
@@ -60,8 +61,8 @@ def write_report(
     """
     folder, seed = Path(folder), read_seed(seed)
     if not isinstance(level, Level):
-        level = LEVELS[_one_of("level", level, [*LEVELS])]
-    names = [*SECTIONS] if section is None else [_one_of("section", section, [*SECTIONS])]
+        level = LEVELS[one_of(level, "level", LEVELS)]
+    names = [*SECTIONS] if section is None else [one_of(section, "section", SECTIONS)]
     with naming_failures(folder):
         folder.mkdir(parents=True, exist_ok=True)
     check_output(folder / page_name(section), _HTML)
@@ -103,9 +104,3 @@ def write_report(
             coarsest=COARSEST,
         ).dump(file)
     return findings
-
-
-def _one_of(what: str, name: str, names: list[str]) -> str:
-    if name not in names:
-        raise InvalidValueError(f"the {what} must be one of {', '.join(names)}, not {name!r}")
-    return name

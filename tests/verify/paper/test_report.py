@@ -109,7 +109,7 @@ def test_the_command_and_the_library_know_the_same_sections(tmp_path):
     (option,) = (option for option in command.params if option.name == "section")
     assert [*option.type.choices] == [*SECTIONS]
     for wrong in ("section", "level"):
-        with pytest.raises(InvalidValueError, match=f"the {wrong} must be one of"):
+        with pytest.raises(InvalidValueError, match=f"unknown {wrong} .*; choose "):
             write_report(tmp_path / "report", **{wrong: "legs"})
     assert not (tmp_path / "report").exists()
 
