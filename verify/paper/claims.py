@@ -64,7 +64,7 @@ def identity(
 ) -> Claim:
     """Compare a formula's values with the engine's, pair by pair."""
     matches = [printed == ours for printed, ours in pairs]
-    ours = f"equal in {sum(matches)} of {len(matches)} cases: {scope}"
+    ours = f"true in {sum(matches)} of {len(matches)} cases: {scope}"
     return Claim(place, subject, formula, ours, exactly(bool(matches) and all(matches)))
 
 

@@ -109,7 +109,7 @@ def _on_the_chain() -> Iterator[Claim]:
     for symbol, (namesake, spider) in product(_FIGURES, CHAIN_SPIDERS.items()):
         values = [float(getattr(law, symbol)) for law in chain_laws(spider)]
         yield Claim(
-            "Sec. V B",
+            "Sec. V B, from earlier work",
             f"{symbol} on the chain: {NAMES[namesake]} of span {spider.span}",
             "rises as r falls",
             f"{values[0]:.6f} at r = 1 to {values[-1]:.6f} at r = {CHAIN_SLOWDOWNS[-1]:g}, in "
@@ -125,9 +125,9 @@ def _overtaking(simulations: Simulations) -> Iterator[Claim]:
         yield _larger(place, f"{symbol}: tripod at r = 0.4 less biped without memory", leads[0.4])
         subject = f"{symbol}: r at which the tripod beats the biped without memory"
         yield threshold(place, subject, [*leads.values()])
-        for r in SLOWDOWNS[-2:]:
-            tripod, biped = (readings(simulations, spider, r, symbol) for spider in (TRIPOD, BIPED))
-            yield _larger(place, f"{symbol}: tripod less biped, both at r = {r:g}", tripod - biped)
+    for r in SLOWDOWNS[-2:]:
+        tripod, biped = (readings(simulations, spider, r, "D") for spider in (TRIPOD, BIPED))
+        yield _larger(_FIGURES["D"], f"D: tripod less biped, both at r = {r:g}", tripod - biped)
 
 
 def threshold(place: str, subject: str, leads: Sequence[Readings]) -> Claim:
@@ -161,15 +161,16 @@ def _visited_early(runs: Runs) -> Iterator[Claim]:
             lead = slowed.means() - plain.means()
             last = np.flatnonzero(lead <= 0)[-1]
             ahead = f"{float(f'{times[last + 1]:.2g}'):,g}" if lead[-1] > 0 else "not yet"
-            notes.append(f"{ahead} (r = {r:g})")
+            short = f", {-lead[-1] / plain.means()[-1]:.0%} short" if lead[-1] <= 0 else ""
+            notes.append(f"{ahead} (r = {r:g}{short})")
             margin = STANDARD_ERRORS * np.hypot(slowed.errors(), plain.errors())
             is_behind |= bool((lead < -margin)[times >= _EARLY_TIME].any())
         unrefuted = Judgement.AGREES if times[-1] >= _EARLY_TIME else Judgement.UNRESOLVED
         yield Claim(
             "text on Fig. 3",
             f"{NAMES[spider]}: time from which <N> exceeds that without memory",
-            "a few hundred",
-            f"up to t = {times[-1]:,g}: {', '.join(notes)}",
+            "about a few hundred, with no r named",
+            f"roughly, from noisy curves up to t = {times[-1]:,g}: {', '.join(notes)}",
             Judgement.SLIP if is_behind else unrefuted,
         )
 

@@ -6,6 +6,7 @@ from itertools import product
 
 import numpy as np
 
+from exactspider import Spider
 from exactspider.support.numbers.arrays import Floats
 from verify.paper.claims import (
     STANDARD_ERRORS,
@@ -33,8 +34,10 @@ def section(runs: Runs, seed: int) -> Section:
         "leg this changes only the clock: in d dimensions <R²> = 2d·τ exactly, with the leg's "
         "own time τ = t − (1/r − 1)·<N′>/2d, where N′ counts the visited sites that it has "
         "left. As N/t vanishes, τ/t tends to 1 and the leading order is unchanged. So D and A "
-        "are measured against τ at the end of the run, and the verdicts rest on that. Beside "
-        "them stands the paper's fit against t, which on the plane is still far from its limit.",
+        "are measured against τ at the end of the run, and the verdicts rest on that: D is "
+        "<R²>/2dτ, and A is <N> over √τ, or on the plane over the long-time curve without memory "
+        "at τ, taken for A = 1. Beside them stands the paper's fit against t, which on the plane "
+        "is still far from its limit.",
         [_which_sites_are_slow(seed), *_leading_order(runs), *_corrections(runs)],
     )
 
@@ -53,21 +56,22 @@ def _which_sites_are_slow(seed: int) -> Claim:
     )
 
 
+def _on_own_clock(runs: Runs, spider: Spider, r: float) -> dict[str, Parameter]:
+    run, rate = runs[spider, r], 2 * spider.dimension
+    end = run.msd.times[-1]
+    columns = [np.abs(run.msd.times - time).argmin() for time in (end, end / DRIFT_RATIO)]
+    msd, visited = run.msd.replicas()[:, columns], run.visited.replicas()[:, columns]
+    # N′ is N or N − 1; late in the run the difference is far below the error.
+    clock = run.msd.times[columns] - (1 / r - 1) * visited / rate
+    growth = _growth_on_the_plane(clock) if spider == ONE_LEG else np.sqrt(clock)
+    replicas = {"D": msd / (rate * clock), "A": visited / growth}
+    return {symbol: Parameter.from_replicas(*each.T) for symbol, each in replicas.items()}
+
+
 def _leading_order(runs: Runs) -> Iterator[Claim]:
     for spider, r in product(_AMPLITUDES, FEW_SLOWDOWNS[1:]):
-        run, rate = runs[spider, r], 2 * spider.dimension
-        end = run.msd.times[-1]
-        columns = [np.abs(run.msd.times - time).argmin() for time in (end, end / DRIFT_RATIO)]
-        times = run.msd.times[columns]
-        msd, visited = run.msd.replicas()[:, columns], run.visited.replicas()[:, columns]
-        # N′ is N or N − 1; late in the run the difference is far below the error.
-        clock = times - (1 / r - 1) * visited / rate
-        growth = _growth_on_the_plane(clock) if spider == ONE_LEG else np.sqrt(clock)
-        for symbol, claimed, replicas in (
-            ("D", 1.0, msd / (rate * clock)),
-            ("A", _AMPLITUDES[spider], visited / growth),
-        ):
-            measured = Parameter.from_replicas(*replicas.T)
+        for symbol, measured in _on_own_clock(runs, spider, r).items():
+            claimed = 1.0 if symbol == "D" else _AMPLITUDES[spider]
             yield Claim(
                 "Sec. V A",
                 f"{symbol}, {NAMES[spider]}, r = {r:g}",
@@ -89,11 +93,16 @@ def _corrections(runs: Runs) -> Iterator[Claim]:
         fits = [papers_fit(runs, spider, r, symbol) for r in FEW_SLOWDOWNS[1:]]
         mild, strong = (fitted.correction for fitted in fits)
         holds = judge_positive(mild) == judge_positive(strong - mild) == Judgement.SUPPORTED
-        yield Claim(
-            place,
-            f"fitted correction {fits[0].form.symbols[1]}, {NAMES[spider]}",
-            "positive, and falling with r",
-            f"{with_drift(strong)} at r = {FEW_SLOWDOWNS[2]:g}, "
-            f"{with_drift(mild)} at r = {FEW_SLOWDOWNS[1]:g}",
-            Judgement.SUPPORTED if holds else Judgement.UNRESOLVED,
+        verdict = Judgement.SUPPORTED if holds else Judgement.UNRESOLVED
+        ours = (
+            f"the fit gives {with_drift(strong)} at r = {FEW_SLOWDOWNS[2]:g}, "
+            f"{with_drift(mild)} at r = {FEW_SLOWDOWNS[1]:g}"
         )
+        # The formula for τ settles a, provided that the runs bear it out.
+        clocks = (_on_own_clock(runs, spider, r)["D"] for r in FEW_SLOWDOWNS[1:])
+        if symbol == "D" and all(judge_value(d, 1) == Judgement.WITHIN_ERROR for d in clocks):
+            factor = _AMPLITUDES[spider] / (2 * spider.dimension)
+            ours = f"{factor:.4g}·(1/r − 1) at long times, by the formula for τ; {ours}"
+            verdict = Judgement.AGREES
+        subject = f"correction {fits[0].form.symbols[1]}, {NAMES[spider]}"
+        yield Claim(place, subject, "positive, and falling with r", ours, verdict)
