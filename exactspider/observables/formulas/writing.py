@@ -22,6 +22,7 @@ _FACTORED_TERMS, _FACTORED_DEGREE, _FACTORED_BITS = 400, 160, 1000
 _SQUARE_FREE_TERMS = 2000
 # Python cannot compile a sum of thousands of terms, so long ones are nested.
 _FLAT_TERMS, _LONGEST_SUM = 40, 250
+_PLAIN_TERMS = 10
 _WORK_PER_TERM = 120_000
 _FLOAT_BITS = 800
 
@@ -32,6 +33,24 @@ class _Factored(NamedTuple):
     constant: int
     powers: list[tuple[_Terms, int]]
     bits: int
+
+
+class LongPolynomial(sympy.Add):  # type: ignore[misc]
+    """A sum that judges its sign by its terms alone, as do its derivatives.
+
+    In one symbol, SymPy would seek the roots of every derivative, which stalls `diff` and `series`.
+    """
+
+    __slots__ = ()
+
+    def _eval_is_extended_positive(self) -> bool | None:
+        return all(term.is_positive for term in self.args) or None
+
+    def _eval_is_extended_negative(self) -> bool | None:
+        return all(term.is_negative for term in self.args) or None
+
+    _eval_is_extended_nonnegative = _eval_is_extended_positive
+    _eval_is_extended_nonpositive = _eval_is_extended_negative
 
 
 class Writer:
@@ -98,7 +117,8 @@ class Writer:
         degrees = [{*column} for column in zip(*(powers for powers, _ in terms), strict=True)]
         varying = [n for n, seen in enumerate(degrees) if len(seen) > 1]
         if len(terms) <= (_FLAT_TERMS if len(varying) > 1 else _LONGEST_SUM):
-            return sympy.Add(*(self._term(powers, x, scale) for powers, x in terms))
+            add = LongPolynomial if len(terms) > _PLAIN_TERMS and len(varying) == 1 else sympy.Add
+            return add(*(self._term(powers, x, scale) for powers, x in terms))
         n, groups = varying[0], defaultdict(list)
         # Many powers go in blocks, as 1 + x + x²·(1 + x) has blocks of two.
         block = 1 if len(degrees[n]) <= _LONGEST_SUM else max(degrees[n]) // _FLAT_TERMS + 1

@@ -133,6 +133,23 @@ def test_a_formula_of_high_degree_is_exact_and_works_in_floats(legs):
     assert sympy.lambdify(p, value)(np.array([2.5])) == pytest.approx(float(fixed), rel=1e-12)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("rate", [p, Symbol("p", positive=True)], ids=["plain", "positive"])
+def test_calculus_on_a_formula_of_high_degree_seeks_no_roots(rate, monkeypatch):
+    result = diffusion_formula(Spider(3, 2), TO_THE_RIGHT | {(1, 0): rate})
+
+    def roots_of_low_degree(polynomial):
+        assert sympy.Poly(polynomial).degree() < 30
+        return sympy.real_roots(polynomial)
+
+    monkeypatch.setattr("sympy.polys.polytools.real_roots", roots_of_low_degree)
+    unbiased = Rational(diffusion(Spider(3, 2)).value)
+    # D is of degree 1 in the four rates, which are alike; and Einstein's relation gives the drift.
+    assert result.value.diff(rate).subs(rate, 1) == unbiased / 4
+    assert result.velocity[0].series(rate, 1, 2).removeO() == 3 * unbiased * (rate - 1)
+    assert result.value.series(rate, 0, 1).removeO() == result.value.subs(rate, 0)
+
+
 @pytest.mark.parametrize("span", [2, 3, 4, 7, 12])
 @pytest.mark.parametrize("passing", [False, True])
 def test_equation_19_of_the_paper(span, passing):
