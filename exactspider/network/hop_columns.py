@@ -10,7 +10,7 @@ from exactspider import limits
 from exactspider.errors import InvalidDataError, TooLargeError
 from exactspider.support.files.columns import Account
 from exactspider.support.files.headings import Vocabulary, bare_name
-from exactspider.support.files.text_tables.fields import NUMBER
+from exactspider.support.files.text_tables.fields import NUMBER, is_numeric
 from exactspider.support.numbers.inputs import FOR_HOPS
 from exactspider.support.wording import counted
 
@@ -36,7 +36,9 @@ _SPELLINGS = {
 _LOGARITHM = re.compile(r"\b(log|ln)(10)?\b", re.IGNORECASE)
 _ARROW = re.compile("<?[-=]+>|[→↔⇌]")
 # Leaving out a column of these kinds would change the walker.
-_REVERSE_RATE = re.compile("(rate|freq|k|w)(rev|back).*|(rev|back).*(rate|freq|k)")
+_REVERSE_RATE = re.compile(
+    "(rate|freq|k|w)(rev|back|minus|off).*|(rev|back).*(rate|freq|k)|rev(erse)?|back(wards?)?|k[br]"
+)
 _FURTHER_AXIS = re.compile(rf"(r|{_SHIFT})(?P<axis>[yz])[yz]?[0-9]?")
 
 
@@ -111,6 +113,10 @@ def _names_by_position(opening: Opening) -> list[str]:
     place = f"line {len(opening.above) + 1} has {counted(opening.filled, 'field')}"
     if not 1 <= axes <= len(SHIFTS):
         raise InvalidDataError(f"{place} and no header above names them; add {VOCABULARY.advice}")
+    if axes > 1 and not any(is_numeric(row[opening.filled - 1]) for row in rows):
+        raise InvalidDataError(
+            f"{place}, of which the last may be a rate or a remark; add {VOCABULARY.advice}"
+        )
     firsts = [row[0] for row in rows]
     counts = any(firsts == [str(n + first) for n in range(len(rows))] for first in (0, 1))
     if axes > 1 and counts and _is_closed([row[1:] for row in rows]):
@@ -143,8 +149,11 @@ def _refuse_doubtful_columns(names: list[str], naming: Account, opening: Opening
                 f"{heading!r} may be d{axis['axis']}; call it that with --columns, "
                 "or give it an empty name to leave it out"
             )
-        if _REVERSE_RATE.fullmatch(bare_name(heading)):
+        if _REVERSE_RATE.fullmatch(bare_name(heading)) or re.match("k_?[-−]", heading):
             raise InvalidDataError(f"{heading!r} seems to be a reverse rate; give each hop a row")
+    # Models of motors call the forward rate u and the backward one w.
+    if {"u", "w"} <= {*names} and names[naming.positions["rate"]] == "w":
+        raise InvalidDataError("u and w seem to be a rate and its reverse; give each hop a row")
     if all(_ARROW.fullmatch(row[naming.positions["target"]]) for row in opening.rows):
         raise InvalidDataError(
             "a column holds arrows; leave it out, as by --columns source,,target,dx,rate"

@@ -90,6 +90,8 @@ class DiffusionFormula(ByClass[ClassFormula]):
     related
         Parts such as sqrt(2) or log(k), which may obey equations of their own. If there are any,
         a formula is right but may not be in lowest terms.
+    notes
+        How a file was read, as for a `Network`.
     """
 
     classes: tuple[ClassFormula, ...]
@@ -99,6 +101,7 @@ class DiffusionFormula(ByClass[ClassFormula]):
     related: tuple[Expr, ...]
     reachable: tuple[int, ...] | None
     _transient_states: tuple[Hashable, ...]
+    notes: tuple[str, ...] = field(default=(), compare=False)
 
     def __repr__(self) -> str:
         size = counted(self.configurations, "configuration")

@@ -135,6 +135,7 @@ def solved(
         generators.related,
         reachable,
         tuple(map(network.states.label, transient.tolist())),
+        given.notes if isinstance(given, SymbolicHops) else (),
     )
 
 

@@ -22,6 +22,8 @@ SAVED = {
     "with a title": "My motor with A\n" + (HEADER + ROWS).replace(",", " "),
     "with a title and no header": "motor with state A\n" + ROWS.replace(",", " "),
     "with units": HEADER + ",,nm,1/s\n" + ROWS,
+    "with units under every heading": HEADER + "state,state,nm,1/s\n" + ROWS,
+    "with decimal commas": "from;to;dx;rate\nA;B;d;0,5*k*2*c\nB;A;e;w\n",
     "with dashes and units": HEADER + "-,-,nm,1/s\n" + ROWS,
     "from a spreadsheet": "\ufeff" + (HEADER + ROWS).replace(",", ";").replace("\n", ";;\r\n"),
     "with blanks between tabs": (HEADER + ROWS).replace(",", "\t").replace("*", " * "),
@@ -54,6 +56,39 @@ def test_formulas_as_users_save_them(name):
 @pytest.mark.parametrize("name", SAME)
 def test_a_list_of_numbers_is_read_as_it_is_for_numbers(name):
     assert diffusion_formula(saved(SAME[name])).velocity == (sympy.Rational(12, 5),)
+
+
+@pytest.mark.parametrize("columns", [None, "source,target,dx,rate"])
+def test_a_first_row_of_words_is_no_header_if_its_state_recurs(columns):
+    result = diffusion_formula(saved("A,off,d,koff\nA,B,0,k\nB,A,8,u\n"), columns=columns)
+    assert (result.configurations, result.velocity) == (3, (0,))
+    assert "'off'" in result.notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Kinesin at 25 C\nA B 0 3\nB A 8 5\n", "line 1 looks like a row"),
+        ("m,n,x,w\nn,m,0,u\nm,n,-x,k\n", "line 1 may be a header or a row"),
+        ("start,end,d,k\nend,start,0,u\n", "line 1 may be a header or a row"),
+        ("A,B,0,100,binding\nB,A,8,k2,step\n", "may be a rate or a remark"),
+        ("from;to;dx;rate\nA;B;0;1.500*k\nB;A;8,2;u\n", "one decimal mark"),
+        ("from;to;dx;rate\nA;B;0;1,500*k\nB;A;8;u\n", "decimals or thousands"),
+        ("from,to,dx,u,w\nA,B,0,u1,w1\nB,A,8,u2,w2\n", "a rate and its reverse"),
+        *(
+            (f"from,to,dx,rate,{name}\nA,B,0,a,b\nB,A,8,c,e\n", "a reverse rate")
+            for name in ("backward", "back", "kb", "k-1", "k_minus", "k_off")
+        ),
+    ],
+)
+def test_a_file_that_could_be_read_two_ways_is_refused(text, message):
+    with pytest.raises(InvalidDataError, match=message):
+        diffusion_formula(saved(text))
+
+
+def test_a_header_above_settles_a_row_that_looks_like_one():
+    m = diffusion_formula(saved(HEADER + "m,n,x,w\nn,m,0,u\n"))
+    assert m.velocity == (sympy.sympify("u*w*x/(u + w)"),)
 
 
 def test_a_first_row_that_shares_nothing_is_kept():

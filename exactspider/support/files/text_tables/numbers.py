@@ -15,6 +15,7 @@ from exactspider.support.numbers.expressions import is_expression
 
 LARGEST = 1e100
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
+_INNER_DECIMAL = re.compile(r"(?<![\w.,])[0-9]++[.,][0-9]++")
 _PLAIN_NUMBERS = re.compile(r"(?:[+-]?[0-9]++(?:\.[0-9]++)?+(?:[eE][+-]?[0-9]++)?+\n)*+")
 
 
@@ -52,6 +53,12 @@ class Numbers:
             self._only_grouped_commas = False
         return f"{match[1].replace(',', '.')}e{match[2] or match[3] or 0}"
 
+    def _with_points(self, formula: str, line: int) -> str:
+        """Hold the numbers inside a formula to the table's one decimal mark, and spell it "."."""
+        for number in _INNER_DECIMAL.findall(formula):
+            self._plain(number, line)
+        return _INNER_DECIMAL.sub(lambda match: match[0].replace(",", "."), formula)
+
     def value(self, field: str, line: int) -> float:
         """Return a field's value, or NaN if it is not a number of a usable size."""
         value = float(self._plain(field, line) or "nan")
@@ -68,7 +75,9 @@ class Numbers:
         for code, line in places:
             if plain := self._plain(entries[code], line):
                 entries[code] = plain
-            elif not FRACTION.fullmatch(entries[code]) and not vocabulary.takes_formulas:
+            elif vocabulary.takes_formulas:
+                entries[code] = self._with_points(entries[code], line)
+            elif not FRACTION.fullmatch(entries[code]):
                 raise InvalidDataError(
                     bad_entry(f"line {line}", name, entries[code]),
                     advice=vocabulary.formula_advice * is_expression(entries[code]),

@@ -35,6 +35,7 @@ _Counter = Callable[[list[str]], int]
 # The separator, and the fields of the first rows by the index of their line.
 _Rows = tuple[str | None, dict[int, list[str]]]
 
+_PER_TIME = re.compile(r"1?/[mµμunp]?s|[mµμunp]?s(\^|\*\*)?-1|[kMGT]?Hz")
 _DIGIT = re.compile("[0-9]")
 _MARKED = re.compile(rf"\s*({HASH.pattern}|//|[%!@]\s)")
 _HEADER_MARK = re.compile(r"^[#%!/ ]*((columns?|fields?)\s*:)?", re.IGNORECASE)
@@ -231,11 +232,11 @@ def _count_values(fields: list[str]) -> int:
     return sum(map(is_value, fields))
 
 
-def _rows_with_formulas(lines: list[str], vocabulary: Vocabulary) -> _Rows | None:
+def _rows_with_formulas(lines: list[str], vocabulary: Vocabulary, numeric: _Rows) -> _Rows | None:
     """Find the rows of a table in which a row may be all words, as a title or a header is.
 
-    Such a line is a row if it stands below a header and has labels, which a line of units lacks.
-    Without a header, it must share as many fields with other lines as there are labels.
+    Such a line is a row if it has a name that recurs in the table, or stands below a header and
+    gives no units.
     """
     labels, bare = len(vocabulary.labels), (n for n, x in enumerate(lines) if not _MARKED.match(x))
     sample = {n: lines[n] for n in islice(bare, _FORMULA_LINES) if lines[n].strip()}
@@ -246,16 +247,40 @@ def _rows_with_formulas(lines: list[str], vocabulary: Vocabulary) -> _Rows | Non
     for top, header in [*rows.items()][:_SEPARATOR_LINES]:
         names = [*map(vocabulary.standard_name, header)]
         if {*names} - {None} > {*vocabulary.labels} and count_numbers(header) < labels:
-            at = names.index(next(iter(vocabulary.labels)))
-            below = {n: row for n, row in rows.items() if n > top and row != header}
-            rows = {n: row for n, row in below.items() if "".join(row[at : at + 1]).strip("-")}
+            rows = _below_header(rows, top, [*map(names.index, vocabulary.labels)], vocabulary)
             break
     else:
         uses = Counter(field for row in rows.values() for field in {*row} if field.strip("-"))
-        shared = {n: sum(uses[field] > 1 for field in row) for n, row in rows.items()}
-        rows = {n: row for n, row in rows.items() if count_numbers(row) or shared[n] >= labels}
+        rows = {
+            n: row
+            for n, row in rows.items()
+            if n in numeric[1]
+            or (any(uses[field] > 1 for field in row) and not _PROSE.fullmatch(lines[n]))
+            or len(rows) == 1
+        }
     rows = {n: x for n, x in rows.items() if _share_of_numbers(x, labels, _count_values) >= 0.5}
     return (separator, rows) if rows else None
+
+
+def _below_header(
+    lines: dict[int, list[str]], top: int, label_columns: list[int], vocabulary: Vocabulary
+) -> dict[int, list[str]]:
+    """Pick the rows below the header in line `top`, unless that may be a row itself."""
+
+    def labels_in(row: list[str]) -> set[str]:
+        return {row[at] for at in label_columns if at < len(row) and row[at].strip("-")}
+
+    rows = {n: row for n, row in lines.items() if n > top and row != lines[top] and labels_in(row)}
+    uses = Counter(label for row in rows.values() for label in labels_in(row))
+    if labels_in(lines[top]) <= uses.keys():
+        raise InvalidDataError(
+            f"line {top + 1} may be a header or a row, since its words are labels further down; "
+            f"begin the file with a header such as {vocabulary.example}"
+        )
+    first = rows.get(min(rows, default=0), [])
+    if any(map(_PER_TIME.fullmatch, first)) and all(uses[x] == 1 for x in labels_in(first)):
+        del rows[min(rows)]
+    return rows
 
 
 def find_opening(text: str, vocabulary: Vocabulary) -> Opening:
@@ -265,9 +290,9 @@ def find_opening(text: str, vocabulary: Vocabulary) -> Opening:
         raise InvalidDataError("the file is empty")
     lines = text.removesuffix("\n").split("\n", _OPENING_LINES)[:_OPENING_LINES]
     labels = len(vocabulary.labels)
-    separator, rows = _rows_of_numbers(lines, labels)
+    separator, rows = found = _rows_of_numbers(lines, labels)
     if vocabulary.takes_formulas:
-        separator, rows = _rows_with_formulas(lines, vocabulary) or (separator, rows)
+        separator, rows = _rows_with_formulas(lines, vocabulary, found) or found
     if not rows:
         raise InvalidDataError(f"the file has no rows of numbers up to line {len(lines):,}")
     width = Counter(map(len, reversed(rows.values()))).most_common(1)[0][0]
