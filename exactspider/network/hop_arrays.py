@@ -141,10 +141,10 @@ def shift_dimension(shifts: Iterable[Sized]) -> int:
 
 def _axes(shifts: Any) -> list[Any]:
     is_array = isinstance(shifts, np.ndarray) and shifts.dtype.kind in "iuf" and shifts.ndim < 3
-    if is_array and shifts.size:
+    if is_array and shifts.shape[1:] != (0,):
         return [shifts] if shifts.ndim == 1 else list(shifts.T)
-    rows = [components(shift) for shift in shifts]
-    shift_dimension(rows)
+    if rows := [components(shift) for shift in shifts]:
+        shift_dimension(rows)
     return list(zip(*rows, strict=True))
 
 

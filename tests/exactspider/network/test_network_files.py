@@ -154,6 +154,7 @@ def hop_tables(draw):
 @settings(max_examples=60)
 @given(hop_tables())
 @example([(10**31, -(2**128), 1, (1,))])
+@example([("A", "A", 1, (0, 0))])
 def test_any_network_keeps_its_numbers_and_labels(tmp_path_factory, hops):
     meant = {}
     for source, target, rate, shift in hops:
