@@ -1,4 +1,7 @@
 import json
+import os
+import sys
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -10,6 +13,14 @@ settings.load_profile("seeded")
 ROOT = Path(__file__).parent.parent
 # From a separate plain enumeration; see docs/architecture.md.
 REFERENCE = json.loads((ROOT / "tests" / "reference-values.json").read_text())
+
+
+def pytest_configure(config):
+    """Where Python may keep no bytecode, lend it a folder, or each process compiles SciPy anew."""
+    if sys.dont_write_bytecode and os.environ.pop("PYTHONDONTWRITEBYTECODE", None):
+        folder = tempfile.TemporaryDirectory()
+        config.add_cleanup(folder.cleanup)
+        os.environ["PYTHONPYCACHEPREFIX"] = folder.name
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -106,6 +106,7 @@ def test_exit_times_solve_the_first_passage_equations(seed):
 
 @pytest.mark.parametrize("of_visited", [False, True])
 @pytest.mark.parametrize("gait", [None, "1:3 -1:1"])
+@pytest.mark.slow
 def test_a_near_cut_loses_something_and_no_more_than_its_bound(of_visited, gait):
     spider, time = Spider(2, 2, lattice="chain", gait=gait), Fraction(6)
     cut = Cut(ChainMemory(spider, Fraction(2), True), None, StateLimit.of_digits(None), silent)

@@ -66,6 +66,7 @@ def test_one_leg_and_no_memory_give_a_plain_brownian_motion(spider, r):
 
 
 @pytest.mark.parametrize("r", [0.5, 4])
+@pytest.mark.slow
 def test_the_proven_curves_tend_to_the_law(r):
     biped, times = chain(2, 2), np.array([60, 80, 100, 130, 160])
     law, powers = memory_law(biped, r), np.vander(times**-0.5, increasing=True)

@@ -58,6 +58,7 @@ def test_a_damaged_checkpoint_is_not_used(cache_folder, damage):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+@pytest.mark.slow
 def test_a_killed_solve_resumes():
     script = (
         "import os, signal\n"

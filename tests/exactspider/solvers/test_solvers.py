@@ -200,6 +200,7 @@ def test_two_halves_solve_the_whole_system():
     assert abs(image - system.vector).max() < 1e-10
 
 
+@pytest.mark.slow
 def test_without_numba_the_fraction_is_the_same():
     printed = run_python(
         "import sys; sys.modules['numba'] = None\n"

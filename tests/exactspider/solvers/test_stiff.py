@@ -100,6 +100,7 @@ def stiff_hops(draw):
 
 @settings(max_examples=15)
 @given(stiff_hops(), st.integers(-5, 25))
+@pytest.mark.slow
 def test_the_msd_of_a_smoothed_start(hops, exponent):
     network, time = network_of(hops), Fraction(10) ** exponent
     equations = MomentEquations(network)
@@ -120,6 +121,7 @@ def test_smoothing_keeps_the_oscillation_of_a_one_way_ring():
 
 @settings(max_examples=10)
 @given(stiff_hops(), st.integers(-5, 25))
+@pytest.mark.slow
 def test_sweeps_give_the_range_over_all_starts(hops, exponent):
     times = [Fraction(10) ** exponent * factor for factor in (1, 3)]
     found = dict(Sweeps(MomentEquations(network_of(hops)), None, None, 15, silent).enclose(times))
@@ -157,6 +159,7 @@ def test_sweeps_around_a_well(monkeypatch):
 
 
 @pytest.mark.parametrize(("gait", "time"), [("1,0:1e24 -1,0", 1), ("1,0:1e6 -1,0:1e6", 10)])
+@pytest.mark.slow
 def test_the_msd_of_a_stiff_biped(gait, time):
     spider = Spider(2, 2, gait=f"{gait} 0,1 0,-1")
     arrays = configuration_network(spider).to_arrays(exact=True)

@@ -40,6 +40,7 @@ CALLS = ["LUSolver(equations)", "hopping.chances('equilibrium')"]
 
 
 @pytest.mark.parametrize("call", CALLS)
+@pytest.mark.slow
 def test_factors_that_do_not_fit_are_refused(call):
     statuses = run_python(_UNDER_CAPS.format(call=call, side=26, caps=[40, 100]), cwd=ROOT)
     assert statuses.split() == ["2", "2"]

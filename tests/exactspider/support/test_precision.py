@@ -28,6 +28,7 @@ def on_threads(*jobs):
     return results
 
 
+@pytest.mark.slow
 def test_threads_that_want_different_digits_get_what_they_would_alone():
     jobs = [
         lambda: decay_rate(6, 1, digits=1000),

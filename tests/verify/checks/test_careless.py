@@ -29,6 +29,7 @@ def tripod_log(fault=None, walkers=40, until=25, start=ROW, r=1):
         ("mean_wait", ["fixed-time-steps"]),
     ],
 )
+@pytest.mark.slow
 def test_rounding_is_no_time_step(form, fault, causes):
     report = check_events(TRIPOD, reprinted(tripod_log(fault), form), **LOOSE)
     assert report.verdict == ("fail" if fault else "pass")

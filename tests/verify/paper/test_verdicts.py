@@ -117,6 +117,7 @@ def test_the_jumping_biped_needs_its_conditions():
     }
 
 
+@pytest.mark.slow
 def test_five_of_the_six_simulated_entries_of_table_i_are_off():
     found = slips([von_neumann.section(walkers=100, seed=0)], Judgement.OFF)
     entries = {subject: ours[:8] for (place, subject), ours in found.items() if place == "Table I"}

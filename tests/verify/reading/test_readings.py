@@ -137,6 +137,7 @@ def true_curve(times, factor=1):
         (np.array([0.134, 0.467, 1.349, 2.751, 8.62]), "%.2g"),
     ],
 )
+@pytest.mark.slow
 def test_a_curves_times_may_be_rounded(check, times, form):
     def printed(factor):
         return true_curve(times, factor).assign(time=[form % time for time in times])
@@ -277,6 +278,7 @@ LOGS = {
 
 
 @pytest.mark.parametrize("name", LOGS)
+@pytest.mark.slow
 def test_forms_of_a_log(check, name):
     assert evidence(check(LOGS[name](log()))) == evidence(check(log()))
     assert check(log()).verdict == "pass"
@@ -364,6 +366,7 @@ ODD_FILES = {
 
 
 @pytest.mark.parametrize("message", ODD_FILES)
+@pytest.mark.slow
 def test_odd_files_get_one_message_in_little_memory(check, message):
     content = ODD_FILES[message]()
     tracemalloc.start()

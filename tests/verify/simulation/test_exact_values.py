@@ -58,6 +58,7 @@ def test_one_leg_visits_the_oeis_means(hops, mean):
 
 
 @pytest.mark.parametrize(("r", "sites"), [(1, 8), (0.5, 10), (0.1, 6), (3, 8)])
+@pytest.mark.slow
 def test_the_chain_biped_takes_the_known_time_to_visit_sites(r, sites):
     exact = 1 / 2 + 3 * (1 + r) / (2 * (2 + r)) * (sites - 3) ** 2 + (sites - 3) / r
     biped = Spider(2, 2, lattice="chain")
@@ -66,6 +67,7 @@ def test_the_chain_biped_takes_the_known_time_to_visit_sites(r, sites):
 
 
 @pytest.mark.parametrize(("legs", "span", "r"), [(2, 1, 0.3), (3, 2, 0.3), (3, 2, 2)])
+@pytest.mark.slow
 def test_memory_at_a_fixed_time_matches_a_plain_simulation(legs, span, r):
     draw = random.Random(4)
     squares, counts = zip(*(plain_walk(legs, span, 8, r, draw) for _ in range(1500)), strict=True)
@@ -75,6 +77,7 @@ def test_memory_at_a_fixed_time_matches_a_plain_simulation(legs, span, r):
 
 
 @pytest.mark.parametrize("lattice", ["chain", "square", "cubic"])
+@pytest.mark.slow
 def test_one_leg_obeys_the_exact_relation_of_msd_and_visited_sites(lattice):
     """<R²> = 2dt − (1/r − 1)·<sites left>, over a run that crosses many tiles of storage."""
     spider, time, r = Spider(1, 1, lattice=lattice), 200, 0.2

@@ -192,6 +192,7 @@ def test_a_result_is_rebuilt_from_json_arrays_or_a_pickle(law, tmp_path):
         MemoryLawEstimate.from_dict(TRIPOD, stored)
 
 
+@pytest.mark.slow
 def test_an_executor_changes_nothing_and_progress_ends_at_its_total(monkeypatch):
     monkeypatch.setattr(memory_law, "_WIDEST_BATCH", 60)
     run, shares = partial(estimate_memory_law, BIPED, 0.5, hops=4096, walkers=101), []
