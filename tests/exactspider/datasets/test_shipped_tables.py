@@ -5,7 +5,6 @@ import subprocess
 from dataclasses import replace
 from fractions import Fraction
 
-import frictionless
 import pandas as pd
 import pytest
 
@@ -127,7 +126,10 @@ def test_r_reads_the_tables(name):
     assert [*map(float, printed.split())] == pytest.approx(expected, rel=1e-12)
 
 
+@pytest.mark.slow
 def test_the_data_package_is_valid():
+    import frictionless
+
     report = frictionless.validate(DATA / "datapackage.json")
     assert report.valid, report.flatten(["type", "note"])
     listed = json.loads((DATA / "datapackage.json").read_text())["resources"]
