@@ -96,7 +96,8 @@ def test_what_has_a_limit_reports_progress(name):
     stages = []
     called(name, progress=lambda stage, done, total: stages.append(stage))
     # The means of unbinding are solved for when they are read.
-    assert stages or name.removesuffix("_bounds").removesuffix("_formula").endswith("_unbinding")
+    question = name.removesuffix("_bounds").removesuffix("_formula")
+    assert stages or question.endswith("lattice_unbinding")
 
 
 @pytest.mark.parametrize(

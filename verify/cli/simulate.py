@@ -26,19 +26,20 @@ _MODES = {
 # What --diffusion turns into with --r.
 _WITH_MEMORY = ("memory_law", {"diffusion", "r", "hops", "plot"})
 _csv_option = partial(click.option, type=OutputPath(CSV), metavar="FILE")
-
-
-@click.command("simulate")
-@walker_options
-@start_option
-@click.option("--r", "r", default="1", help="Factor on the rates of a leg on a new site.")
-@click.option(
+start_on_option = click.option(
     "--start-on",
     type=click.Choice(["substrates", "products"]),
     default="substrates",
     show_default=True,
     help="Whether the starting sites count as new.",
 )
+
+
+@click.command("simulate")
+@walker_options
+@start_option
+@click.option("--r", "r", default="1", help="Factor on the rates of a leg on a new site.")
+@start_on_option
 @click.option(
     "--walkers", metavar="N", help="Spiders to run. [default: 10000; varies with --diffusion]"
 )

@@ -16,19 +16,14 @@ from exactspider.cli.toolkit import (
 from exactspider.support.files.options import OutputPath
 from exactspider.support.files.outputs import ANIMATION, CSV, PICTURE
 from exactspider.support.numbers.records import JSON_VERSION
+from verify.cli.simulate import start_on_option
 
 
 @click.command("walk")
 @spider_options
 @start_option
 @click.option("--r", default="1", metavar="R", help="Factor on the rates of a leg on a new site.")
-@click.option(
-    "--start-on",
-    type=click.Choice(["substrates", "products"]),
-    default="substrates",
-    show_default=True,
-    help="Whether the starting sites count as new.",
-)
+@start_on_option
 @click.option("--hops", default="200", metavar="N", show_default=True, help="Length of the walk.")
 @click.option("--seed", type=int, default=0, show_default=True, help="Seed of the walk.")
 @click.option("--plot", type=OutputPath(PICTURE), metavar="FILE", help="Draw a .png, .svg or .pdf.")

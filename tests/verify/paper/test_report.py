@@ -16,7 +16,7 @@ from verify.paper.claims import Claim, Judgement
 from verify.paper.report import SECTIONS, write_report
 from verify.paper.runs import LEVELS, Level
 
-SMALL = Level("quick", 1000, 256, 256, 6000)
+SMALL = Level("quick", 1000, 512, 256, 6000)
 
 
 @pytest.fixture(scope="module")
