@@ -49,7 +49,8 @@ def _line(row: "Agreement") -> str:
         deviation = f"{row.independent.deviation(float(row.exact)):+.1f}"
     verdict = "agrees" if row.agrees else "DISAGREES"
     # A range would not fit the column, so it follows the verdict.
-    estimate, *extent = str(row.independent).split(", ")
+    other = row.independent
+    estimate, *extent = other.phrases() if hasattr(other, "phrases") else [str(other)]
     verdict = ", ".join([verdict, *extent])
     return _LAYOUT.format(row.case, row.quantity, exact, estimate, deviation, verdict)
 

@@ -60,8 +60,12 @@ class Extrapolation(Estimate):
         return f"<span>{self}</span>"
 
     def __str__(self) -> str:
+        return ", ".join(self.phrases())
+
+    def phrases(self) -> list[str]:
+        """Write the value with its error, and then the range, if there is an estimate."""
         if math.isnan(self.value):
-            return "not estimated"
+            return ["not estimated"]
         places = max(0, 1 - math.floor(math.log10(max(self.error, 1e-5 * abs(self.value)))))
         value, error, low, high = (f"{x:.{places}f}" for x in (self.value, self.error, *self.range))
-        return f"{value} ± {error}, range {low} to {high}"
+        return [f"{value} ± {error}", f"range {low} to {high}"]

@@ -232,7 +232,7 @@ def _count_values(fields: list[str]) -> int:
     return sum(map(is_value, fields))
 
 
-def _rows_with_formulas(lines: list[str], vocabulary: Vocabulary, numeric: _Rows) -> _Rows | None:
+def _rows_with_formulas(lines: list[str], vocabulary: Vocabulary, numeric: _Rows) -> _Rows:
     """Find the rows of a table in which a row may be all words, as a title or a header is.
 
     Such a line is a row if it has a name that recurs in the table, or stands below a header and
@@ -259,7 +259,7 @@ def _rows_with_formulas(lines: list[str], vocabulary: Vocabulary, numeric: _Rows
             or len(rows) == 1
         }
     rows = {n: x for n, x in rows.items() if _share_of_numbers(x, labels, _count_values) >= 0.5}
-    return (separator, rows) if rows else None
+    return (separator, rows) if rows else numeric
 
 
 def _below_header(
@@ -290,9 +290,9 @@ def find_opening(text: str, vocabulary: Vocabulary) -> Opening:
         raise InvalidDataError("the file is empty")
     lines = text.removesuffix("\n").split("\n", _OPENING_LINES)[:_OPENING_LINES]
     labels = len(vocabulary.labels)
-    separator, rows = found = _rows_of_numbers(lines, labels)
+    separator, rows = _rows_of_numbers(lines, labels)
     if vocabulary.takes_formulas:
-        separator, rows = _rows_with_formulas(lines, vocabulary, found) or found
+        separator, rows = _rows_with_formulas(lines, vocabulary, (separator, rows))
     if not rows:
         raise InvalidDataError(f"the file has no rows of numbers up to line {len(lines):,}")
     width = Counter(map(len, reversed(rows.values()))).most_common(1)[0][0]
